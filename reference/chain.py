@@ -1,0 +1,227 @@
+"""A relay's list of blocks: checked as it is built, and evaluated with its error bounds."""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from reference.algorithm import (
+    INPUT_UNIT,
+    Algorithm,
+    BlockError,
+    Caution,
+    Input,
+    Output,
+    Sampling,
+    Setting,
+    Settings,
+    SettingValue,
+    Traces,
+)
+from reference.trace import ROUNDING, Trace
+from reference.wiring import Term, find_name, parse_sum
+
+_LARGEST_SETTING = 1e30  # float32 ends at 3e38
+
+
+@dataclass(frozen=True)
+class Block:
+    """`inputs` has an entry for each connected input; a phasor `u` has `u.re` and `u.im`."""
+
+    name: str
+    algorithm: Algorithm
+    inputs: Mapping[str, tuple[Term, ...]]
+    settings: Settings
+    cautions: tuple[Caution, ...]
+
+
+@dataclass(frozen=True)
+class Node:
+    """A signal or a block's output, as later blocks and expectations see it.
+
+    `harmonic` is set on the `re`, `im` and `angle` of a phasor, whose reference turns at that
+    multiple of the nominal frequency. `first_valid` is the first sample with full windows, and
+    `memory` how many samples pass before an old input has no effect.
+    """
+
+    output: Output
+    unit: str
+    harmonic: int = 0
+    first_valid: int = 0
+    memory: int = 0
+
+
+class Chain:
+    """Blocks in the order they run. `signals` maps each signal's name to its unit."""
+
+    def __init__(self, sampling: Sampling, signals: Mapping[str, str]) -> None:
+        self.sampling = sampling
+        self.signals = {name: Node(Output(name), unit) for name, unit in signals.items()}
+        self.blocks: list[Block] = []
+        self.outputs: dict[str, Node] = {}
+
+    @property
+    def used_signals(self) -> list[str]:
+        read = {t.source for block in self.blocks for terms in block.inputs.values() for t in terms}
+        return [name for name in self.signals if name in read]
+
+    @property
+    def memory(self) -> int:
+        return max((node.memory for node in self.outputs.values()), default=0)
+
+    def input_unit(self, algorithm: Algorithm, inputs: Mapping[str, str]) -> str:
+        """The unit that INPUT_UNIT stands for in a block connected like this."""
+        first = next(iter(self._connect(algorithm, inputs).values()))
+        return self._node(first[0].source).unit
+
+    def add(
+        self,
+        name: str,
+        algorithm: Algorithm,
+        inputs: Mapping[str, str],
+        settings: Mapping[str, SettingValue],
+    ) -> Block:
+        """Append a block, with defaults for the settings left out. Raises BlockError."""
+        if not name.isidentifier():
+            raise BlockError(None, f"block name '{name}' must be letters, digits and underscores")
+        if name in self.signals or any(block.name == name for block in self.blocks):
+            raise BlockError(None, f"'{name}' already names a signal or a block")
+        connected = self._connect(algorithm, inputs)
+        resolved = _resolve_settings(algorithm, settings, self.sampling)
+        cautions = tuple(algorithm.check(resolved, self.sampling))
+        block = Block(name, algorithm, connected, resolved, cautions)
+        self._add_outputs(block, self.input_unit(algorithm, inputs))
+        self.blocks.append(block)
+        return block
+
+    def evaluate(self, signals: Traces) -> dict[str, Trace]:
+        """Every output of every block, named `block.output`."""
+        known = dict(signals)
+        for block in self.blocks:
+            inputs = {key: _weighted_sum(terms, known) for key, terms in block.inputs.items()}
+            results = block.algorithm.evaluate(inputs, block.settings, self.sampling)
+            for output in block.algorithm.outputs:
+                known[f"{block.name}.{output.name}"] = results[output.name]
+        return {name: known[name] for name in self.outputs}
+
+    def _node(self, name: str) -> Node:
+        return self.signals.get(name) or self.outputs[name]
+
+    def _add_outputs(self, block: Block, input_unit: str) -> None:
+        algorithm = block.algorithm
+        sources = [self._node(term.source) for terms in block.inputs.values() for term in terms]
+        window = algorithm.window(block.settings, self.sampling)
+        memory = max(window, algorithm.memory(block.settings, self.sampling))
+        harmonic = block.settings.get("harmonic", max(1, *(node.harmonic for node in sources)))
+        names = {output.name for output in algorithm.outputs}
+        for output in algorithm.outputs:
+            prefix, dot, part = output.name.rpartition(".")
+            turns = part in ("re", "im", "angle") and f"{prefix}{dot}re" in names
+            self.outputs[f"{block.name}.{output.name}"] = Node(
+                output,
+                "" if output.kind == "decision" else output.unit.replace(INPUT_UNIT, input_unit),
+                harmonic if turns else 0,
+                max(node.first_valid for node in sources) + window - 1,
+                max(node.memory for node in sources) + memory,
+            )
+
+    def _connect(
+        self, algorithm: Algorithm, inputs: Mapping[str, str]
+    ) -> dict[str, tuple[Term, ...]]:
+        _refuse_unknown(inputs, [spec.name for spec in algorithm.inputs], algorithm, "input")
+        connected: dict[str, tuple[Term, ...]] = {}
+        for spec in algorithm.inputs:
+            if spec.name in inputs:
+                try:
+                    connected |= self._connect_input(spec, parse_sum(inputs[spec.name]))
+                except ValueError as error:
+                    raise BlockError(spec.name, str(error)) from None
+            elif not spec.optional:
+                raise BlockError(None, f"{algorithm.name} needs the input '{spec.name}'")
+        return connected
+
+    def _connect_input(self, spec: Input, terms: tuple[Term, ...]) -> dict[str, tuple[Term, ...]]:
+        if spec.kind == "phasor":
+            known = [name.removesuffix(".re") for name in self.outputs if name.endswith(".re")]
+            what, parts = "earlier phasor", [".re", ".im"]
+        else:
+            known = [*self.signals, *self.outputs]
+            what, parts = "signal or earlier output", [""]
+        found = [Term(term.weight, find_name(term.source, known, what)) for term in terms]
+        nodes = [self._node(term.source + parts[0]) for term in found]
+        units = sorted({node.unit or "a plain number" for node in nodes})
+        if len(units) > 1:
+            raise ValueError(f"cannot add {' and '.join(units)}")
+        if spec.unit is not None and nodes[0].unit != spec.unit:
+            raise ValueError(f"input '{spec.name}' must be in {spec.unit}, not {units[0]}")
+        if spec.kind == "decision" and any(node.output.kind != "decision" for node in nodes):
+            raise ValueError(f"input '{spec.name}' must be an earlier block's decision")
+        return {
+            spec.name + part: tuple(Term(term.weight, term.source + part) for term in found)
+            for part in parts
+        }
+
+
+def _refuse_unknown(
+    given: Mapping[str, object], known: list[str], algorithm: Algorithm, what: str
+) -> None:
+    for key in given:
+        if key not in known:
+            raise BlockError(
+                key, f"{algorithm.name} has no {what} '{key}'; it has: {', '.join(known) or 'none'}"
+            )
+
+
+def _resolve_settings(
+    algorithm: Algorithm, given: Mapping[str, SettingValue], sampling: Sampling
+) -> Settings:
+    _refuse_unknown(given, [setting.name for setting in algorithm.settings], algorithm, "setting")
+    resolved: dict[str, SettingValue] = {}
+    for setting in algorithm.settings:
+        value = given.get(setting.name, setting.default)
+        if value is None:
+            raise BlockError(None, f"{algorithm.name} needs the setting '{setting.name}'")
+        try:
+            resolved[setting.name] = _checked(
+                setting, value(sampling) if callable(value) else value
+            )
+        except ValueError as error:
+            raise BlockError(setting.name, str(error)) from None
+    return resolved
+
+
+def _checked(setting: Setting, value: SettingValue) -> SettingValue:
+    if setting.kind == "choice":
+        return find_name(str(value), setting.choices, setting.name)
+    if setting.kind == "flag":
+        if not isinstance(value, bool):
+            raise ValueError(f"{setting.name} must be true or false")
+        return value
+    if isinstance(value, bool | str) or cmath.isnan(value) or abs(value) > _LARGEST_SETTING:
+        raise ValueError(f"{setting.name} must be a finite number")
+    if setting.kind == "complex":
+        return complex(value)
+    if isinstance(value, complex) or (setting.kind == "integer" and value != int(value)):
+        raise ValueError(
+            f"{setting.name} must be a {'whole' if setting.kind == 'integer' else 'real'} number"
+        )
+    if value < setting.minimum:
+        raise ValueError(f"{setting.name} must be at least {setting.minimum:g}, not {value:g}")
+    if value > setting.maximum:
+        raise ValueError(f"{setting.name} must be at most {setting.maximum:g}, not {value:g}")
+    return int(value) if setting.kind == "integer" else float(value)
+
+
+def _weighted_sum(terms: tuple[Term, ...], known: Traces) -> Trace:
+    if len(terms) == 1 and terms[0].weight == 1:
+        return known[terms[0].source]
+    traces = [known[term.source] for term in terms]
+    weights = np.array([term.weight for term in terms])
+    values = np.array([trace.value for trace in traces])
+    inherited = np.abs(weights) @ np.array([trace.bound for trace in traces])
+    # Each weight is rounded, then each product, then each partial sum.
+    rounding = (len(terms) + 1) * ROUNDING * (np.abs(weights) @ np.abs(values) + inherited)
+    return Trace.within(weights @ values, inherited + rounding)

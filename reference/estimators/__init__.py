@@ -1,0 +1,5 @@
+"""Blocks that measure: filters, phasors and impedances."""
+
+from reference.algorithm import Algorithm
+
+ESTIMATORS: tuple[Algorithm, ...] = ()
