@@ -1,0 +1,1 @@
+"""Scenario files, the source models behind them, and record files."""
