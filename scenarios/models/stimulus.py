@@ -1,0 +1,53 @@
+"""What a source model is given, and what it hands back."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from types import MappingProxyType
+
+import numpy as np
+from numpy.typing import NDArray
+
+F = NDArray[np.float64]
+C = NDArray[np.complex128]
+
+
+@dataclass(frozen=True)
+class Context:
+    """The parts of a scenario outside `source` that a model needs."""
+
+    frequency: float
+    samples_per_cycle: int
+    folder: Path = Path()
+    seed: int = 0
+    units: Mapping[str, str] = field(default_factory=dict)
+
+
+class Stimulus(ABC):
+    """Signals as functions of scenario time, in relay-side units."""
+
+    duration: float
+    units: Mapping[str, str]
+    """Each signal's unit."""
+    truths: Mapping[str, str] = MappingProxyType({})
+    """Each true value's unit."""
+    files: tuple[Path, ...] = ()
+    warnings: tuple[str, ...] = ()
+    onset: float = 0.0
+    """Up to this time the signals repeat every cycle."""
+    sums: Mapping[str, tuple[str, ...]] = MappingProxyType({})
+    """Signals that are wired as the sum of others, and so carry their errors."""
+
+    @abstractmethod
+    def sample(self, signals: Sequence[str], times: F) -> dict[str, F]:
+        """The signals at evenly spaced, rising times.
+
+        Before 0 the first state holds, and past `duration` the last carries on.
+        """
+
+    def truth(self, name: str, times: F) -> F:
+        """One of `truths` at rising times."""
+        raise KeyError(name)
