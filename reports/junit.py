@@ -1,0 +1,46 @@
+"""JUnit XML: one test case for each case."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from reports.results import CaseResult, Run
+from reports.text import describe_case, describe_check, printable
+
+_TAGS = {"fail": "failure", "error": "error", "skip": "skipped"}
+
+
+def junit_case(case: CaseResult) -> str:
+    element = Element(
+        "testcase",
+        name=printable(case.id),
+        classname=printable(case.scenario or "relaybench"),
+        time=f"{case.played_seconds:.3f}",
+    )
+    if case.verdict != "pass":
+        outcome = SubElement(element, _TAGS[case.verdict], message=describe_case(case))
+        if case.first_problem:
+            outcome.set("type", case.first_problem.layer)
+        outcome.text = "\n".join(
+            describe_check(check) for check in case.checks if check.verdict in ("fail", "error")
+        )
+    return tostring(element, encoding="unicode")
+
+
+def junit_document(run: Run, rendered_cases: Sequence[str]) -> str:
+    """What spoils the run as a whole becomes a test case too, so that CI never shows it green."""
+    extra = [CaseResult("baseline", "fail", reason=text) for text in run.regressions]
+    if run.problem or not run.finished:
+        extra.append(CaseResult("run", "error", reason=run.problem or "the run did not finish"))
+    elif run.verdict == "skip":
+        extra.append(CaseResult("run", "error", reason="no case was judged"))
+    counts = Counter(case.verdict for case in [*run.cases, *extra])
+    suite = (
+        f'<testsuite name="relaybench{" (virtual bench)" if run.virtual else ""}"'
+        f' tests="{counts.total()}" failures="{counts["fail"]}" errors="{counts["error"]}"'
+        f' skipped="{counts["skip"]}" time="{run.wall_seconds:.3f}">'
+    )
+    lines = ['<?xml version="1.0" encoding="utf-8"?>', "<testsuites>", suite, *rendered_cases]
+    return "\n".join([*lines, *map(junit_case, extra), "</testsuite>", "</testsuites>", ""])

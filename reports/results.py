@@ -1,0 +1,138 @@
+"""The one record of a run, from which every report is made."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+FORMAT = 1
+Verdict = Literal["pass", "fail", "error", "skip"]
+Layer = Literal["link", "analog", "firmware", "protection"]
+LAYERS: tuple[Layer, ...] = ("link", "analog", "firmware", "protection")
+
+
+def worst(verdicts: Iterable[Verdict]) -> Verdict:
+    """An error outranks a failure, and nothing judged is not a pass."""
+    seen = set(verdicts)
+    ranked: tuple[Verdict, ...] = ("error", "fail", "pass")
+    return next((verdict for verdict in ranked if verdict in seen), "skip")
+
+
+@dataclass(frozen=True)
+class Check:
+    """One comparison. Numbers are in SI units or degrees, and `time` is scenario time.
+
+    `margin` is the share of the allowance left unused: 1 is perfect, below 0 fails.
+    `uncertainty` is one standard deviation of `value`. `reference` is what `value` would be had
+    the board given exactly the reference's outputs. `unjudged` counts samples left out.
+    """
+
+    layer: Layer
+    name: str
+    verdict: Verdict
+    value: float | None = None
+    limit: float | None = None
+    unit: str = ""
+    time: float | None = None
+    message: str = ""
+    margin: float | None = None
+    uncertainty: float | None = None
+    reference: float | None = None
+    expectation: str = ""
+    judged: int | None = None
+    unjudged: int | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        always = ("value", "limit")
+        plain = {name: _finite(value) for name, value in vars(self).items()}
+        return {k: v for k, v in plain.items() if k in always or v not in (None, "")}
+
+
+@dataclass(frozen=True)
+class CaseResult:
+    """`reason` says why a case was skipped or could not be run. `folder` holds its captures."""
+
+    id: str
+    verdict: Verdict
+    signal_seconds: float = 0.0
+    checks: tuple[Check, ...] = ()
+    reason: str = ""
+    scenario: str = ""
+    scenario_hash: str = ""
+    description: str = ""
+    tags: tuple[str, ...] = ()
+    parameters: Mapping[str, str | float] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    retries: tuple[str, ...] = ()
+    sample_rate: float | None = None
+    played_seconds: float = 0.0
+    cost: Mapping[str, str | float] = field(default_factory=dict)
+    folder: str = ""
+
+    @property
+    def first_problem(self) -> Check | None:
+        """The first check that did not hold, in the lowest layer that has one."""
+        problems = [check for check in self.checks if check.verdict in ("fail", "error")]
+        return min(problems, key=lambda check: LAYERS.index(check.layer), default=None)
+
+    def layer_verdict(self, layer: Layer) -> Verdict:
+        return worst(check.verdict for check in self.checks if check.layer == layer)
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"checks": [check.to_json() for check in self.checks]}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> CaseResult:
+        known = _known(cls, data)
+        known["checks"] = [Check(**_known(Check, check)) for check in data["checks"]]
+        return cls(**{k: tuple(v) if isinstance(v, list) else v for k, v in known.items()})
+
+
+@dataclass
+class Run:
+    """`bench` names the instruments, board and calibration. `planned` lists the cases asked for.
+
+    `problem` is what stopped or spoilt the run as a whole. `regressions` are against a baseline.
+    """
+
+    started: str
+    seed: int = 0
+    virtual: bool = False
+    bench: dict[str, Any] = field(default_factory=dict)
+    software: dict[str, str] = field(default_factory=dict)
+    operator: str = ""
+    serial_number: str = ""
+    planned: list[str] = field(default_factory=list)
+    wall_seconds: float = 0.0
+    finished: bool = False
+    problem: str = ""
+    regressions: list[str] = field(default_factory=list)
+    cases: list[CaseResult] = field(default_factory=list)
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.problem or not self.finished:
+            return "error"
+        verdicts = [case.verdict for case in self.cases]
+        return worst([*verdicts, "fail"] if self.regressions else verdicts)
+
+    def header(self) -> dict[str, Any]:
+        """Everything in results.json but the cases."""
+        own = {name: value for name, value in vars(self).items() if name != "cases"}
+        return {"format": FORMAT, "verdict": self.verdict, **own}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Run:
+        cases = [CaseResult.from_json(case) for case in data["cases"]]
+        return cls(**(_known(cls, data) | {"cases": cases}))
+
+
+def _known(kind: Any, data: Mapping[str, Any]) -> dict[str, Any]:
+    return {entry.name: data[entry.name] for entry in fields(kind) if entry.name in data}
+
+
+def _finite(value: Any) -> Any:
+    # JSON has no NaN or infinity; the check's message says what the value was.
+    return None if isinstance(value, float) and not math.isfinite(value) else value
