@@ -1,0 +1,311 @@
+"""Several generators as one: check, load, arm, fire, and switch off whatever happens."""
+
+import math
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from types import TracebackType
+from typing import Self
+
+import numpy as np
+
+from instruments.drivers import driver_for
+from instruments.errors import InstrumentError, InstrumentLost, UnsafeLevel
+from instruments.generator import Generator, Program, Start
+from instruments.levels import F, Wave, checked_volts, fit_wave
+from instruments.link import Link, Transcript
+
+_OFF_ATTEMPTS = 2
+
+
+class GeneratorBank:
+    """Generators on one trigger line. The first unit in use leads, and the others follow it.
+
+    Any failure in `load` or `fire` switches every output off. The bank stays usable: the next
+    `load` reconnects to the units and resets them.
+    """
+
+    def __init__(
+        self, units: Sequence[Generator], safe_range: tuple[float, float], settle: float | None
+    ) -> None:
+        self.units = tuple(units)
+        self.safe_range = safe_range
+        self._settle = settle
+        self._known: set[Generator] = set()  # reset by us, and nothing has gone wrong since
+        self._armed: set[Generator] = set()
+        self._loaded: dict[Generator, Program] = {}
+        self._closed = False
+
+    @classmethod
+    def open(
+        cls,
+        resources: Sequence[str],
+        safe_range: tuple[float, float],
+        visa_library: str = "@py",
+        timeout: float = 5.0,
+        transcript: Transcript | None = None,
+        settle: float | None = None,
+    ) -> Self:
+        """Connect to each unit, switch its outputs off and reset it.
+
+        `settle` is the wait in seconds after outputs go on; by default, what the models need.
+        """
+        _check_arguments(resources, safe_range, timeout, settle)
+        links = [Link(resource, visa_library, timeout, transcript) for resource in resources]
+        bank = cls([], safe_range, settle)
+        try:
+            failures = []
+            for link in links:  # all of them: a later one may have been left on
+                try:
+                    bank.units += (_connect(link),)
+                except InstrumentError as error:
+                    failures.append(error)
+            if failures:
+                raise _combined(failures)
+            bank._start_afresh()
+        except BaseException as error:
+            bank.__exit__(type(error), error, None)
+            for link in links:
+                link.close()
+            raise
+        return bank
+
+    def load(
+        self, waveforms: Mapping[tuple[int, int], F], sample_rate: float, loop: bool = False
+    ) -> None:
+        """Arm the waveforms, in volts by (unit from 0, channel from 1), and switch them on.
+
+        With `loop` they repeat until `off`: from now on one unit, and from `fire` on several.
+        """
+        if self._closed:
+            raise InstrumentError("the generators have been closed")
+        self._loaded = {}
+        with self._off_on_failure():
+            programs = self._plan(waveforms, sample_rate, loop)
+            self._start_afresh()
+            for unit, program in programs.items():
+                self._armed.add(unit)
+                unit.arm(program)
+                unit.verify(program)
+                unit.check_errors()
+            for unit, program in programs.items():
+                if program.start == "free" and len(program.waves) > 1:
+                    unit.align()
+                    unit.check_errors()
+                unit.switch(program.waves, on=True)
+                unit.confirm_outputs(on=program.waves)
+            needed = max(unit.settle for unit in programs)
+            if settle := needed if self._settle is None else self._settle:
+                time.sleep(settle)
+            self._loaded = programs
+
+    def fire(self) -> None:
+        """Trigger what was loaded, once. It returns as the waveforms start."""
+        programs, self._loaded = self._loaded, {}
+        with self._off_on_failure():
+            if not programs:
+                raise InstrumentError("nothing is armed: each trigger needs a load of its own")
+            leader, program = next(iter(programs.items()))
+            if program.start == "command":
+                leader.trigger(program)
+                leader.check_errors()
+
+    def off(self) -> None:
+        """Switch every output off. It tries every unit, then names those it is not sure of."""
+        self._loaded = {}
+        if self._closed:
+            return
+        interrupt: BaseException | None = None
+        failures: dict[Generator, InstrumentError] = {}
+        # Tell them all before waiting for any, so that a silent unit does not hold up the rest.
+        steps = [(self._ask_off, unit) for unit in self.units]
+        steps += [(self._ensure_off, unit) for unit in self.units]
+        for step, unit in steps:
+            for _ in range(_OFF_ATTEMPTS):
+                try:
+                    step(unit)
+                    failures.pop(unit, None)
+                    break
+                except InstrumentError as error:
+                    failures[unit] = type(error)(f"{error}. ITS OUTPUTS MAY STILL BE ON")
+                    self._known.discard(unit)
+                except BaseException as error:  # a second Ctrl-C waits until the rest are off
+                    failures[unit] = InstrumentError(f"{unit.resource}: outputs may still be on")
+                    interrupt = error
+        if interrupt is not None:
+            for failure in failures.values():
+                interrupt.add_note(str(failure))
+            raise interrupt
+        if failures:
+            raise _combined(list(failures.values()))
+
+    def close(self) -> None:
+        """Switch every output off, and end the sessions."""
+        try:
+            self.off()
+        finally:
+            self._closed = True
+            for unit in self.units:
+                unit.link.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        try:
+            self.close()
+        except InstrumentError as failure:
+            if error is None:
+                raise
+            _mention(error, failure)
+
+    @contextmanager
+    def _off_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException as error:
+            self._known.clear()
+            try:
+                self.off()
+            except InstrumentError as failure:
+                _mention(error, failure)
+            raise
+
+    def _ask_off(self, unit: Generator) -> None:
+        # Even a session that owes a reply gets this, so that it lands after any output-on there.
+        if unit.link.writable:
+            with suppress(InstrumentLost):  # _ensure_off reconnects
+                unit.switch(unit.all_channels, on=False)
+
+    def _ensure_off(self, unit: Generator) -> None:
+        if not unit.link.in_step:
+            self._known.discard(unit)
+            unit.link.open()
+            unit.switch(unit.all_channels, on=False)  # first, in case it hears but cannot answer
+            if (identity := unit.link.query("*IDN?")) != unit.identity:
+                unit.link.close()
+                raise InstrumentLost(
+                    f"{unit.resource}: now answers as {identity!r}, not {unit.identity!r}"
+                )
+        elif unit not in self._known:
+            unit.switch(unit.all_channels, on=False)
+        unit.confirm_outputs(on=())
+
+    def _start_afresh(self) -> None:
+        """Leave every unit connected, off, in a known state and off the trigger line."""
+        for unit in self.units:
+            self._ask_off(unit)
+        for unit in self.units:
+            self._ensure_off(unit)
+        for unit in self.units:
+            if unit not in self._known:
+                unit.reset()
+                unit.check_errors()
+                self._known.add(unit)
+            elif unit in self._armed:
+                unit.disarm()
+            self._armed.discard(unit)
+
+    def _plan(
+        self, waveforms: Mapping[tuple[int, int], F], sample_rate: float, loop: bool
+    ) -> dict[Generator, Program]:
+        if not waveforms:
+            raise InstrumentError("there is no waveform to load")
+        if not 0 < sample_rate < math.inf:
+            raise InstrumentError(f"the sample rate must be above 0, not {sample_rate}")
+        waves: dict[Generator, dict[int, Wave]] = {}
+        for (index, channel), samples in sorted(waveforms.items()):
+            if not 0 <= index < len(self.units):
+                raise InstrumentError(f"there is no unit {index} among {len(self.units)}")
+            unit = self.units[index]
+            waves.setdefault(unit, {})[channel] = self._fit(unit, channel, samples, loop)
+        if len({len(samples) for samples in waveforms.values()}) > 1:
+            raise InstrumentError("the waveforms differ in length")
+        chained = len(waves) > 1
+        programs: dict[Generator, Program] = {}
+        for unit, channels in waves.items():
+            if loop and chained and not unit.endless_burst:
+                raise InstrumentError(
+                    f"{unit.resource}: has no endless burst, so it cannot loop in step with "
+                    "other units; loop on one unit alone"
+                )
+            start: Start = "external" if programs else "free" if loop and not chained else "command"
+            leads = chained and not programs
+            programs[unit] = Program(channels, float(sample_rate), start, leads, loop and chained)
+        self._check_cabling(*next(iter(programs.items())))
+        return programs
+
+    def _check_cabling(self, leader: Generator, program: Program) -> None:
+        first = self.units[0]
+        fixed_cable = first.separate_trigger_output or leader.separate_trigger_output
+        if leader is not first and fixed_cable and leader.uses_trigger_line(program):
+            raise InstrumentError(
+                f"{leader.resource}: cannot lead, because the trigger cable starts at "
+                f"{first.resource}; play a waveform on that unit too"
+            )
+
+    def _fit(self, unit: Generator, channel: int, samples: F, loop: bool) -> Wave:
+        place = f"{unit.resource} channel {channel}"
+        if channel not in unit.all_channels:
+            raise InstrumentError(f"{place}: the {unit.model} has {unit.channels} channel(s)")
+        volts = checked_volts(samples, self.safe_range, place)
+        if len(volts) > unit.max_points:
+            raise InstrumentError(
+                f"{place}: {len(volts)} points do not fit in the {unit.model}'s {unit.max_points}"
+            )
+        if max(volts.max(), -volts.min()) > unit.max_level:
+            raise InstrumentError(f"{place}: the {unit.model} stops at ±{unit.max_level:g} V")
+        if loop and len(volts) < unit.min_points:
+            volts = np.tile(volts, math.ceil(unit.min_points / len(volts)))
+        elif len(volts) < unit.min_points:
+            volts = np.pad(volts, (0, unit.min_points - len(volts)), mode="edge")
+        low, high = self.safe_range
+        bounds = max(low, -unit.max_level), min(high, unit.max_level)
+        wave = fit_wave(volts, bounds, unit.min_amplitude)
+        if wave is None:
+            raise UnsafeLevel(
+                f"{place}: the least amplitude, {unit.min_amplitude:g} V, exceeds the safe range"
+            )
+        return wave
+
+
+def _check_arguments(
+    resources: Sequence[str], safe_range: tuple[float, float], timeout: float, settle: float | None
+) -> None:
+    if not -math.inf < safe_range[0] < safe_range[1] < math.inf:
+        raise UnsafeLevel(f"the safe range must be two voltages, the lower first: {safe_range}")
+    if not 0 < timeout < math.inf:
+        raise InstrumentError(f"the timeout must be above 0 s, not {timeout}")
+    if settle is not None and not 0 <= settle < math.inf:
+        raise InstrumentError(f"the settling time must be 0 s or more, not {settle}")
+    if isinstance(resources, str) or not resources:
+        raise InstrumentError("give a list of one or more VISA resources")
+    for index, resource in enumerate(resources):
+        if resource in resources[:index]:
+            raise InstrumentError(f"{resource}: is listed twice")
+
+
+def _connect(link: Link) -> Generator:
+    link.open()
+    identity = link.query("*IDN?")  # a refused socket opens without complaint, and fails here
+    unit = driver_for(link.resource, identity)(link, identity)
+    unit.switch(unit.all_channels, on=False)
+    return unit
+
+
+def _combined(failures: Sequence[InstrumentError]) -> InstrumentError:
+    lost = all(isinstance(failure, InstrumentLost) for failure in failures)
+    return (InstrumentLost if lost else InstrumentError)("\n".join(map(str, failures)))
+
+
+def _mention(error: BaseException, failure: InstrumentError) -> None:
+    """Add a failure to switch off to the error that is already on its way up."""
+    if not isinstance(error, InstrumentError):
+        error.add_note(str(failure))
+    elif str(failure) not in str(error):
+        error.args = (f"{error}\n{failure}",)

@@ -1,0 +1,145 @@
+"""Keysight 33500B and 33600A (Trueform)."""
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instruments.generator import (
+    INFINITY,
+    OFF,
+    ON,
+    RESET_SECONDS,
+    Expected,
+    Generator,
+    Program,
+    block_header,
+    model_of,
+)
+from instruments.levels import Wave
+from instruments.link import Link
+
+_NAME = "RELAYBENCH"
+_TOP_CODE = 32767
+_SOURCES = {"command": "BUS", "external": "EXT"}
+_TWO_CHANNELS = ("33510B", "33512B", "33520B", "33522B", "33612A", "33622A")
+
+
+class Keysight(Generator):
+    max_points = 1_000_000
+    min_amplitude = 0.002
+    code_error = 1 / (2 * _TOP_CODE)
+    endless_burst = True
+    compound = True
+
+    def __init__(self, link: Link, identity: str) -> None:
+        super().__init__(link, identity)
+        self.channels = 2 if self.model in _TWO_CHANNELS else 1
+        if self.model.startswith("336"):
+            self.min_points, self.max_points = 32, 4_000_000
+
+    @classmethod
+    def supports(cls, identity: str) -> bool:
+        return bool(re.fullmatch(r"335(09|1[0129]|2[012])B|336[12][12]A", model_of(identity)))
+
+    def switch(self, channels: Iterable[int], on: bool) -> None:
+        self.send(*(f"OUTP{n} {'ON' if on else 'OFF'}" for n in channels))
+
+    def confirm_outputs(self, on: Iterable[int]) -> None:
+        self.confirm({f"OUTP{n}?": ON if n in on else OFF for n in self.all_channels})
+
+    def reset(self) -> None:
+        self.send("ABOR", "*RST", "*CLS")
+        self.wait(RESET_SECONDS)
+        self.send(*(f"OUTP{n}:LOAD INF" for n in self.all_channels))
+
+    def disarm(self) -> None:
+        self.send("ABOR", "OUTP:TRIG OFF", *(f"SOUR{n}:BURS:STAT OFF" for n in self.all_channels))
+
+    def arm(self, program: Program) -> None:
+        self.send("FORM:BORD NORM", *(f"SOUR{n}:DATA:VOL:CLE" for n in program.waves))
+        for n, wave in program.waves.items():
+            data = _codes(wave).astype(">i2").tobytes()
+            self.link.write(f"SOUR{n}:DATA:ARB:DAC {_NAME},{block_header(data)}", data)
+            self.wait()
+        commands = []
+        for n, wave in program.waves.items():
+            commands += [
+                f"SOUR{n}:FUNC:ARB {_NAME}",
+                f"SOUR{n}:FUNC ARB",
+                f"SOUR{n}:FUNC:ARB:FILT OFF",  # the filters overshoot at a step
+                f"SOUR{n}:FUNC:ARB:SRAT {program.sample_rate:.12g}",
+                # By way of the least amplitude, so that old and new levels cannot conflict.
+                f"SOUR{n}:VOLT {self.min_amplitude:g}",
+                f"SOUR{n}:VOLT:OFFS {wave.offset:g}",
+                f"SOUR{n}:VOLT {wave.amplitude:g}",
+            ]
+            if program.start != "free":
+                commands += [
+                    f"SOUR{n}:BURS:MODE TRIG",
+                    f"SOUR{n}:BURS:NCYC {'INF' if program.endless else 1}",
+                    f"SOUR{n}:BURS:PHAS 0",
+                    f"TRIG{n}:SOUR {_SOURCES[program.start]}",
+                    f"TRIG{n}:SLOP POS",
+                    f"SOUR{n}:BURS:STAT ON",
+                ]
+        if program.leads:
+            if self.channels > 1:
+                commands.append(f"OUTP:TRIG:SOUR CH{program.first_channel}")
+            commands += ["OUTP:TRIG:SLOP POS", "OUTP:TRIG ON"]
+        self.send(*commands)
+
+    def verify(self, program: Program) -> None:
+        expected: dict[str, Expected] = {"OUTP:TRIG?": ON if program.leads else OFF}
+        if program.leads and self.channels > 1:
+            expected["OUTP:TRIG:SOUR?"] = f"CH{program.first_channel}"
+        for n, wave in program.waves.items():
+            expected |= {
+                f"OUTP{n}:LOAD?": INFINITY,
+                f"OUTP{n}:POL?": "NORM",
+                f"SOUR{n}:VOLT:UNIT?": "VPP",
+                f"SOUR{n}:VOLT?": wave.amplitude,
+                f"SOUR{n}:VOLT:OFFS?": wave.offset,
+                f"SOUR{n}:FUNC?": "ARB",
+                f"SOUR{n}:FUNC:ARB?": _NAME,
+                f"SOUR{n}:DATA:ATTR:POIN?": program.points,
+                f"SOUR{n}:FUNC:ARB:SRAT?": program.sample_rate,
+                f"SOUR{n}:FUNC:ARB:FILT?": "OFF",
+                f"SOUR{n}:AM:STAT?": OFF,
+                f"SOUR{n}:SUM:STAT?": OFF,
+                f"SOUR{n}:SWE:STAT?": OFF,
+                f"SOUR{n}:BURS:STAT?": OFF if program.start == "free" else ON,
+            }
+            if self.channels > 1:
+                expected |= {f"SOUR{n}:TRAC?": OFF, f"SOUR{n}:COMB:FEED?": "NONE"}
+            if program.start != "free":
+                expected |= {
+                    f"SOUR{n}:BURS:MODE?": "TRIG",
+                    f"SOUR{n}:BURS:NCYC?": INFINITY if program.endless else 1,
+                    f"TRIG{n}:SOUR?": _SOURCES[program.start],
+                }
+        self.confirm(expected)
+
+    def align(self) -> None:
+        self.send("FUNC:ARB:SYNC")
+
+    def trigger(self, program: Program) -> None:
+        self.send("*TRG")
+
+
+def _codes(wave: Wave) -> NDArray[np.int32]:
+    """Codes that reach both ends of the range.
+
+    The amplitude may refer to the span of the data, not of the DAC. Rounding it leaves the peaks
+    a millivolt or so short of the ends, so one sample at each peak goes the rest of the way, and
+    both readings give the same volts. The first and last samples are the rest level, and stay.
+    """
+    codes = wave.codes(-_TOP_CODE, _TOP_CODE)
+    slack = 2 * _TOP_CODE * (0.001 + 0.002 / wave.amplitude)
+    inner = codes[1:-1]
+    for end, find in ((_TOP_CODE, np.argmax), (-_TOP_CODE, np.argmin)):
+        peak = find(inner)
+        if abs(end - inner[peak]) <= slack:
+            inner[peak] = end
+    return codes

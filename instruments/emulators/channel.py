@@ -1,0 +1,155 @@
+"""One output of a generator: its settings, and the volts that they really give."""
+
+import math
+import time
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+F = NDArray[np.float64]
+
+SOURCE_OHMS = 50.0
+_MOST_CYCLES_SHOWN = 100
+_SUM_SHARE = 0.5
+_TURN = np.arange(1000) / 1000
+_BUILT_IN = {
+    "SIN": np.sin(2 * np.pi * _TURN),
+    "SQU": np.where(_TURN < 0.5, 1.0, -1.0),
+    "RAMP": (2 * _TURN + 1) % 2 - 1,
+    "PULS": np.where(_TURN < 0.1, 1.0, -1.0),
+    "DC": 0 * _TURN,
+}
+
+
+@dataclass(frozen=True)
+class OutputState:
+    """What a high-impedance load sees.
+
+    `volts` is one play. If `repeats`, it plays end to end for ever: now if the mode is
+    "free_running", and from the trigger if it is "armed". Until then the output is at `rest`.
+    """
+
+    on: bool
+    volts: F
+    sample_rate: float
+    rest: float
+    stairs: bool
+    mode: Literal["armed", "free_running", "off"]
+    repeats: bool = False
+
+
+@dataclass
+class Channel:
+    """The defaults are those of power-on. Levels are open-circuit volts, whatever the load."""
+
+    number: int
+    on: bool = False
+    load: float = SOURCE_OHMS
+    amplitude: float = 0.2
+    offset: float = 0.0
+    unit: str = "VPP"
+    inverted: bool = False
+    limited: bool = False
+    limit_low: float = -10.0
+    limit_high: float = 10.0
+    function: str = "SIN"
+    frequency: float = 1000.0
+    arb: F = field(default_factory=lambda: 2 * _TURN**2 - 1)  # from −1 to 1
+    arb_name: str = ""
+    by_sample_rate: bool = False  # the arb is timed by `sample_rate`, not by `frequency`
+    sample_rate: float = 40_000.0
+    interpolation: str = "OFF"
+    # "AM" and "SUM" change the volts, "COMBINE" adds the other channel and "TRACK" copies it.
+    effects: set[str] = field(default_factory=set)
+    burst: bool = False
+    burst_mode: str = "triggered"
+    cycles: float = 1.0
+    burst_phase: float = 0.0
+    idle: float | None = None  # from −1 to 1; None is the first point
+    source: str = "timer"
+    slope: str = "POS"
+    trigger_out: str = "OFF"
+    aligned: bool = False
+    busy_until: float = 0.0
+    on_since: float = 0.0
+
+    @property
+    def shown(self) -> float:
+        """Displayed volts for each open-circuit volt: the load setting only changes arithmetic."""
+        return 1.0 if math.isinf(self.load) else self.load / (self.load + SOURCE_OHMS)
+
+    @property
+    def waits(self) -> bool:
+        return self.burst and self.burst_mode != "gated" and self.source != "timer"
+
+    @property
+    def endless(self) -> bool:
+        return self.burst_mode == "endless" or math.isinf(self.cycles)
+
+    @property
+    def busy(self) -> bool:
+        return self.busy_until > time.monotonic()
+
+    @property
+    def shape(self) -> F:
+        return self.arb if self.function == "ARB" else _BUILT_IN[self.function]
+
+    @property
+    def rate(self) -> float:
+        if self.function == "ARB" and self.by_sample_rate:
+            return self.sample_rate
+        return self.frequency * len(self.shape)
+
+    def start(self) -> bool:
+        """Begin a burst. A trigger is lost on a channel that is not waiting, or still playing."""
+        if not self.waits or self.busy:
+            return False
+        seconds = math.inf if self.endless else self.cycles * len(self.shape) / self.rate
+        self.busy_until = time.monotonic() + seconds
+        return True
+
+    def state(self, other: "Channel") -> OutputState:
+        """What this output gives, where `other` is the unit's other channel."""
+        if not self.on:
+            return OutputState(False, np.zeros(1), self.rate, 0.0, True, "off")
+        played = other if "TRACK" in self.effects else self
+        shape = played._play()
+        volts = played._volts(shape)
+        rest = played._volts(shape[:1] if played.idle is None else np.array([played.idle]))
+        if "COMBINE" in self.effects:
+            added = other._volts(other.shape)
+            volts, rest = volts + np.resize(added, len(volts)), rest + added[0]
+        running = not played.waits or (played.endless and played.busy)
+        return OutputState(
+            on=True,
+            volts=volts,
+            sample_rate=played.rate,
+            rest=float(rest[0]),
+            stairs=played.interpolation == "OFF",
+            mode="free_running" if running else "armed",
+            repeats=running or played.endless,
+        )
+
+    def _play(self) -> F:
+        shape = self.shape
+        if self.burst:
+            if self.burst_phase:
+                shape = np.roll(shape, -round(self.burst_phase / 360 * len(shape)))
+            if not self.endless and self.cycles > 1:
+                shape = np.tile(shape, min(int(self.cycles), _MOST_CYCLES_SHOWN))
+        elif self.number > 1 and not self.aligned:
+            shape = np.roll(shape, len(shape) // 3)  # free-running channels start when they like
+        if self.effects & {"AM", "SUM"}:
+            tone = np.sin(np.linspace(0, 14 * np.pi, len(shape)))
+            if "AM" in self.effects:
+                shape = shape * (1 + tone) / 2
+            if "SUM" in self.effects:
+                shape = shape + _SUM_SHARE * tone
+        return shape
+
+    def _volts(self, shape: F) -> F:
+        half = self.amplitude / (-2 if self.inverted else 2)
+        # To a nanovolt, so that a level set exactly on a limit is not past it by float rounding.
+        return np.round(self.offset + half * shape, 9)
