@@ -3,7 +3,16 @@
 from collections.abc import Mapping
 
 from scenarios.models.base import Context, Source, Stimulus
+from scenarios.models.line import LineFault, OpenPhase
+from scenarios.models.states import States
+from scenarios.models.transformer import Inrush, TransformerFault
 
-SOURCES: Mapping[str, type[Source]] = {}
+SOURCES: Mapping[str, type[Source]] = {
+    "states": States,
+    "line_fault": LineFault,
+    "open_phase": OpenPhase,
+    "inrush": Inrush,
+    "transformer_fault": TransformerFault,
+}
 
 __all__ = ["SOURCES", "Context", "Source", "Stimulus"]

@@ -3,20 +3,75 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from typing import Annotated
 
+from pydantic import Field
+
+from scenarios.errors import Invalid
+from scenarios.models.clock import Clock
+from scenarios.models.ct import CurrentTransformer
+from scenarios.models.disturbances import Harmonic, Noise
+from scenarios.models.effects import Conditioned, Retimed
+from scenarios.models.keys import RMS_ALONE, Instant, Order, Several, Span
 from scenarios.models.stimulus import Context, Stimulus
 from scenarios.schema import Section
+from scenarios.units import Hertz
 
-__all__ = ["Context", "Source", "Stimulus"]
+__all__ = ["Circuit", "Context", "Source", "Stimulus"]
+
+
+class FrequencyRamp(Section):
+    to: Hertz
+    at: Instant = 0.0
+    duration: Span
 
 
 class Source(Section):
     """A scenario's `source`. A model adds its own keys and `generate`."""
 
+    frequency: Hertz | None = None
+    frequency_ramp: FrequencyRamp | None = None
+    harmonics: dict[Order, Annotated[Harmonic, RMS_ALONE]] = Field({}, max_length=100)
+    ct: Several[CurrentTransformer] = ()
+    noise: Several[Noise] = ()
+
     def build(self, context: Context) -> Stimulus:
         """The signals as they reach the relay. Raises Invalid."""
-        return self.generate(context)
+        if 1 in self.harmonics:
+            raise Invalid("order 1 is the fundamental, not a harmonic", "harmonics", "1")
+        clock = self.clock(context)
+        stimulus = self._at_true_frequency(self.generate(context), clock)
+        if self.harmonics or self.ct or self.noise:
+            return Conditioned(stimulus, clock, context, self.harmonics, self.ct, self.noise)
+        return stimulus
 
     @abstractmethod
     def generate(self, context: Context) -> Stimulus:
         """The model's own signals. Raises Invalid."""
+
+    def clock(self, context: Context) -> Clock:
+        nominal, ramp = context.frequency, self.frequency_ramp
+        first = nominal if self.frequency is None else self.frequency
+        _require_near(first, nominal, "frequency")
+        if ramp is None:
+            return Clock(nominal, first, first)
+        _require_near(ramp.to, nominal, "frequency_ramp", "to")
+        return Clock(nominal, first, ramp.to, ramp.at, ramp.duration)
+
+    def _at_true_frequency(self, stimulus: Stimulus, clock: Clock) -> Stimulus:
+        return stimulus if clock.first == clock.last == clock.nominal else Retimed(stimulus, clock)
+
+
+class Circuit(Source):
+    """A model that follows `clock` itself, so that its events keep their times."""
+
+    def _at_true_frequency(self, stimulus: Stimulus, clock: Clock) -> Stimulus:
+        return stimulus
+
+
+def _require_near(frequency: float, nominal: float, *keys: str) -> None:
+    if not nominal / 2 <= frequency <= 2 * nominal:
+        raise Invalid(
+            f"this must be from half to twice the nominal {nominal:g} Hz, not {frequency:g} Hz",
+            *keys,
+        )

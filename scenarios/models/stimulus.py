@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import MappingProxyType
@@ -38,8 +38,8 @@ class Stimulus(ABC):
     warnings: tuple[str, ...] = ()
     onset: float = 0.0
     """Up to this time the signals repeat every cycle."""
-    sums: Mapping[str, tuple[str, ...]] = MappingProxyType({})
-    """Signals that are wired as the sum of others, and so carry their errors."""
+    sums: Mapping[str, Mapping[str, float]] = MappingProxyType({})
+    """Signals that are wired as a weighted sum of others, and so carry their errors."""
 
     @abstractmethod
     def sample(self, signals: Sequence[str], times: F) -> dict[str, F]:
@@ -51,3 +51,19 @@ class Stimulus(ABC):
     def truth(self, name: str, times: F) -> F:
         """One of `truths` at rising times."""
         raise KeyError(name)
+
+
+def stretches(starts: Sequence[float], times: F) -> Iterator[tuple[int, slice]]:
+    """Each stretch that holds some of `times`, by number. The first reaches back for ever."""
+    # The margin puts a sample that is on a boundary, but for rounding, into the later stretch.
+    inner = np.searchsorted(times, np.asarray(starts[1:]) - 1e-12)
+    edges = np.concatenate(([0], inner, [len(times)]))
+    for number in np.flatnonzero(np.diff(edges)):
+        yield int(number), slice(edges[number], edges[number + 1])
+
+
+def phasor_truths(units: Mapping[str, str]) -> dict[str, str]:
+    """The names and units of each signal's true fundamental."""
+    return {f"{name}.rms": unit for name, unit in units.items()} | {
+        f"{name}.angle": "deg" for name in units
+    }

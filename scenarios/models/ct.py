@@ -1,0 +1,77 @@
+"""A saturating current transformer: the IEEE PSRC calculator's model, on any current."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from scenarios.models import core
+from scenarios.models.keys import Resistance, Several
+from scenarios.models.stimulus import F
+from scenarios.schema import Section
+from scenarios.units import Ratio, Text, Volts
+
+_STEPS_PER_CYCLE = 512
+_RATED_EXCITATION = 10.0  # rms amperes at the saturation voltage
+_CURVE_CURRENTS = (1e-5, 1e5, 600)
+_QUIET_FLUX = 0.7  # of the saturation flux
+_SETTLING_CYCLES = 10
+
+
+class CurrentTransformer(Section):
+    """The defaults are those of the calculator's example."""
+
+    signals: Several[Text] | None = None
+    saturation_voltage: Annotated[Volts, Field(ge=0.1, le=1e5)] = 400.0
+    slope: Annotated[Ratio, Field(ge=2, le=100)] = 22.0
+    winding_r: Resistance = 0.0
+    burden_r: Resistance = 4.0
+    burden_x: Resistance = 2.0
+    remanence: Annotated[Ratio, Field(ge=-1, le=1)] = 0.0
+
+    def excitation(
+        self, ideal: Callable[[F], F], times: F, onset: float, nominal: float, frequency: float
+    ) -> F:
+        """What the core takes from the `ideal` current, which repeats at `frequency` to `onset`.
+
+        The model has no hysteresis, so remanence would leak away. It is therefore held up to
+        the onset, unless the steady current alone saturates the core.
+        """
+        omega = math.tau * nominal
+        saturation = math.sqrt(2) * self.saturation_voltage / omega
+        resistance, inductance = self.winding_r + self.burden_r, self.burden_x / omega
+        step = 1 / (frequency * _STEPS_PER_CYCLE)
+
+        def linked(current: F) -> F:
+            area: F = np.cumsum(current) - (current + current[0]) / 2
+            return resistance * step * area + inductance * current
+
+        def steady_flux(end: float) -> F:
+            """The swing of flux over the cycle that leads up to `end`."""
+            current = ideal(end + step * np.arange(-_STEPS_PER_CYCLE, 0))
+            flux = linked(current - current.mean())
+            return flux - float(flux.mean())
+
+        start, before = onset, steady_flux(onset)
+        if np.abs(before).max() > _QUIET_FLUX * saturation:
+            cycles = math.ceil((onset - times.min(initial=0.0)) * frequency) + _SETTLING_CYCLES
+            start = onset - cycles / frequency
+            before = steady_flux(start)
+        grid = start + step * np.arange(-1, max(times.max(initial=start) - start, 0.0) / step + 2)
+        drive = linked(ideal(grid))
+        drive += before[-1] + self.remanence * saturation - drive[0]
+        curve = self._curve(saturation)
+        held = core.current_of(np.array([self.remanence * saturation]), curve)[0]
+        flux = core.excite(drive + inductance * held, step, curve, resistance, inductance)
+        return np.interp(times, grid[1:], core.current_of(flux[1:], curve), left=0.0)
+
+    def _curve(self, saturation: float) -> tuple[F, F]:
+        """Corners of i = A·λ^S, where A makes a sine of the saturation voltage draw 10 A rms."""
+        log_mean_square = math.lgamma(self.slope + 0.5) - math.lgamma(self.slope + 1)
+        peak = _RATED_EXCITATION / math.sqrt(math.exp(log_mean_square) / math.sqrt(math.pi))
+        currents = np.concatenate(([0.0], np.geomspace(*_CURVE_CURRENTS)))
+        return saturation * (currents / peak) ** (1 / self.slope), currents

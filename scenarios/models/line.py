@@ -1,0 +1,234 @@
+"""The `line_fault` and `open_phase` models: events on one line circuit."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from scenarios.errors import Invalid
+from scenarios.models import switching
+from scenarios.models.clock import Clock
+from scenarios.models.keys import Instant, Share, require_inside
+from scenarios.models.line_circuit import ROTATION, LineCircuit
+from scenarios.models.line_keys import FAULT_NAMES, PHASES, Fault, LineSystem, Trip
+from scenarios.models.network import Response
+from scenarios.models.stimulus import C, Context, F, Stimulus, phasor_truths, stretches
+from scenarios.models.switching import Event, Stage
+
+_TRIP_DELAY = 0.06
+_RESIDUALS = {
+    "ir": dict.fromkeys(("ia", "ib", "ic"), 1.0),
+    "ur": dict.fromkeys(("ua", "ub", "uc"), 1.0),
+}
+
+
+@dataclass(frozen=True)
+class _Opening:
+    """Poles that open at both ends, or conductors that part at `breakage`."""
+
+    at: float
+    poles: str
+    reclose_at: float | None
+    breakage: float | None = None
+
+    def check(self, duration: float, *keys: str) -> None:
+        require_inside(self.at, duration, *keys, "at")
+        if self.reclose_at is not None:
+            require_inside(self.reclose_at, duration, *keys, "reclose_at")
+            if self.reclose_at <= self.at:
+                raise Invalid("the poles must open before they reclose", *keys, "reclose_at")
+
+
+class LineFault(LineSystem):
+    fault: Fault = Fault.model_construct()
+    trip: Trip | None = None
+
+    def generate(self, context: Context) -> Stimulus:
+        opening = None
+        if self.trip:
+            opening = _Opening(self.trip.at, self.trip.poles, self.trip.reclose_at)
+            opening.check(self.duration, "trip")
+        return _Line(self, self.clock(context), self.fault, opening, swing_at=0.0)
+
+
+class OpenPhase(LineSystem):
+    pole: Literal["A", "B", "C"] | None = None
+    at: Instant | None = None
+    reclose_at: Instant | None = None
+    broken_at: Share | None = None
+    fault: Fault | None = None
+
+    def generate(self, context: Context) -> Stimulus:
+        if self.broken_at is not None and self.reclose_at is not None:
+            raise Invalid("a broken conductor cannot reclose", "reclose_at")
+        pole = self.pole or (self.fault.type[0] if self.fault else "A")
+        at = self.at
+        if at is None:
+            at = self.fault.at + _TRIP_DELAY if self.fault else 0.1
+        opening = _Opening(at, pole, self.reclose_at, self.broken_at)
+        opening.check(self.duration)
+        return _Line(self, self.clock(context), self.fault, opening, swing_at=at)
+
+
+class _Line(Stimulus):
+    def __init__(
+        self,
+        system: LineSystem,
+        clock: Clock,
+        fault: Fault | None,
+        opening: _Opening | None,
+        swing_at: float,
+    ) -> None:
+        named = {"fault": fault, "second_fault": system.second_fault}
+        self._faults = _checked({key: f for key, f in named.items() if f}, system.duration)
+        self._clock = clock
+        self._opening = opening
+        self._swing = system.swing
+        self._swing_at = swing_at
+        starts = [fault.at for fault in self._faults] + ([opening.at] if opening else [])
+        if system.swing:
+            self._swing_at = swing_at if system.swing.at is None else system.swing.at
+            require_inside(self._swing_at, system.duration, "swing", "at")
+            starts.append(self._swing_at)
+        breakage = opening.breakage if opening else None
+        self._circuit = circuit = LineCircuit(system, clock, self._faults, breakage)
+        self._rows = dict(zip(_RESIDUALS["ir"], circuit.local_poles, strict=True))
+        nodes = dict(zip(_RESIDUALS["ur"], circuit.bus, strict=True))
+        if system.far_end == "unearthed_load":
+            nodes["un"] = circuit.star
+        self._rows |= {name: circuit.network.voltage_row(node) for name, node in nodes.items()}
+
+        self.duration = system.duration
+        self.onset = min(starts)
+        self.sums = _RESIDUALS
+        self.units = {name: "A" if name[0] == "i" else "V" for name in [*self._rows, *self.sums]}
+        self.truths = phasor_truths(self.units) | {"fault": ""}
+        if self._faults:
+            self.truths |= {"r": "ohm", "x": "ohm", "tau": "s"}
+
+    def sample(self, signals: Sequence[str], times: F) -> dict[str, F]:
+        parts = sorted({part for name in signals for part in self.sums.get(name, [name])})
+        rows = [self._rows[part] for part in parts]
+        values = np.empty((len(rows), len(times)))
+        for _, response, stretch, steady in self._walk(times):
+            values[:, stretch] = response.values(rows, steady)
+        return {
+            name: values[[parts.index(part) for part in self.sums.get(name, [name])]].sum(axis=0)
+            for name in signals
+        }
+
+    def truth(self, name: str, times: F) -> F:
+        signal, _, quantity = name.partition(".")
+        if quantity:
+            rows = [self._rows[part] for part in self.sums.get(signal, [signal])]
+            phasors: C = np.empty(len(times), complex)
+            for _, response, stretch, steady in self._walk(times):
+                phasors[stretch] = response.envelope(rows, steady).sum(axis=0) / math.sqrt(2)
+            return self._clock.describe(quantity, phasors, times)
+        values = np.empty(len(times))
+        if name == "fault":
+            for opened, _, stretch, _ in self._walk(times):
+                values[stretch] = self._fault_index(opened)
+            return values
+        for number, stretch in stretches([fault.at for fault in self._faults], times):
+            fault = self._faults[number]
+            reach = self._circuit.reach(fault)
+            facts = {"r": reach.real, "x": reach.imag, "tau": self._circuit.time_constant(fault)}
+            values[stretch] = facts[name]
+        return values
+
+    def _walk(self, times: F) -> Iterator[tuple[frozenset[int], Response, slice, F]]:
+        steady = self._clock.steady(times)
+        for number, stretch in stretches([s.response.start for s in self._stages], steady):
+            stage = self._stages[number]
+            yield stage.opened, stage.response, stretch, steady[stretch]
+
+    @cached_property
+    def _stages(self) -> list[Stage]:
+        circuit, instant = self._circuit, self._clock.instant
+        turn = self._turn()
+        events = list(self._opening_events(self._opening)) if self._opening else []
+        opened = set(circuit.always_open)
+        for fault, arcs in zip(self._faults, circuit.arcs, strict=True):
+            branches = tuple(arcs.values())
+            opened.update(branches)
+            events.append(Event(instant(fault.at), close=branches))
+            if fault.duration is not None:
+                events.append(Event(instant(fault.at + fault.duration), interrupt=branches))
+        if swing := self._swing:
+            start = instant(self._swing_at)
+            drive = circuit.swinging_drive(turn, swing.frequency, swing.amplitude, start)
+            events.append(Event(start, drive=drive))
+        steady = circuit.network.solve(opened, circuit.drive(turn), 0.0, None)
+        return switching.run(circuit.network, Stage(frozenset(opened), steady), events)
+
+    def _opening_events(self, opening: _Opening) -> Iterator[Event]:
+        circuit = self._circuit
+        phases = {PHASES.index(letter) for letter in opening.poles}
+        places = (
+            [circuit.conductors]
+            if circuit.conductors
+            else [circuit.local_poles, circuit.remote_poles]
+        )
+        poles = tuple(
+            place[phase] for place in places if place != circuit.always_open for phase in phases
+        )
+        yield Event(self._clock.instant(opening.at), interrupt=poles)
+        if opening.reclose_at is not None:
+            # An arc on the dead phases has gone out by the time that they close again.
+            gone = tuple(
+                branch
+                for fault, arcs in zip(self._faults, circuit.arcs, strict=True)
+                if not (fault.permanent or fault.behind) and set(arcs) <= phases
+                for branch in arcs.values()
+                if fault.at < opening.reclose_at
+            )
+            yield Event(self._clock.instant(opening.reclose_at), close=poles, drop=gone)
+
+    def _turn(self) -> complex:
+        """Turns the whole system so that a fault meets its loop's voltage at the stated angle."""
+        for fault in self._faults:
+            if fault.angle is not None:
+                first, *others = ROTATION[fault.phases]
+                loop = first - others[0] if len(others) == 1 else first
+                turned = self._clock.omega * self._clock.instant(fault.at) + cmath.phase(loop)
+                return cmath.rect(1.0, math.radians(fault.angle - 90) - turned)
+        return 1 + 0j
+
+    def _fault_index(self, opened: frozenset[int]) -> int:
+        """All that is burning on the phases that the relay's poles still feed."""
+        letters: set[str] = set()
+        for fault, arcs in zip(self._faults, self._circuit.arcs, strict=True):
+            fed = {
+                PHASES[phase]
+                for phase, branch in arcs.items()
+                if branch not in opened
+                and (fault.behind or self._circuit.local_poles[phase] not in opened)
+            }
+            if len(fed) + fault.earthed > 1:
+                letters |= fed | set("G" * fault.earthed)
+        if letters >= set(PHASES):
+            return FAULT_NAMES.index("ABC")
+        return next((n for n, name in enumerate(FAULT_NAMES) if set(name) == letters), 0)
+
+
+def _checked(faults: Mapping[str, Fault], duration: float) -> list[Fault]:
+    for key, fault in faults.items():
+        require_inside(fault.at, duration, key, "at")
+    if len(faults) == 2:
+        first, second = faults.values()
+        if second.at < first.at:
+            raise Invalid("the second fault cannot come before the first", "second_fault", "at")
+        if first.angle is not None and second.angle is not None:
+            raise Invalid(
+                "only one fault can have an angle: the other's follows from its time",
+                "second_fault",
+                "angle",
+            )
+    return list(faults.values())

@@ -1,0 +1,211 @@
+"""The `states` model: a sequence of phasor states with DC and harmonics."""
+
+from __future__ import annotations
+
+import cmath
+import difflib
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import ConfigDict, Field, model_validator
+
+from scenarios.errors import Invalid, quoted
+from scenarios.models.base import Circuit
+from scenarios.models.clock import Clock
+from scenarios.models.keys import LARGEST, RMS_ALONE, Angle, Order, Sinusoid, Span
+from scenarios.models.stimulus import C, Context, F, Stimulus, phasor_truths, stretches
+from scenarios.schema import Section, fold
+from scenarios.units import PERCENT, Count, Quantity, Text, base_unit
+
+_UNIT_BY_INITIAL = {"i": "A", "u": "V", "v": "V"}
+_NOTHING = Quantity(0.0)
+
+
+class StateHarmonic(Sinusoid):
+    rms: Quantity
+    angle: Angle = 0.0
+
+
+class StateSignal(Sinusoid):
+    rms: Quantity = _NOTHING
+    angle: Angle = 0.0
+    ramp_to: Quantity | None = None
+    steps: Annotated[Count, Field(ge=2, le=100_000)] | None = None
+    dc: Quantity = _NOTHING
+    tau: Span | None = None
+    harmonics: dict[Order, Annotated[StateHarmonic, RMS_ALONE]] = Field({}, max_length=100)
+    unit: Text | None = None
+
+
+class State(Section):
+    """A duration, and every other key a signal."""
+
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[str, Annotated[StateSignal, RMS_ALONE]] = Field(init=False)
+
+    duration: Span
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_names(cls, raw: Any) -> Any:
+        seen = set()
+        for key in raw if isinstance(raw, dict) else ():
+            name = fold(key)
+            if name != "duration" and difflib.get_close_matches(name, ["duration"], cutoff=0.75):
+                raise Invalid(f"unknown key {quoted(key)}; did you mean 'duration'?", key)
+            if name in StateSignal.model_fields:
+                raise Invalid(f"'{name}' belongs to a signal, as in ia: {{{name}: ...}}", key)
+            if not name.isidentifier():
+                reason = "a signal's name is letters, digits and _, and starts with a letter"
+                raise Invalid(f"{reason}, unlike {quoted(key)}", key)
+            if name in seen:
+                raise Invalid(f"{quoted(key)} repeats a signal of this state", key)
+            seen.add(name)
+        return raw
+
+
+class States(Circuit):
+    states: tuple[State, ...] = Field(min_length=1, max_length=10_000)
+
+    def generate(self, context: Context) -> Stimulus:
+        names: dict[str, str] = {}
+        units: dict[str, str] = {}
+        waves: list[dict[str, _Wave]] = []
+        for number, state in enumerate(self.states):
+            waves.append({})
+            for written, signal in state.__pydantic_extra__.items():
+                name = names.setdefault(fold(written), written)
+                try:
+                    if name not in units:
+                        units[name] = _unit(name, signal, context.units)
+                    waves[-1][name] = _wave(signal, units[name], state.duration)
+                except Invalid as error:
+                    raise Invalid(error.reason, "states", number, written, *error.keys) from None
+        if not units:
+            raise Invalid("no state has a signal; add one, as in ia: {rms: 1 A}", "states")
+        durations = [state.duration for state in self.states]
+        return _Sequence(self.clock(context), durations, waves, units)
+
+
+@dataclass(frozen=True)
+class _Wave:
+    """One signal in one state. Angles are in radians."""
+
+    duration: float
+    rms: float
+    last_rms: float
+    steps: int | None
+    angle: float
+    dc: float
+    tau: float
+    harmonics: tuple[tuple[float, float, float], ...]
+
+    def level(self, elapsed: F) -> F | float:
+        if self.last_rms == self.rms:
+            return self.rms
+        done = elapsed / self.duration
+        if self.steps:
+            done = np.floor(done * self.steps + 1e-9) / (self.steps - 1)
+        return self.rms + (self.last_rms - self.rms) * np.clip(done, 0.0, 1.0)
+
+    def values(self, elapsed: F, phase: F) -> F:
+        total = self.level(elapsed) * np.cos(phase + self.angle)
+        for order, rms, angle in self.harmonics:
+            total += rms * np.cos(order * phase + angle)
+        total *= math.sqrt(2)
+        if self.dc:
+            total += self.dc * np.exp(-np.maximum(elapsed, 0.0) / self.tau)
+        return total
+
+
+class _Sequence(Stimulus):
+    def __init__(
+        self,
+        clock: Clock,
+        durations: Sequence[float],
+        waves: Sequence[Mapping[str, _Wave]],
+        units: Mapping[str, str],
+    ) -> None:
+        # Rounding keeps 100 ms + 200 ms equal to 300 ms.
+        *self._starts, self.duration = (round(t, 12) for t in accumulate(durations, initial=0.0))
+        self._clock = clock
+        self._waves = waves
+        self.units = units
+        self.truths = phasor_truths(units)
+        steady = all(not wave.dc and wave.last_rms == wave.rms for wave in waves[0].values())
+        self.onset = durations[0] if steady else 0.0
+
+    def sample(self, signals: Sequence[str], times: F) -> dict[str, F]:
+        values = {name: np.zeros(len(times)) for name in signals}
+        phase = self._clock.phase(times)
+        for number, part in stretches(self._starts, times):
+            elapsed = times[part] - self._starts[number]
+            for name, wave in self._waves[number].items():
+                if name in values:
+                    values[name][part] = wave.values(elapsed, phase[part])
+        return values
+
+    def truth(self, name: str, times: F) -> F:
+        signal, _, quantity = name.partition(".")
+        phasors: C = np.zeros(len(times), complex)
+        for number, part in stretches(self._starts, times):
+            if wave := self._waves[number].get(signal):
+                level = wave.level(times[part] - self._starts[number])
+                phasors[part] = level * cmath.rect(1.0, wave.angle)
+        return self._clock.describe(quantity, phasors, times)
+
+
+def _unit(name: str, signal: StateSignal, stated: Mapping[str, str]) -> str:
+    if signal.unit:
+        return base_unit(signal.unit)
+    unit = {fold(key): unit for key, unit in stated.items()}.get(fold(name))
+    if unit is None:
+        unit = _UNIT_BY_INITIAL.get(fold(name)[0]) or signal.rms.unit or signal.dc.unit
+    if unit is None or unit == PERCENT:
+        raise Invalid(
+            f"the unit of {quoted(name)} is unknown; start its name with i, u or v, "
+            "or write its value with a unit"
+        )
+    return unit
+
+
+def _wave(signal: StateSignal, unit: str, duration: float) -> _Wave:
+    def value(quantity: Quantity, *keys: str, least: float = 0.0) -> float:
+        try:
+            number = quantity.to(unit)
+        except Invalid as error:
+            raise Invalid(error.reason, *keys) from None
+        if not least <= number <= LARGEST:
+            raise Invalid(f"this must be from {least:g} to {LARGEST:g}, not {number:g}", *keys)
+        return number
+
+    if signal.unit not in (None, unit):
+        raise Invalid(f"write this signal's unit as '{unit}', in every state", "unit")
+    if signal.steps and signal.ramp_to is None:
+        raise Invalid("'steps' divides a ramp, so it needs 'ramp_to'", "steps")
+    if signal.tau is not None and "dc" not in signal.model_fields_set:
+        raise Invalid("'tau' is the decay of the offset, so it needs 'dc'", "tau")
+    rms = value(signal.rms, "rms")
+    harmonics = []
+    for order, harmonic in signal.harmonics.items():
+        size = harmonic.rms
+        if size.unit == PERCENT:
+            size = Quantity(size.value * rms)
+        if order == 1:
+            raise Invalid("order 1 is the fundamental: give it as 'rms'", "harmonics", "1")
+        angle = math.radians(harmonic.angle)
+        harmonics.append((order, value(size, "harmonics", f"{order:g}"), angle))
+    return _Wave(
+        duration=duration,
+        rms=rms,
+        last_rms=rms if signal.ramp_to is None else value(signal.ramp_to, "ramp_to"),
+        steps=signal.steps,
+        angle=math.radians(signal.angle),
+        dc=value(signal.dc, "dc", least=-LARGEST),
+        tau=signal.tau or math.inf,
+        harmonics=tuple(harmonics),
+    )
