@@ -18,7 +18,7 @@ from scenarios.models.base import Circuit
 from scenarios.models.clock import Clock
 from scenarios.models.keys import LARGEST, RMS_ALONE, Angle, Order, Sinusoid, Span
 from scenarios.models.stimulus import C, Context, F, Stimulus, phasor_truths, stretches
-from scenarios.schema import Section, fold
+from scenarios.schema import Section
 from scenarios.units import PERCENT, Count, Quantity, Text, base_unit
 
 _UNIT_BY_INITIAL = {"i": "A", "u": "V", "v": "V"}
@@ -54,7 +54,7 @@ class State(Section):
     def _check_names(cls, raw: Any) -> Any:
         seen = set()
         for key in raw if isinstance(raw, dict) else ():
-            name = fold(key)
+            name = str(key).casefold()
             if name != "duration" and difflib.get_close_matches(name, ["duration"], cutoff=0.75):
                 raise Invalid(f"unknown key {quoted(key)}; did you mean 'duration'?", key)
             if name in StateSignal.model_fields:
@@ -78,7 +78,7 @@ class States(Circuit):
         for number, state in enumerate(self.states):
             waves.append({})
             for written, signal in state.__pydantic_extra__.items():
-                name = names.setdefault(fold(written), written)
+                name = names.setdefault(written.casefold(), written)
                 try:
                     if name not in units:
                         units[name] = _unit(name, signal, context.units)
@@ -162,9 +162,9 @@ class _Sequence(Stimulus):
 def _unit(name: str, signal: StateSignal, stated: Mapping[str, str]) -> str:
     if signal.unit:
         return base_unit(signal.unit)
-    unit = {fold(key): unit for key, unit in stated.items()}.get(fold(name))
+    unit = {key.casefold(): unit for key, unit in stated.items()}.get(name.casefold())
     if unit is None:
-        unit = _UNIT_BY_INITIAL.get(fold(name)[0]) or signal.rms.unit or signal.dc.unit
+        unit = _UNIT_BY_INITIAL.get(name.casefold()[0]) or signal.rms.unit or signal.dc.unit
     if unit is None or unit == PERCENT:
         raise Invalid(
             f"the unit of {quoted(name)} is unknown; start its name with i, u or v, "
