@@ -1,0 +1,100 @@
+/* transformer_differential: percentage differential of one phase, with inrush restraint. */
+#include "../estimators/estimators.h"
+#include "elements.h"
+#include "timer.h"
+
+enum { PICKUP, SLOPE, RESTRAINT, RATIO, ANGLE, HIGH_SET, COUNT, GAP_SETTINGS };
+enum { SECOND_HARMONIC, DEAD_ANGLE };
+enum { FIRST_WINDING, SECOND_WINDING, BLOCK };
+
+typedef struct {
+    float pickup;
+    float slope;
+    float ratio;
+    float angle;
+    float high_set;
+    bool by_harmonic;
+    const void *fundamental;
+    const void *second;
+    const void *windings[2]; /* NULL with one winding */
+    const void *gap;         /* NULL unless the dead angle restrains */
+    rb_timer run;
+} differential;
+
+static bool create_fourier(const void **fourier, const rb_clock *clock, float harmonic)
+{
+    const rb_setup setup = {clock, &harmonic, 1u};
+    *fourier = rb_fourier_full_configure(&setup);
+    return *fourier != NULL;
+}
+
+static float rms(const void *fourier, const rb_clock *clock, float sample)
+{
+    float phasor[4];
+    rb_fourier_full_step(fourier, clock, &sample, phasor);
+    return phasor[2];
+}
+
+const void *rb_transformer_differential_configure(const rb_setup *setup)
+{
+    const float *settings = setup->settings;
+    const rb_clock *clock = setup->clock;
+    differential *block = rb_fixed(sizeof *block);
+    if (block == NULL || settings[PICKUP] <= 0.0f ||
+        !create_fourier(&block->fundamental, clock, 1.0f) ||
+        !create_fourier(&block->second, clock, 2.0f) ||
+        !rb_timer_create(&block->run, clock, settings[COUNT], 0.0f)) {
+        return NULL;
+    }
+    if (rb_is_connected(setup, SECOND_WINDING) &&
+        !(create_fourier(&block->windings[0], clock, 1.0f) &&
+          create_fourier(&block->windings[1], clock, 1.0f))) {
+        return NULL;
+    }
+    if (settings[RESTRAINT] == (float)DEAD_ANGLE) {
+        const rb_setup gap = {clock, &settings[GAP_SETTINGS], 1u};
+        block->gap = rb_dead_angle_configure(&gap);
+        if (block->gap == NULL) {
+            return NULL;
+        }
+    }
+    block->by_harmonic = settings[RESTRAINT] == (float)SECOND_HARMONIC;
+    block->pickup = settings[PICKUP];
+    block->slope = settings[SLOPE];
+    block->ratio = settings[RATIO];
+    block->angle = settings[ANGLE] * RB_JUST_UNDER;
+    block->high_set = settings[HIGH_SET];
+    return block;
+}
+
+void rb_transformer_differential_step(const void *self, const rb_clock *clock, const float *in,
+                                      float *out)
+{
+    const differential *block = self;
+    const float current = in[FIRST_WINDING] + in[SECOND_WINDING];
+    const float operate = rms(block->fundamental, clock, current);
+    float through = operate;
+    if (block->windings[0] != NULL) {
+        through = rms(block->windings[0], clock, in[FIRST_WINDING]) +
+                  rms(block->windings[1], clock, in[SECOND_WINDING]);
+    }
+    const float bias = 0.5f * through;
+    const bool picked = operate > rb_larger(block->pickup, block->slope * bias);
+
+    const float harmonic = rms(block->second, clock, current) / rb_larger(operate, block->pickup);
+    bool restrained = block->by_harmonic && harmonic > block->ratio;
+    float gap[2] = {0.0f};
+    if (block->gap != NULL) {
+        rb_dead_angle_step(block->gap, clock, &current, gap);
+        restrained = gap[0] > block->angle;
+    }
+
+    const bool trip = rb_timer_delay(&block->run, picked && !restrained && !rb_is_set(in[BLOCK]));
+    out[0] = (float)(trip || (block->high_set > 0.0f && operate > block->high_set));
+    out[1] = (float)picked;
+    out[2] = (float)(picked && restrained);
+    out[3] = operate;
+    out[4] = bias;
+    out[5] = harmonic;
+    out[6] = gap[0];
+}

@@ -1,0 +1,145 @@
+"""The gap in an inrush current: the longest stretch of a cycle in which it hardly moves."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reference.algorithm import (
+    INPUT_UNIT,
+    Algorithm,
+    BlockError,
+    Caution,
+    Input,
+    Output,
+    Sampling,
+    Setting,
+    Settings,
+    Traces,
+)
+from reference.elements.decisions import rising, scaled
+from reference.estimators.derivative import LS_DERIVATIVE, default_points, parabola_derivatives
+from reference.estimators.filters import lowpass
+from reference.trace import Samples, Trace
+from reference.windows import absolute, difference, moving_max
+
+_CUTOFF_HARMONIC = 6
+_SLOW_SHARE = 0.5  # of the steepest slope; a sine bends most where it is slower than this
+
+# A sample is flat in a cycle if its size is at most that cycle's level.
+_Flatness = tuple[Samples, Samples]
+
+
+def _default_points(sampling: Sampling) -> int:
+    """Past 64 samples a cycle, seven points span too little of it to smooth the noise."""
+    return max(default_points(sampling), sampling.samples_per_cycle // 18 * 2 + 1)
+
+
+GAP_SETTINGS = (
+    Setting(
+        "threshold",
+        "A sample is dead when its slope is at most this share of the cycle's steepest.",
+        default=0.2,
+        minimum=0.01,
+        maximum=0.99,
+    ),
+    Setting(
+        "method",
+        "How the slope is found.",
+        "choice",
+        default="least_squares",
+        choices=("least_squares", "difference", "lowpass"),
+    ),
+    Setting(
+        "points", "Samples in the least-squares fit.", "integer", default=_default_points, minimum=3
+    ),
+    Setting(
+        "reverse_current",
+        "Also count slow, straight stretches, such as a saturated CT's reverse current.",
+        "flag",
+        default=False,
+    ),
+)
+
+
+def _lowpass_taps(sampling: Sampling) -> int:
+    return sampling.samples_per_cycle // 8 * 2 + 1
+
+
+def _derivatives(x: Trace, settings: Settings, sampling: Sampling) -> tuple[Trace, Trace]:
+    """The slope per second, and the second derivative in any scale."""
+    if settings["method"] == "least_squares":
+        return parabola_derivatives(x, settings["points"], sampling)
+    if settings["method"] == "lowpass":
+        x = lowpass(x, _CUTOFF_HARMONIC * sampling.frequency, _lowpass_taps(sampling), sampling)
+    slope = scaled(difference(x, 1), sampling.rate, 3)
+    return slope, difference(slope, 1)
+
+
+def _level(size: Trace, share: float, cycle: int) -> Trace:
+    return scaled(rising(lambda edge: moving_max(edge, cycle), size), share)
+
+
+def _flatness(size: Trace, level: Trace, cycle: int) -> _Flatness:
+    """Three rows: as computed, as steep as rounding allows, and as flat as it allows."""
+    sizes = np.zeros((3, cycle - 1 + len(size.value)))
+    sizes[:, cycle - 1 :] = size.value, size.high, size.low
+    return sizes, np.array([level.value, level.low, level.high])
+
+
+def _is_flat(flatness: _Flatness, place: int) -> NDArray[np.bool_]:
+    """Whether the sample at `place` in each cycle, counted from its oldest, is flat."""
+    sizes, levels = flatness
+    return sizes[:, place : place + levels.shape[1]] <= levels
+
+
+def measure_gap(x: Trace, settings: Settings, sampling: Sampling) -> Traces:
+    cycle = sampling.samples_per_cycle
+    slope, bend = map(absolute, _derivatives(x, settings, sampling))
+    level = _level(slope, settings["threshold"], cycle)
+    flat = _flatness(slope, level, cycle)
+    if settings["reverse_current"]:
+        slow = _flatness(slope, _level(slope, _SLOW_SHARE, cycle), cycle)
+        straight = _flatness(bend, _level(bend, settings["threshold"], cycle), cycle)
+
+    run, leading, longest = np.zeros((3, 3, len(x.value)), np.int32)
+    for place in range(cycle):
+        dead = _is_flat(flat, place)
+        if settings["reverse_current"]:
+            dead |= _is_flat(slow, place) & _is_flat(straight, place)
+        run += 1
+        run *= dead
+        leading += run > place
+        np.maximum(longest, run, out=longest)
+    ring = np.maximum(longest, np.minimum(run + leading, cycle))
+    return {"angle": scaled(Trace(*ring.astype(np.float64)), 360 / cycle), "level": level}
+
+
+def gap_window(settings: Settings, sampling: Sampling) -> int:
+    if settings["method"] == "least_squares":
+        return int(sampling.samples_per_cycle + settings["points"] - 1)
+    taps = _lowpass_taps(sampling) if settings["method"] == "lowpass" else 1
+    return int(sampling.samples_per_cycle + taps + settings["reverse_current"])
+
+
+def check_gap(settings: Settings, sampling: Sampling) -> list[Caution]:
+    if settings["method"] == "least_squares":
+        return LS_DERIVATIVE.check(settings, sampling)
+    if settings["method"] == "lowpass" and sampling.samples_per_cycle <= 2 * _CUTOFF_HARMONIC:
+        raise BlockError(
+            "method", "lowpass cuts at the 6th harmonic, which needs over 12 samples a cycle"
+        )
+    return []
+
+
+DEAD_ANGLE = Algorithm(
+    "dead_angle",
+    "The longest gap in the last cycle: about 23° for a sine, over 60° for inrush.",
+    (Input("x"),),
+    GAP_SETTINGS,
+    # A width from 0 to 360°, so a number: as an angle, 360° would equal 0°.
+    (Output("angle", unit="deg"), Output("level", unit=f"{INPUT_UNIT}/s")),
+    lambda inputs, settings, sampling: measure_gap(inputs["x"], settings, sampling),
+    window=gap_window,
+    check=check_gap,
+)

@@ -1,0 +1,141 @@
+"""Comparators, timers and latches on traces.
+
+Each is monotonic, so running it on the low and the high edge of its input encloses whatever a
+float32 implementation can give.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import reduce
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from reference.algorithm import Sampling, Setting, Traces
+from reference.trace import ROUNDING, Samples, Trace
+from reference.windows import UNDERFLOW
+
+JUST_UNDER = 1 - 2.0**-20
+"""Moves a setting off a whole number of samples, where rounding would decide between two."""
+
+LONGEST_TIME = 3600.0
+SMALLEST_LEVEL = 1e-9
+
+
+def time_setting(name: str, summary: str, default: float = 0.0) -> Setting:
+    return Setting(name, summary, unit="s", default=default, minimum=0, maximum=LONGEST_TIME)
+
+
+def count_setting(summary: str, default: int | Callable[[Sampling], int]) -> Setting:
+    return Setting("count", summary, "integer", default=default, minimum=1, maximum=1000)
+
+
+def rising(function: Callable[..., ArrayLike], *traces: Trace) -> Trace:
+    """Applies a function that never falls when one of its arguments rises."""
+    edges = zip(*((trace.value, trace.low, trace.high) for trace in traces), strict=True)
+    return Trace(*(np.asarray(function(*edge), dtype=np.float64) for edge in edges))
+
+
+def rounded(x: Trace, roundings: float) -> Trace:
+    """`x` after that many float32 operations, each with a relative error."""
+    share = roundings * ROUNDING
+    return Trace(x.value, x.low - share * np.abs(x.low), x.high + share * np.abs(x.high))
+
+
+def scaled(x: Trace, factor: float, roundings: float = 2) -> Trace:
+    """`x` times a positive setting, which is itself rounded."""
+    return rounded(rising(lambda edge: factor * edge, x), roundings)
+
+
+def plus(first: Trace, second: Trace) -> Trace:
+    return rounded(rising(lambda a, b: a + b, first, second), 1)
+
+
+def minus(first: Trace, second: Trace) -> Trace:
+    return plus(first, Trace(-second.value, -second.high, -second.low))
+
+
+def largest(*traces: Trace) -> Trace:
+    return rising(lambda *edges: reduce(np.maximum, edges), *traces)
+
+
+def smallest(*traces: Trace) -> Trace:
+    return rising(lambda *edges: reduce(np.minimum, edges), *traces)
+
+
+def level(setting: float, roundings: float = 1) -> Trace:
+    """A setting as the firmware holds it. It broadcasts against any trace."""
+    return rounded(Trace.exact([setting]), roundings)
+
+
+def magnitude(re: Trace, im: Trace) -> Trace:
+    value = np.hypot(re.value, im.value)
+    inherited = np.hypot(re.bound, im.bound)
+    bound = inherited + 3 * ROUNDING * (value + inherited) + UNDERFLOW * (value + inherited > 0)
+    return Trace(value, np.maximum(value - bound, 0.0), value + bound)
+
+
+def share_of(part: Trace, whole: Trace, floor: float) -> Trace:
+    """part / max(whole, floor), for two magnitudes."""
+    below = largest(whole, level(floor))
+    low = np.maximum(part.low, 0.0) / below.high
+    return rounded(Trace(part.value / below.value, low, part.high / below.low), 2)
+
+
+def above(x: Trace, limit: Trace) -> Trace:
+    return rising(np.greater, x, Trace(limit.value, limit.high, limit.low))
+
+
+def negated(decision: Trace) -> Trace:
+    return Trace(1 - decision.value, 1 - decision.high, 1 - decision.low)
+
+
+def is_set(decisions: Trace) -> Trace:
+    """An input that is one decision, or a sum of several of which any will do."""
+    return above(decisions, level(0.5))
+
+
+def permitted(decision: Trace, inputs: Traces, name: str) -> Trace:
+    """`decision` while an optional input allows it."""
+    return smallest(decision, is_set(inputs[name])) if name in inputs else decision
+
+
+def sample_count(seconds: float, sampling: Sampling) -> Trace:
+    """A time, rounded up to whole samples."""
+    return rising(np.ceil, level(seconds * sampling.rate * JUST_UNDER, 6))
+
+
+def most_samples(seconds: float, sampling: Sampling) -> int:
+    return int(sample_count(seconds, sampling).high[0])
+
+
+def _last_true(flags: NDArray[np.bool_]) -> NDArray[np.int64]:
+    """For each sample, the index of the latest true flag so far, or −1."""
+    return np.maximum.accumulate(np.where(flags, np.arange(len(flags)), -1))
+
+
+def run_length(decision: Trace) -> Trace:
+    """For how many samples running the decision has been true."""
+    return rising(lambda edge: np.arange(len(edge)) - _last_true(edge == 0), decision)
+
+
+def timed(decision: Trace, seconds: float, sampling: Sampling, count: int = 1) -> Trace:
+    """True once the decision has been for `count` samples running, and then for `seconds`."""
+    wait = rising(lambda samples: samples + count - 1, sample_count(seconds, sampling))
+    return above(run_length(decision), wait)
+
+
+def held(decision: Trace, samples: Trace) -> Trace:
+    """True with the decision, and for that many samples after it."""
+
+    def stretch(edge: Samples, extra: Samples) -> NDArray[np.bool_]:
+        last = _last_true(edge > 0)
+        return np.logical_and(last >= 0, np.arange(len(edge)) - last <= extra)
+
+    return rising(stretch, decision, samples)
+
+
+def latched(sets: Trace, keeps: Trace) -> Trace:
+    """True from a sample that `sets` it, for as long as either `sets` or `keeps` is true."""
+    return rising(lambda on, keep: _last_true(on > 0) > _last_true(on + keep == 0), sets, keeps)

@@ -1,0 +1,150 @@
+"""Percentage differential protection of one phase of a transformer, with inrush restraint."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from reference.algorithm import (
+    INPUT_UNIT,
+    Algorithm,
+    BlockError,
+    Caution,
+    Input,
+    Output,
+    Sampling,
+    Setting,
+    Settings,
+    Traces,
+)
+from reference.elements.dead_angle import GAP_SETTINGS, check_gap, gap_window, measure_gap
+from reference.elements.decisions import (
+    JUST_UNDER,
+    SMALLEST_LEVEL,
+    above,
+    count_setting,
+    is_set,
+    largest,
+    level,
+    negated,
+    plus,
+    scaled,
+    share_of,
+    smallest,
+    timed,
+)
+from reference.estimators.fourier import full_cycle
+from reference.trace import Trace
+
+
+def _evaluate(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
+    def rms(x: Trace, harmonic: int = 1) -> Trace:
+        return full_cycle(x, harmonic, sampling)["rms"]
+
+    nothing = Trace.exact(np.zeros_like(inputs["i1"].value))
+    if "i2" in inputs:
+        current = plus(inputs["i1"], inputs["i2"])
+        operate = rms(current)
+        bias = scaled(plus(rms(inputs["i1"]), rms(inputs["i2"])), 0.5, 0)
+    else:
+        current = inputs["i1"]
+        operate = rms(current)
+        bias = scaled(operate, 0.5, 0)
+    picked = above(operate, largest(level(settings["pickup"]), scaled(bias, settings["slope"])))
+
+    harmonic = share_of(rms(current, 2), operate, settings["pickup"])
+    gap = restrained = nothing
+    if settings["restraint"] == "second_harmonic":
+        restrained = above(harmonic, level(settings["ratio"]))
+    elif settings["restraint"] == "dead_angle":
+        gap = measure_gap(current, settings, sampling)["angle"]
+        restrained = above(gap, level(settings["angle"] * JUST_UNDER, 2))
+
+    blocked = largest(restrained, is_set(inputs.get("block", nothing)))
+    trip = timed(smallest(picked, negated(blocked)), 0, sampling, settings["count"])
+    if settings["high_set"]:
+        trip = largest(trip, above(operate, level(settings["high_set"])))
+    return {
+        "trip": trip,
+        "pickup": picked,
+        "inrush": smallest(picked, restrained),
+        "operate": operate,
+        "bias": bias,
+        "second_harmonic": harmonic,
+        "dead_angle": gap,
+    }
+
+
+def _window(settings: Settings, sampling: Sampling) -> int:
+    if settings["restraint"] == "dead_angle":
+        return gap_window(settings, sampling)
+    return sampling.samples_per_cycle
+
+
+def _check(settings: Settings, sampling: Sampling) -> list[Caution]:
+    if sampling.samples_per_cycle <= 4:
+        raise BlockError(None, "the second harmonic needs over 4 samples a cycle")
+    if 0 < settings["high_set"] <= settings["pickup"]:
+        raise BlockError("high_set", "high_set must be above pickup, or 0 to leave it out")
+    return check_gap(settings, sampling) if settings["restraint"] == "dead_angle" else []
+
+
+TRANSFORMER_DIFFERENTIAL = Algorithm(
+    "transformer_differential",
+    "Trips on the sum of a transformer's currents, unless it looks like inrush.",
+    (Input("i1"), Input("i2", optional=True), Input("block", "decision", optional=True)),
+    (
+        Setting(
+            "pickup", "The least operate current, rms.", unit=INPUT_UNIT, minimum=SMALLEST_LEVEL
+        ),
+        Setting(
+            "slope",
+            "The share of the bias that it must also pass.",
+            default=0.3,
+            minimum=0,
+            maximum=1.9,
+        ),
+        Setting(
+            "restraint",
+            "How inrush is recognised.",
+            "choice",
+            default="second_harmonic",
+            choices=("second_harmonic", "dead_angle", "none"),
+        ),
+        Setting(
+            "ratio", "The second harmonic that restrains.", default=0.15, minimum=0.01, maximum=1
+        ),
+        Setting(
+            "angle",
+            "The dead angle that restrains.",
+            unit="deg",
+            default=60.0,
+            minimum=1,
+            maximum=360,
+        ),
+        Setting(
+            "high_set",
+            "An operate current that trips at once, unrestrained; 0 leaves it out.",
+            unit=INPUT_UNIT,
+            default=0.0,
+            minimum=0,
+        ),
+        count_setting(
+            "Unrestrained samples running that make a trip.",
+            lambda sampling: max(sampling.samples_per_cycle // 4, 1),
+        ),
+        *GAP_SETTINGS,
+    ),
+    (
+        Output("trip", "decision"),
+        Output("pickup", "decision"),
+        Output("inrush", "decision"),
+        Output("operate"),
+        Output("bias"),
+        Output("second_harmonic", unit=""),
+        Output("dead_angle", unit="deg"),
+    ),
+    _evaluate,
+    window=_window,
+    memory=lambda settings, sampling: _window(settings, sampling) + settings["count"],
+    check=_check,
+)

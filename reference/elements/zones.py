@@ -1,0 +1,143 @@
+"""Distance zones: a quadrilateral on a measured impedance, and a mho circle on phasors."""
+
+from __future__ import annotations
+
+import cmath
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reference.algorithm import Algorithm, Input, Output, Sampling, Setting, Settings, Traces
+from reference.elements.decisions import (
+    SMALLEST_LEVEL,
+    above,
+    count_setting,
+    level,
+    most_samples,
+    permitted,
+    smallest,
+    time_setting,
+    timed,
+)
+from reference.trace import ROUNDING, Samples, Trace
+from reference.windows import bounded, finite_bound
+
+# The directional sides leave the origin at these angles from the R axis.
+_LOWER_SIDE = math.radians(-15)
+_LEFT_SIDE = math.radians(115)
+
+# The sine or cosine of a setting: the angle (up to π/2) is rounded three times, the result twice.
+_TRIGONOMETRY_ERROR = 7 * ROUNDING
+
+_ENABLE = Input("enable", "decision", optional=True)
+_ZONE_SETTINGS = (
+    Setting(
+        "angle", "The line's impedance angle.", unit="deg", default=80.0, minimum=30, maximum=90
+    ),
+    time_setting("delay", "The zone's time, after the security count."),
+    count_setting(
+        "The security count: samples running inside the zone.",
+        lambda sampling: max(sampling.samples_per_cycle // 4, 1),
+    ),
+)
+
+
+def _zone(margin: Trace, inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
+    inside = permitted(above(margin, level(0)), inputs, "enable")
+    return {"trip": timed(inside, settings["delay"], sampling, settings["count"]), "pickup": inside}
+
+
+def _distance(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
+    r, x = inputs["r"], inputs["x"]
+    r_bound, x_bound = finite_bound(r), finite_bound(x)
+    r_size, x_size = np.abs(r.value) + r_bound, np.abs(x.value) + x_bound
+
+    def side(offset: float, per_r: float, per_x: float, error: float = 0.0) -> Trace:
+        """The distance inside one straight side. `error` is that of its direction."""
+        rounding = 4 * ROUNDING * (offset + abs(per_r) * r_size + abs(per_x) * x_size)
+        inherited = abs(per_r) * r_bound + abs(per_x) * x_bound
+        bound = inherited + rounding + error * (offset + r_size + x_size)
+        return bounded(offset + per_r * r.value + per_x * x.value, bound)
+
+    line = cmath.rect(1, math.radians(settings["angle"]))
+    resistance = settings["resistance"] or settings["reach"]
+    margin = smallest(
+        side(settings["reach"], 0, -1),
+        side(resistance * line.imag, -line.imag, line.real, _TRIGONOMETRY_ERROR),
+        side(0, -math.sin(_LOWER_SIDE), math.cos(_LOWER_SIDE)),
+        side(0, math.sin(_LEFT_SIDE), -math.cos(_LEFT_SIDE)),
+    )
+    return {**_zone(margin, inputs, settings, sampling), "margin": margin}
+
+
+def _mho(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
+    def phasor(name: str) -> tuple[NDArray[np.complex128], Samples, Samples]:
+        """Its value, how far off it can be, and how large."""
+        re, im = inputs[f"{name}.re"], inputs[f"{name}.im"]
+        value, bound = re.value + 1j * im.value, np.hypot(finite_bound(re), finite_bound(im))
+        return value, bound, np.abs(value) + bound
+
+    u, u_bound, u_size = phasor("u")
+    i, i_bound, i_size = phasor("i")
+    if "residual.re" in inputs:
+        k0 = settings["k0"]
+        residual, residual_bound, residual_size = phasor("residual")
+        i, i_size = i + k0 * residual, i_size + abs(k0) * residual_size
+        i_bound = i_bound + abs(k0) * residual_bound + 5 * ROUNDING * i_size
+
+    reach = settings["reach"]
+    operating = i * cmath.rect(reach, math.radians(settings["angle"])) - u
+    # The reach is rounded twice, a complex product adds three roundings, and the difference one.
+    relative = math.sqrt(2) * _TRIGONOMETRY_ERROR + 6 * ROUNDING
+    operating_bound = reach * (i_bound + relative * i_size) + u_bound + ROUNDING * u_size
+    size = np.abs(operating)
+    bound = operating_bound * u_size + size * u_bound
+    torque = bounded((operating * u.conj()).real, bound + 2 * ROUNDING * (size * u_size + bound))
+    return {**_zone(torque, inputs, settings, sampling), "torque": torque}
+
+
+def _memory(settings: Settings, sampling: Sampling) -> int:
+    return int(settings["count"]) + most_samples(settings["delay"], sampling)
+
+
+DISTANCE = Algorithm(
+    "distance",
+    "A forward quadrilateral zone on a measured resistance and reactance.",
+    (Input("r", unit="ohm"), Input("x", unit="ohm"), _ENABLE),
+    (
+        Setting("reach", "The reactive reach.", unit="ohm", minimum=SMALLEST_LEVEL),
+        *_ZONE_SETTINGS,
+        Setting(
+            "resistance",
+            "The resistive reach, right of the line; 0 makes it equal to reach.",
+            unit="ohm",
+            default=0.0,
+            minimum=0,
+        ),
+    ),
+    (Output("trip", "decision"), Output("pickup", "decision"), Output("margin", unit="ohm")),
+    _distance,
+    memory=_memory,
+)
+
+MHO = Algorithm(
+    "mho",
+    "A circular zone, decided by the phase of I·Zset − U against U.",
+    (
+        Input("u", "phasor"),
+        Input("i", "phasor"),
+        Input("residual", "phasor", optional=True),
+        _ENABLE,
+    ),
+    (
+        Setting(
+            "reach", "The size of Zset: the circle's diameter.", unit="ohm", minimum=SMALLEST_LEVEL
+        ),
+        *_ZONE_SETTINGS,
+        Setting("k0", "The residual's weight in a ground loop.", "complex", default=0j),
+    ),
+    (Output("trip", "decision"), Output("pickup", "decision"), Output("torque", unit="V^2")),
+    _mho,
+    memory=_memory,
+)
