@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from scenarios.models.base import Context, Source, Stimulus
 from scenarios.models.line import LineFault, OpenPhase
+from scenarios.models.record import RecordSource
 from scenarios.models.states import States
 from scenarios.models.transformer import Inrush, TransformerFault
 
@@ -13,6 +14,7 @@ SOURCES: Mapping[str, type[Source]] = {
     "open_phase": OpenPhase,
     "inrush": Inrush,
     "transformer_fault": TransformerFault,
+    "record": RecordSource,
 }
 
 __all__ = ["SOURCES", "Context", "Source", "Stimulus"]

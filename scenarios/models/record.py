@@ -1,0 +1,152 @@
+"""The `record` model: channels of a CSV or COMTRADE file, played as signals."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, GetJsonSchemaHandler, model_validator
+from pydantic.json_schema import JsonSchemaValue
+from pydantic_core import CoreSchema
+
+from scenarios.errors import Invalid, quoted
+from scenarios.models.base import Source
+from scenarios.models.stimulus import Context, F, Stimulus
+from scenarios.records import (
+    Channel,
+    Playback,
+    Record,
+    Side,
+    StretchError,
+    as_signal,
+    choose_stretch,
+    read_record,
+)
+from scenarios.schema import Section
+from scenarios.units import Flag, Ratio, Seconds, Text
+
+_UNIT_BY_INITIAL = {"i": "A", "u": "V", "v": "V"}
+_FREQUENCY_MISMATCH = 0.05
+
+
+class RecordSignal(Section):
+    """A channel's name or number, alone or with its unit and a scale."""
+
+    channel: Text
+    unit: Text | None = None
+    scale: Ratio = 1.0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _expand(cls, raw: Any) -> Any:
+        return raw if isinstance(raw, dict | RecordSignal) else {"channel": raw}
+
+    @classmethod
+    def __get_pydantic_json_schema__(
+        cls, schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> JsonSchemaValue:
+        return {"anyOf": [{"type": ["string", "integer"]}, handler(schema)]}
+
+
+class RecordSource(Source):
+    """A CSV or COMTRADE file, found beside the scenario. Time 0 is the first sample played."""
+
+    file: Text
+    signals: Annotated[dict[str, RecordSignal], Field(min_length=1)]
+    start: Seconds | None = Field(None, alias="from")
+    end: Seconds | None = Field(None, alias="to")
+    side: Side | None = None
+    encoding: Text | None = None
+    anti_alias: Flag = True
+
+    def generate(self, context: Context) -> Stimulus:
+        record = read_record(self._path(context.folder), self.encoding)
+        channels = {name: self._signal(name, record, context) for name in self.signals}
+        used = list(channels.values())
+        try:
+            stretch = choose_stretch(record, used, context.frequency, self.start, self.end)
+        except StretchError as error:
+            raise Invalid(str(error), error.key) from None
+        duration = len(stretch.times) / stretch.mean_rate
+        if duration * context.frequency < 0.999:
+            raise Invalid(f"{duration:g} s is too short to play; it needs a whole cycle", "file")
+        warnings = list(record.warnings)
+        if (
+            abs((record.frequency or context.frequency) / context.frequency - 1)
+            > _FREQUENCY_MISMATCH
+        ):
+            warnings.append(
+                f"it was recorded at {record.frequency:g} Hz, and the scenario is for "
+                f"{context.frequency:g} Hz"
+            )
+        return RecordStimulus(
+            Playback(stretch, used, context.frequency),
+            channels,
+            duration if self.end is None else self.end - (self.start or 0.0),
+            context.samples_per_cycle * context.frequency if self.anti_alias else math.inf,
+            record.files,
+            tuple(f"{record.files[0].name}: {warning}" for warning in warnings),
+        )
+
+    def _path(self, folder: Path) -> Path:
+        for written in (self.file, self.file.replace("\\", "/")):
+            try:
+                if (folder / written).is_file():
+                    return folder / written
+            except OSError as error:
+                raise Invalid(f"cannot read {quoted(written)}: {error.strerror}", "file") from None
+        raise Invalid(f"there is no file {quoted(self.file)} in {folder.absolute()}", "file")
+
+    def _signal(self, name: str, record: Record, context: Context) -> Channel:
+        if not name.isidentifier():
+            reason = f"signal name {quoted(name)} must be letters, digits and underscores"
+            raise Invalid(f"{reason}; write 'signal: channel'", "signals", name)
+        entry = self.signals[name]
+        stated = entry.unit or context.units.get(name)
+        try:
+            signal = as_signal(record.channel(entry.channel), self.side, stated, entry.scale)
+        except ValueError as error:
+            raise Invalid(str(error), "signals", name) from None
+        implied = None if stated else _UNIT_BY_INITIAL.get(name[0].lower())
+        if implied and signal.unit in ("A", "V") and signal.unit != implied:
+            raise Invalid(
+                f"'{name}' reads as a signal in {implied}, but channel {quoted(signal.name)} is in "
+                f"{signal.unit}; if that is meant, write {{channel: ..., unit: {implied}}}",
+                "signals",
+                name,
+            )
+        if not (implied or signal.unit):
+            reason = f"the unit of '{name}' is unknown; write {{channel: ..., unit: A}}"
+            raise Invalid(reason, "signals", name)
+        return replace(signal, unit=implied or signal.unit)
+
+
+class RecordStimulus(Stimulus):
+    """Nothing above half of `rate` is played."""
+
+    def __init__(
+        self,
+        playback: Playback,
+        channels: Mapping[str, Channel],
+        duration: float,
+        rate: float,
+        files: tuple[Path, ...],
+        warnings: tuple[str, ...],
+    ) -> None:
+        self._playback = playback
+        self._channels = channels
+        self._rate = rate
+        self.duration = duration
+        self.units = {name: channel.unit for name, channel in channels.items()}
+        self.files = files
+        self.warnings = warnings
+
+    def sample(self, signals: Sequence[str], times: F) -> dict[str, F]:
+        rate = self._rate
+        if len(times) > 1:
+            grid_rate = (len(times) - 1) / float(times[-1] - times[0])
+            rate = grid_rate if grid_rate < 0.999 * rate else rate
+        return {name: self._playback.sample(self._channels[name], times, rate) for name in signals}

@@ -1,0 +1,50 @@
+"""Reading a record's files, within the limits on their size."""
+
+from __future__ import annotations
+
+import stat
+from pathlib import Path
+
+from scenarios.errors import InputError
+from scenarios.text import decode_text
+
+MAX_BYTES = 200_000_000
+MAX_CHANNELS = 5_000
+MAX_SAMPLES = 5_000_000
+MAX_VALUES = 30_000_000
+LARGEST_VALUE = 1e30
+
+
+def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(path, None, "this is not a file")
+        if status.st_size > limit:
+            size = f"{status.st_size / 1e6:,.1f} MB"
+            raise InputError(path, None, f"the file has {size}; the limit is {limit / 1e6:g} MB")
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(path, None, f"cannot read the file: {error.strerror}") from None
+
+
+def to_text(path: Path, data: bytes, encoding: str | None) -> str:
+    """The text with plain line feeds, and without the end-of-file mark of DOS."""
+    try:
+        text = decode_text(data, encoding)
+    except ValueError as error:
+        raise InputError(path, None, str(error)) from None
+    # Before a line feed, any number of carriage returns is blank space at the end of the line.
+    if text.count("\r") > 2 * text.count("\n"):
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.rstrip("\x1a\x00")
+
+
+def check_size(path: Path, line: int | None, samples: int, channels: int) -> None:
+    for count, limit, what in (
+        (channels, MAX_CHANNELS, "channels"),
+        (samples, MAX_SAMPLES, "samples"),
+        (samples * channels, MAX_VALUES, "values (samples times channels)"),
+    ):
+        if count > limit:
+            raise InputError(path, line, f"the record has {count:,} {what}; the limit is {limit:,}")

@@ -1,0 +1,25 @@
+"""A record's channel as a signal: in a unit with no prefix, on the side that was asked for."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from scenarios.records.channel_units import base_unit
+from scenarios.records.record import Channel, Side
+
+
+def as_signal(
+    channel: Channel, side: Side | None = None, unit: str | None = None, scale: float = 1.0
+) -> Channel:
+    """`unit` is the user's word on what the values are in. Raises ValueError."""
+    stored, factor = base_unit(channel.unit) or (channel.unit, 1.0)
+    if unit is not None:
+        stored, stated = base_unit(unit) or (unit, 1.0)
+        if stated != 1 and base_unit(channel.unit) and stated != factor:
+            raise ValueError(
+                f"the record says that '{channel.name}' is in {channel.unit}, not {unit}"
+            )
+        factor = factor if stated == 1 else stated
+    factor *= scale * channel.factor_to(side)
+    values = channel.values if factor == 1 else channel.values * factor
+    return replace(channel, unit=stored, values=values, side=side or channel.side)
