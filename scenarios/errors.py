@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 _LONGEST_QUOTE = 60
@@ -34,6 +35,15 @@ class Invalid(ValueError):
 
     def __str__(self) -> str:
         return self.reason
+
+
+@contextmanager
+def under(*keys: str | int) -> Iterator[None]:
+    """Puts `keys` before those of any Invalid raised inside."""
+    try:
+        yield
+    except Invalid as error:
+        raise Invalid(error.reason, *keys, *error.keys) from None
 
 
 def quoted(text: object) -> str:

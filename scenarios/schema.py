@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import difflib
+from collections.abc import Collection, Iterable, Mapping
 from functools import cache
 from typing import Any, Literal, TypeVar, get_args, get_origin
 
@@ -42,12 +43,12 @@ def match_keys(
     raw: Mapping[str, Any], known: Iterable[str], keep_others: bool = False, what: str = "key"
 ) -> dict[str, Any]:
     """`raw` with its keys spelt as in `known`. Raises Invalid for an unknown or repeated one."""
-    names = {fold(name): name for name in known}
+    names = list(known)
     matched: dict[str, Any] = {}
     for key, value in raw.items():
-        name = names.get(fold(key))
+        name = find_key(key, names)
         if name is None:
-            name = key if keep_others else choose(str(key), names.values(), what, key)
+            name = key if keep_others else choose(str(key), names, what, key)
         if name in matched:
             raise Invalid(f"{quoted(key)} repeats the {what} '{name}'", key)
         matched[name] = value
@@ -57,6 +58,25 @@ def match_keys(
 def fold(key: object) -> str:
     """What the spellings of one key have in common."""
     return str(key).strip().casefold()
+
+
+def find_key(key: object, known: Collection[str]) -> str | None:
+    """The entry of `known` that is `key`, or else that differs from it only in letter case."""
+    text = str(key)
+    if text in known:
+        return text
+    folded = fold(text)
+    return next((name for name in known if name.casefold() == folded), None)
+
+
+def required_key(raw: Mapping[str, object], name: str) -> str:
+    """How `raw` spells the key `name`, which decides what its other keys may be."""
+    key = find_key(name, raw)
+    if key is not None:
+        return key
+    for written in difflib.get_close_matches(name, raw, n=1, cutoff=0.7):
+        raise Invalid(f"unknown key {quoted(written)}; did you mean '{name}'?", written)
+    raise Invalid(f"the key '{name}' is missing")
 
 
 def as_mapping(raw: object, *keys: str | int) -> dict[str, Any]:

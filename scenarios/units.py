@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Annotated, Any
@@ -13,7 +13,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, WithJsonSchema
 from pydantic_core import CoreSchema, core_schema
 
-from scenarios.errors import Invalid, quoted
+from scenarios.errors import Invalid, quoted, under
 
 PERCENT = "%"
 """The unit of a Quantity written in % or ppm. Its value is the plain ratio."""
@@ -149,6 +149,26 @@ def base_unit(written: str) -> str:
     return _scale(plain(written)).unit
 
 
+def known_quantity(text: str) -> Quantity | None:
+    """The number that `text` is, or None for other text, such as the channel name `3I0`."""
+    try:
+        quantity = _parse(text.strip())
+    except Invalid:
+        return None
+    known = (None, "", "deg", PERCENT, *_PREFIXED)
+    return quantity if (quantity.unit and quantity.unit.split("/")[0]) in known else None
+
+
+def shared_unit(quantities: Mapping[str, Quantity]) -> str:
+    """The one unit that these are in, "" for ratios and bare numbers. Raises Invalid at a key."""
+    first = next((each.unit for each in quantities.values() if each.unit is not None), "")
+    unit = "" if first == PERCENT else first
+    for key, quantity in quantities.items():
+        with under(key):
+            quantity.to(unit)
+    return unit
+
+
 def comma_ambiguity(text: str) -> str:
     return (
         f"{quoted(text)} is ambiguous: a comma can be a decimal comma or a separator; "
@@ -210,10 +230,7 @@ def _simple_scale(written: str) -> _Scale:
 
 def _milli_or_mega(written: str, unit: str) -> str:
     prefix, rest = written[0], written[1:]
-    if f"M{unit}" in _DOUBTFUL:
-        clear = prefix == "m"
-    else:
-        clear = rest in (unit, "Ohm", "Ω")
+    clear = prefix == "m" if f"M{unit}" in _DOUBTFUL else rest in (unit, "Ohm", "Ω")
     if not clear:
         raise Invalid(
             f"the unit {quoted(written)} is ambiguous: write m{unit} for milli, "

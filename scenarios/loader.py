@@ -1,0 +1,230 @@
+"""From a scenario file to its cases."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from reference import ALGORITHMS, Algorithm, Chain, Sampling
+from scenarios import limits
+from scenarios.archive import Archive
+from scenarios.blocks import add_block
+from scenarios.case import Case
+from scenarios.errors import Invalid, choose, quoted, under
+from scenarios.expectations import Expectation, Subject, read_expectations
+from scenarios.includes import read_scenario_tree
+from scenarios.layout import Scenario
+from scenarios.models import SOURCES, Context, Source, Stimulus
+from scenarios.naming import Namer
+from scenarios.schema import as_mapping, find_key, match_keys, required_key, validate
+from scenarios.search import Search, read_search
+from scenarios.sweep import Change, Row, path_name, read_sweep, value_path
+from scenarios.tree import Table, follow, located, with_value
+from scenarios.units import parse_count, parse_text
+
+
+def load_cases(
+    path: Path, algorithms: Mapping[str, Algorithm] = ALGORITHMS, for_firmware: bool = True
+) -> list[Case]:
+    """Every case of the scenario. Raises InputError.
+
+    Without `for_firmware`, a setting that means nothing in float32 is only a warning.
+    """
+    root = read_scenario_tree(path)
+    with located(root):
+        with under("seed"):
+            seed = parse_count(root.get("seed", 0))
+        axes = read_sweep(root, seed)
+    builder, namer = _Builder(Archive(path, root), algorithms, for_firmware), Namer(axes)
+    cases: dict[str, Case] = {}
+    made_from: dict[str, tuple[Row, ...]] = {}
+    for rows in itertools.product(*axes):
+        changes = [change for row in rows for change in row.changes]
+        case, source = builder.build(_changed(root, changes), changes)
+        name, parameters = namer.name(path.stem, rows, partial(_words, source, case.chain))
+        if name in cases:
+            repeat = next(
+                new for new, old in zip(rows, made_from[name], strict=True) if new is not old
+            )
+            raise repeat.place.error(f"sweep: this repeats the case {name}")
+        cases[name] = replace(case, id=name, parameters=parameters)
+        made_from[name] = rows
+    return list(cases.values())
+
+
+def _changed(root: Table, changes: Iterable[Change]) -> Table:
+    # A path inside another swept value is set after that value.
+    for change in sorted(changes, key=lambda each: len(each.keys)):
+        try:
+            root = with_value(root, change.keys, change.value, change.place)
+        except Invalid as error:
+            raise change.origin.error(f"{'.'.join(change.keys)}: {error}") from None
+    return root
+
+
+class _Builder:
+    """Builds the cases of one file, which share a chain wherever their relays are the same."""
+
+    def __init__(
+        self, archive: Archive, algorithms: Mapping[str, Algorithm], for_firmware: bool
+    ) -> None:
+        self._archive = archive
+        self._algorithms = algorithms
+        self._for_firmware = for_firmware
+        self._chains: dict[str, Chain] = {}
+
+    def build(self, root: Table, changes: list[Change]) -> tuple[Case, Source]:
+        case, source = self._case(root, changes)
+        if case.search is not None:
+            # The bench must not be the first to find that an end of the range is bad input.
+            case.at(case.search.low)
+            case.at(case.search.high)
+        return case, source
+
+    def _case(self, root: Table, changes: list[Change]) -> tuple[Case, Source]:
+        with located(root, partial(_case_note, changes)):
+            scenario = validate(Scenario, root)
+            with under("source"):
+                source = _source(scenario.source)
+                stimulus = self._stimulus(source, scenario, root)
+            full_scale = _full_scales(scenario, stimulus)
+            chain = self._chain(scenario, stimulus)
+            search = _search(scenario, root, chain, changes)
+            case = Case(
+                id=self._archive.path.stem,
+                name=self._archive.path.stem,
+                path=self._archive.path,
+                description=scenario.description,
+                tags=tuple(dict.fromkeys(scenario.tags)),
+                parameters={},
+                frequency=scenario.frequency,
+                stimulus=stimulus,
+                duration=stimulus.duration,
+                chain=chain,
+                full_scale=full_scale,
+                expectations=tuple(_expectations(scenario, root, chain, stimulus)),
+                search=search,
+                budget=scenario.relay.budget,
+                warnings=(*stimulus.warnings, *_cautions(chain)),
+                _archive=self._archive,
+                _shot=partial(self._shot, root, changes, search),
+            )
+        return case, source
+
+    def _shot(
+        self, root: Table, changes: list[Change], search: Search | None, value: float
+    ) -> Case:
+        assert search is not None
+        place, origin = (follow(root, ("search", *keys))[0] for keys in ((), ("vary",)))
+        text = f"{float(value)!r} {search.unit}"
+        change = Change(value_path(search.vary), text, place, origin)
+        shot = _changed(root, [change])
+        del shot["search"]
+        return self._case(shot, [*changes, change])[0]
+
+    def _stimulus(self, source: Source, scenario: Scenario, root: Table) -> Stimulus:
+        # A record is found beside the file that names it, which may be an included one.
+        key = find_key("file", scenario.source)
+        written_in = follow(root, ("source", key))[0].path if key else self._archive.path
+        units = {name: s.unit for name, s in scenario.signals.items() if s.unit is not None}
+        stimulus = source.build(
+            Context(
+                frequency=scenario.frequency,
+                samples_per_cycle=scenario.relay.samples_per_cycle,
+                folder=written_in.parent,
+                seed=scenario.seed,
+                units=units,
+            )
+        )
+        if stimulus.duration > limits.DURATION:
+            raise Invalid(
+                f"it lasts {stimulus.duration:g} s, over the limit of {limits.DURATION:g} s",
+                "duration",
+            )
+        if key:
+            self._archive.records[written_in, scenario.source[key]] = stimulus.files
+        return stimulus
+
+    def _chain(self, scenario: Scenario, stimulus: Stimulus) -> Chain:
+        sampling = Sampling(scenario.relay.samples_per_cycle, scenario.frequency)
+        key = repr((sampling, stimulus.units, scenario.relay.blocks))
+        if key not in self._chains:
+            chain = Chain(sampling, stimulus.units)
+            for name, written in scenario.relay.blocks.items():
+                with under("relay", "blocks", name):
+                    block = add_block(chain, name, as_mapping(written), self._algorithms)
+                    for caution in block.cautions:
+                        if caution.unfit_for_firmware and self._for_firmware:
+                            raise Invalid(caution.reason, caution.key)
+            self._chains[key] = chain
+        return self._chains[key]
+
+
+def _source(written: Mapping[str, object]) -> Source:
+    key = required_key(written, "model")
+    with under(key):
+        name = choose(parse_text(written[key]), SOURCES, "model")
+    settings = {other: value for other, value in written.items() if other != key}
+    if "model" in SOURCES[name].model_fields:
+        settings = {"model": name, **settings}
+    return validate(SOURCES[name], settings)
+
+
+def _full_scales(scenario: Scenario, stimulus: Stimulus) -> dict[str, float]:
+    with under("signals"):
+        signals = match_keys(scenario.signals, stimulus.units, what="signal")
+    peaks = {}
+    for name, signal in signals.items():
+        unit = stimulus.units[name]
+        if signal.unit not in (None, unit):
+            raise Invalid(f"the source gives {name} in {unit}", "signals", name, "unit")
+        if signal.full_scale is not None:
+            with under("signals", name, "full_scale"):
+                peaks[name] = signal.full_scale.to(unit)
+                if peaks[name] <= 0:
+                    raise Invalid("a full scale must be above zero")
+    return peaks
+
+
+def _expectations(
+    scenario: Scenario, root: Table, chain: Chain, stimulus: Stimulus
+) -> Iterator[Expectation]:
+    subject = Subject(chain, stimulus.truths, stimulus.duration)
+    for index, entry in enumerate(scenario.expect):
+        with under("expect", index):
+            checks = read_expectations(entry, follow(root, ("expect", index))[0], subject)
+        yield from checks
+
+
+def _search(scenario: Scenario, root: Table, chain: Chain, changes: list[Change]) -> Search | None:
+    if scenario.search is None:
+        return None
+    with under("search"):
+        search = read_search(scenario.search, root.places["search"].line, chain)
+        keys = value_path(search.vary)
+        if keys[0] in ("search", "expect"):
+            raise Invalid("a search varies the source or the relay", "vary")
+        if any(path_name(change.keys) == path_name(keys) for change in changes):
+            raise Invalid("this path is swept too; a search sets it alone", "vary")
+    return search
+
+
+def _cautions(chain: Chain) -> list[str]:
+    return [f"{block.name}: {each.reason}" for block in chain.blocks for each in block.cautions]
+
+
+def _case_note(changes: list[Change]) -> str:
+    values = (f"{change.keys[-1]} = {quoted(change.value)}" for change in changes)
+    return f" (in the case with {', '.join(values)})" if changes else ""
+
+
+def _words(source: Source, chain: Chain) -> Iterator[str]:
+    for block in chain.blocks:
+        yield block.algorithm.name
+        yield from (value for value in block.settings.values() if isinstance(value, str))
+    for node in chain.outputs.values():
+        yield from node.output.labels
+    yield from (value for _, value in source if isinstance(value, str))
