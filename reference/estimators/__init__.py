@@ -1,5 +1,28 @@
 """Blocks that measure: filters, phasors and impedances."""
 
 from reference.algorithm import Algorithm
+from reference.estimators.derivative import LS_DERIVATIVE
+from reference.estimators.filters import FILTERS
+from reference.estimators.fit import FitFigures, fit_figures
+from reference.estimators.fourier import FOURIER
+from reference.estimators.impedance import IMPEDANCE
+from reference.estimators.least_squares import LEAST_SQUARES
+from reference.estimators.recursions import run_recursion
+from reference.estimators.recursive import RECURSIVE_LEAST_SQUARES
+from reference.estimators.sequence import SEQUENCE
+from reference.estimators.sine_model import SINE_MODEL
+from reference.estimators.walsh import WALSH
 
-ESTIMATORS: tuple[Algorithm, ...] = ()
+ESTIMATORS: tuple[Algorithm, ...] = (
+    *FILTERS,
+    *SINE_MODEL,
+    *FOURIER,
+    WALSH,
+    *LEAST_SQUARES,
+    RECURSIVE_LEAST_SQUARES,
+    *IMPEDANCE,
+    LS_DERIVATIVE,
+    SEQUENCE,
+)
+
+__all__ = ["ESTIMATORS", "FitFigures", "fit_figures", "run_recursion"]

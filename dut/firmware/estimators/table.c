@@ -1,0 +1,30 @@
+#include "estimators.h"
+
+/* Name; places for inputs, settings and outputs; configure; step. */
+const rb_algorithm rb_estimators[] = {
+    {"difference", 1u, 1u, 1u, rb_difference_configure, rb_difference_step},
+    {"bandpass", 1u, 0u, 1u, rb_bandpass_configure, rb_fir_step},
+    {"lowpass_fir", 1u, 2u, 1u, rb_lowpass_fir_configure, rb_fir_step},
+    {"lowpass_iir", 1u, 1u, 1u, rb_lowpass_iir_configure, rb_lowpass_iir_step},
+    {"two_point", 1u, 0u, 4u, rb_two_point_configure, rb_two_point_step},
+    {"derivative", 1u, 1u, 4u, rb_derivative_configure, rb_short_window_step},
+    {"mann_morrison", 1u, 1u, 4u, rb_mann_morrison_configure, rb_short_window_step},
+    {"prodar70", 1u, 1u, 4u, rb_prodar70_configure, rb_short_window_step},
+    {"half_cycle_integral", 1u, 0u, 1u, rb_half_cycle_configure, rb_half_cycle_integral_step},
+    {"half_cycle_difference", 1u, 0u, 1u, rb_half_cycle_configure, rb_half_cycle_difference_step},
+    {"fourier_full", 1u, 1u, 4u, rb_fourier_full_configure, rb_fourier_full_step},
+    {"fourier_half", 1u, 1u, 4u, rb_fourier_half_configure, rb_fourier_full_step},
+    {"fourier_dc_compensated", 1u, 1u, 4u, rb_fourier_dc_compensated_configure,
+     rb_fourier_dc_compensated_step},
+    {"walsh", 1u, 2u, 4u, rb_walsh_configure, rb_walsh_step},
+    {"least_squares", 1u, 4u, 5u, rb_least_squares_configure, rb_least_squares_step},
+    {"least_squares_dc_compensated", 1u, 3u, 4u, rb_least_squares_dc_compensated_configure,
+     rb_least_squares_dc_compensated_step},
+    {"recursive_least_squares", 1u, 5u, 5u, rb_recursive_least_squares_configure,
+     rb_recursive_least_squares_step},
+    {"impedance", 6u, 2u, 4u, rb_impedance_configure, rb_impedance_step},
+    {"rl_differential", 3u, 3u, 2u, rb_rl_differential_configure, rb_rl_differential_step},
+    {"ls_derivative", 1u, 1u, 2u, rb_ls_derivative_configure, rb_ls_derivative_step},
+    {"sequence", 6u, 0u, 12u, rb_sequence_configure, rb_sequence_step},
+    {NULL, 0u, 0u, 0u, NULL, NULL},
+};

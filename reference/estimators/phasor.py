@@ -1,0 +1,137 @@
+"""What the phasor blocks share. A phasor's error is a disc: one radius for re, im and rms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reference.algorithm import BlockError, Input, Output, Sampling, Setting, Traces
+from reference.trace import ROUNDING, Samples, Trace
+from reference.windows import UNDERFLOW, bounded, convolve, delay, finite_bound, fir_bound
+
+Complexes = NDArray[np.complex128]
+
+SAMPLES = (Input("x"),)
+HARMONIC = Setting("harmonic", "The harmonic to report.", "integer", default=1, minimum=1)
+
+TURN_ROUNDINGS = 6
+"""A product with a tabled unit vector: 2√2 for the table's entries and √5 for the product."""
+
+_ARCTANGENT_DEGREES = 5e-5
+
+
+def phasor_outputs(prefix: str = "") -> tuple[Output, ...]:
+    parts = (Output(prefix + part) for part in ("re", "im", "rms"))
+    return (*parts, Output(prefix + "angle", "angle", "deg"))
+
+
+@dataclass(frozen=True)
+class Phasor:
+    """Complex samples, and how far from each a float32 result may lie."""
+
+    value: Complexes
+    radius: Samples
+
+    @classmethod
+    def read(cls, inputs: Traces, name: str) -> Phasor:
+        re, im = inputs[f"{name}.re"], inputs[f"{name}.im"]
+        radius = np.sqrt(finite_bound(re) ** 2 + finite_bound(im) ** 2)
+        return cls(re.value + 1j * im.value, radius)
+
+    @property
+    def reach(self) -> Samples:
+        """The largest magnitude that the float32 result may have."""
+        return np.abs(self.value) + self.radius
+
+    def turned_back(self, harmonic: int, sampling: Sampling) -> Phasor:
+        """From a phasor valid at the newest sample to one referred to the first."""
+        return Phasor(
+            self.value * backward_turns(len(self.value), harmonic, sampling),
+            self.radius + TURN_ROUNDINGS * ROUNDING * self.reach,
+        )
+
+    def traces(self, prefix: str = "") -> dict[str, Trace]:
+        size = np.abs(self.value)
+        swing = np.full_like(size, np.inf)
+        # The angle moves by asin(radius/size), which is less than radius/(size − radius).
+        clearance = size - self.radius
+        np.divide(self.radius, clearance, out=swing, where=clearance > self.radius + UNDERFLOW)
+        return {
+            prefix + "re": bounded(self.value.real, self.radius),
+            prefix + "im": bounded(self.value.imag, self.radius),
+            prefix + "rms": bounded(size, self.radius + 3 * ROUNDING * (size + self.radius)),
+            prefix + "angle": Trace.within(
+                np.angle(self.value, deg=True), np.degrees(swing) + _ARCTANGENT_DEGREES
+            ),
+        }
+
+
+def turns(steps: NDArray[np.int64], samples_per_cycle: int) -> Complexes:
+    """e^(jθ·steps)."""
+    return np.asarray(np.exp(2j * np.pi / samples_per_cycle * (steps % samples_per_cycle)))
+
+
+def backward_turns(count: int, harmonic: int, sampling: Sampling) -> Complexes:
+    """e^(−jhθk), as accurate after an hour as in the first cycle."""
+    cycle = sampling.samples_per_cycle
+    return np.tile(turns(-harmonic * np.arange(cycle), cycle), count // cycle + 1)[:count]
+
+
+def convolve_complex(samples: Samples, taps: Complexes) -> Complexes:
+    result = np.empty(len(samples), np.complex128)
+    result.real = convolve(samples, taps.real)
+    result.imag = convolve(samples, taps.imag)
+    return result
+
+
+def phasor_fir(
+    x: Trace, taps: Complexes, harmonic: int, sampling: Sampling, tap_error: float = 0.0
+) -> Phasor:
+    """e^(−jhθk)·Σ taps[i]·x[k − i]."""
+    newest = Phasor(convolve_complex(x.value, taps), fir_bound(x, np.abs(taps), tap_error))
+    return newest.turned_back(harmonic, sampling)
+
+
+def remove_decay(estimate: Phasor, change: Phasor, harmonic: int, sampling: Sampling) -> Phasor:
+    """P0 − D1·w/(r − w), from P2 = `estimate` and D2 = `change`, as P2 − D2 − D1·r/(r − w).
+
+    D2 comes from the samples, since P2 − P1 would cancel most of its digits. The bound takes r
+    over all that the discs of D1 and D2 allow, which is 0 to 1 where D1 vanishes; the correction
+    vanishes with it, so every sample can be judged.
+    """
+    w = np.exp(1j * harmonic * sampling.theta)
+    earlier, earlier_radius = delay(change.value, 1), delay(change.radius, 1)
+    size = np.abs(earlier)
+    ratio = np.divide(change.value, earlier, out=np.zeros_like(earlier), where=size > 1e-100)
+    unheld = (w * ratio).real
+    decay = np.clip(unheld, 0, 1)
+
+    ratio_size, clearance = np.abs(ratio), size - earlier_radius
+    doubt = np.full_like(size, np.inf)
+    moved = change.radius + ratio_size * earlier_radius
+    np.divide(moved, clearance, out=doubt, where=clearance > 1e-18)
+    doubt += 12 * ROUNDING * (ratio_size + doubt)
+    least, most = np.clip(unheld - doubt, 0, 1), np.clip(unheld + doubt, 0, 1)
+    gap_squared = (np.clip(w.real, least, most) - w.real) ** 2 + w.imag**2
+    largest_factor = 1 / abs(1 - w)
+    factor_error = np.minimum(
+        np.maximum(most - decay, decay - least) / gap_squared, 2 * largest_factor
+    )
+    correction = largest_factor * (size + earlier_radius)
+    rounding = 2 * (estimate.reach + change.reach) + (10 + 3 / abs(w.imag)) * correction
+    inherited = estimate.radius + change.radius + largest_factor * earlier_radius
+    return Phasor(
+        estimate.value - change.value - earlier * (decay / (decay - w)),
+        inherited + size * factor_error + ROUNDING * rounding,
+    )
+
+
+def require_below_nyquist(key: str, harmonic: int, sampling: Sampling) -> None:
+    if 2 * harmonic >= sampling.samples_per_cycle:
+        raise BlockError(
+            key,
+            f"harmonic {harmonic} needs more than {2 * harmonic} samples a cycle, "
+            f"not {sampling.samples_per_cycle}",
+        )
