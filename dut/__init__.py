@@ -1,18 +1,46 @@
 """The device under test: its wire protocol, its client, and its firmware."""
 
+from dut.board import Board
+from dut.build import FIRMWARE, build_firmware, build_id
 from dut.capture import Capture, LinkHealth, Series
-from dut.errors import BoardError, BuildError, LinkLost
+from dut.configuration import check_setup
+from dut.decoding import decode_capture
+from dut.errors import (
+    BoardError,
+    BoardGarbled,
+    BoardSilent,
+    BuildError,
+    LinkLost,
+    PortBusy,
+    PortMissing,
+    ProtocolMismatch,
+)
+from dut.layout import baud_needed
 from dut.setup import BoardInfo, Channel, Setup, Stream
+from dut.simulated import SimulatedBoard
 
 __all__ = [
+    "FIRMWARE",
+    "Board",
     "BoardError",
+    "BoardGarbled",
     "BoardInfo",
+    "BoardSilent",
     "BuildError",
     "Capture",
     "Channel",
     "LinkHealth",
     "LinkLost",
+    "PortBusy",
+    "PortMissing",
+    "ProtocolMismatch",
     "Series",
     "Setup",
+    "SimulatedBoard",
     "Stream",
+    "baud_needed",
+    "build_firmware",
+    "build_id",
+    "check_setup",
+    "decode_capture",
 ]

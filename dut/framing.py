@@ -1,0 +1,41 @@
+"""Frames on the serial line: COBS(message, CRC-32), then a zero."""
+
+from __future__ import annotations
+
+import zlib
+
+from cobs import cobs
+
+DELIMITER = b"\0"
+CRC_BYTES = 4
+LONGEST_FRAME = 8192
+
+
+def frame(message: bytes) -> bytes:
+    encoded: bytes = cobs.encode(message + zlib.crc32(message).to_bytes(CRC_BYTES, "little"))
+    return encoded + DELIMITER
+
+
+def unframe(encoded: bytes) -> bytes | None:
+    """The message in a frame without its delimiter, or None if it is damaged."""
+    if len(encoded) > LONGEST_FRAME:
+        return None
+    try:
+        decoded: bytes = cobs.decode(encoded)
+    except cobs.DecodeError:
+        return None
+    message, crc = decoded[:-CRC_BYTES], int.from_bytes(decoded[-CRC_BYTES:], "little")
+    return message if message and zlib.crc32(message) == crc else None
+
+
+class Splitter:
+    """Cuts a byte stream at each delimiter, in bounded memory. `rest` is the unfinished piece."""
+
+    def __init__(self, delimiter: bytes = DELIMITER) -> None:
+        self._delimiter = delimiter
+        self.rest = b""
+
+    def feed(self, data: bytes) -> list[bytes]:
+        *pieces, rest = (self.rest + data).split(self._delimiter)
+        self.rest = rest[: LONGEST_FRAME + 1]
+        return pieces

@@ -1,0 +1,117 @@
+"""A pyserial port whose every failure is a BoardError that says what to do."""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import socket
+import sys
+
+import serial
+from serial.urlhandler import protocol_socket
+
+from dut.errors import BoardError, LinkLost, PortBusy, PortMissing
+
+READ_SECONDS = 0.05
+"""The longest that one read waits, and so how late a deadline can be noticed."""
+
+_BUFFER_BYTES = 1 << 16
+
+# pyserial lets some errors of an unplugged port through unwrapped.
+if sys.platform == "win32":
+    _PORT_ERRORS: tuple[type[Exception], ...] = (OSError,)
+else:
+    import termios
+
+    _PORT_ERRORS = (OSError, termios.error)
+
+
+class _SocketSerial(protocol_socket.Serial):
+    """pyserial's socket port, without its one-byte `in_waiting` and its 0.3 s sleep on closing."""
+
+    _socket: socket.socket
+
+    def open(self) -> None:
+        super().open()
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    def reset_input_buffer(self) -> None:
+        """pyserial's never returns while bytes keep coming, and a new socket has no stale ones."""
+
+    @property
+    def in_waiting(self) -> int:
+        try:
+            return len(self._socket.recv(_BUFFER_BYTES, socket.MSG_PEEK))
+        except BlockingIOError:
+            return 0
+
+    def close(self) -> None:
+        if self.is_open:
+            self.is_open = False
+            self._socket.close()
+
+
+class Port:
+    def __init__(self, name: str, baud: int, timeout: float) -> None:
+        self.name = name
+        self.baud = baud
+        opener = _SocketSerial if name.lower().startswith("socket://") else serial.serial_for_url
+        try:
+            self._serial: serial.SerialBase = opener(
+                name, baud, timeout=READ_SECONDS, write_timeout=timeout, exclusive=True
+            )
+        except (*_PORT_ERRORS, ValueError, TypeError, OverflowError) as error:
+            raise _opening_error(name, baud, error) from None
+        if hasattr(self._serial, "set_buffer_size"):
+            self._serial.set_buffer_size(_BUFFER_BYTES)
+        # An FTDI bridge otherwise holds each answer back for 16 ms.
+        with contextlib.suppress(AttributeError, NotImplementedError, ValueError):
+            self._serial.set_low_latency_mode(True)  # type: ignore[union-attr]
+
+    def read(self) -> bytes:
+        """What has come, or nothing after a short wait."""
+        try:
+            # Asking for more than has come would lose it if the port died in that call.
+            return self._serial.read(max(1, self._serial.in_waiting))  # type: ignore[attr-defined]
+        except _PORT_ERRORS as error:
+            raise self._lost(error) from None
+
+    def write(self, data: bytes) -> None:
+        try:
+            self._serial.write(data)
+        except _PORT_ERRORS as error:
+            raise self._lost(error) from None
+
+    def close(self) -> None:
+        with contextlib.suppress(*_PORT_ERRORS):
+            self._serial.close()
+
+    def _lost(self, error: Exception) -> LinkLost:
+        # While it is held open, a board that is plugged in again gets another name.
+        self.close()
+        return LinkLost(f"the connection to {self.name} was lost ({error})")
+
+
+def _opening_error(name: str, baud: int, error: Exception) -> BoardError:
+    cause = error.__context__ if isinstance(error.__context__, OSError) else error
+    number = getattr(cause, "errno", None)
+    # On Windows pyserial keeps only the text of the cause, and a busy port denies access.
+    if number in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
+        return PortBusy(f"{name} is busy; close the terminal or other program that has it open")
+    if number == errno.EACCES:
+        return BoardError(
+            f"no permission to open {name}; on Linux, join the group that owns it (often dialout)"
+        )
+    if isinstance(cause, ConnectionError | TimeoutError | socket.gaierror):
+        return PortMissing(
+            f"nothing answers at {name} ({cause.strerror or cause});"
+            " check the address, and that the board's server is running"
+        )
+    if number in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in str(error):
+        return PortMissing(
+            f"there is no serial port {name}; plug the board in, and look its port up with"
+            " 'python -m serial.tools.list_ports'"
+        )
+    if isinstance(cause, TypeError | KeyError) or "socket://" in name.lower():
+        return BoardError(f"cannot open {name}; a network port is written socket://HOST:PORT")
+    return BoardError(f"cannot open {name} as a serial port at {baud} baud ({error})")
