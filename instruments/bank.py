@@ -15,7 +15,7 @@ from instruments.generator import Generator, Program, Start
 from instruments.levels import F, Wave, checked_volts, fit_wave
 from instruments.link import Link, Transcript
 
-_OFF_ATTEMPTS = 2
+_OFF_ATTEMPTS = 3
 
 
 class GeneratorBank:
@@ -32,7 +32,7 @@ class GeneratorBank:
         self.safe_range = safe_range
         self._settle = settle
         self._known: set[Generator] = set()  # reset by us, and nothing has gone wrong since
-        self._armed: set[Generator] = set()
+        self._armed: dict[Generator, Program] = {}
         self._loaded: dict[Generator, Program] = {}
         self._closed = False
 
@@ -84,7 +84,7 @@ class GeneratorBank:
             programs = self._plan(waveforms, sample_rate, loop)
             self._start_afresh()
             for unit, program in programs.items():
-                self._armed.add(unit)
+                self._armed[unit] = program
                 unit.arm(program)
                 unit.verify(program)
                 unit.check_errors()
@@ -122,6 +122,7 @@ class GeneratorBank:
         steps += [(self._ensure_off, unit) for unit in self.units]
         for step, unit in steps:
             for _ in range(_OFF_ATTEMPTS):
+                reconnecting = not unit.link.in_step
                 try:
                     step(unit)
                     failures.pop(unit, None)
@@ -129,6 +130,8 @@ class GeneratorBank:
                 except InstrumentError as error:
                     failures[unit] = type(error)(f"{error}. ITS OUTPUTS MAY STILL BE ON")
                     self._known.discard(unit)
+                    if reconnecting and isinstance(error, InstrumentLost):
+                        break
                 except BaseException as error:  # a second Ctrl-C waits until the rest are off
                     failures[unit] = InstrumentError(f"{unit.resource}: outputs may still be on")
                     interrupt = error
@@ -208,8 +211,8 @@ class GeneratorBank:
                 unit.check_errors()
                 self._known.add(unit)
             elif unit in self._armed:
-                unit.disarm()
-            self._armed.discard(unit)
+                unit.disarm(self._armed[unit])
+            self._armed.pop(unit, None)
 
     def _plan(
         self, waveforms: Mapping[tuple[int, int], F], sample_rate: float, loop: bool

@@ -76,16 +76,12 @@ class Generator(ABC):
         """Switch outputs on or off, without waiting for a reply."""
 
     @abstractmethod
-    def confirm_outputs(self, on: Iterable[int]) -> None:
-        """Raise unless just these outputs are on."""
-
-    @abstractmethod
     def reset(self) -> None:
         """Undo whatever the last user left, and set a high-impedance load."""
 
     @abstractmethod
-    def disarm(self) -> None:
-        """End any burst and stop driving the trigger line. The outputs are off."""
+    def disarm(self, program: Program) -> None:
+        """End the program's burst and stop driving the trigger line. The outputs are off."""
 
     @abstractmethod
     def arm(self, program: Program) -> None:
@@ -103,6 +99,10 @@ class Generator(ABC):
     def trigger(self, program: Program) -> None:
         """Start the burst, without waiting for its end."""
 
+    def confirm_outputs(self, on: Iterable[int]) -> None:
+        """Raise unless just these outputs are on."""
+        self.confirm({f":OUTP{n}:STAT?": ON if n in on else OFF for n in self.all_channels})
+
     def uses_trigger_line(self, program: Program) -> bool:
         """Whether the unit drives the trigger cable to play this program."""
         return program.leads
@@ -110,6 +110,14 @@ class Generator(ABC):
     @property
     def all_channels(self) -> range:
         return range(1, self.channels + 1)
+
+    def level_commands(self, n: int, wave: Wave, unit: str = "") -> list[str]:
+        """SCPI for the levels, by way of the least amplitude so that old and new cannot clash."""
+        return [
+            f"SOUR{n}:VOLT {self.min_amplitude:g}{unit}",
+            f"SOUR{n}:VOLT:OFFS {wave.offset:g}",
+            f"SOUR{n}:VOLT {wave.amplitude:g}{unit}",
+        ]
 
     def send(self, *commands: str) -> None:
         """Send commands, on one line if the family allows."""

@@ -46,16 +46,13 @@ class Keysight(Generator):
     def switch(self, channels: Iterable[int], on: bool) -> None:
         self.send(*(f"OUTP{n} {'ON' if on else 'OFF'}" for n in channels))
 
-    def confirm_outputs(self, on: Iterable[int]) -> None:
-        self.confirm({f"OUTP{n}?": ON if n in on else OFF for n in self.all_channels})
-
     def reset(self) -> None:
         self.send("ABOR", "*RST", "*CLS")
         self.wait(RESET_SECONDS)
         self.send(*(f"OUTP{n}:LOAD INF" for n in self.all_channels))
 
-    def disarm(self) -> None:
-        self.send("ABOR", "OUTP:TRIG OFF", *(f"SOUR{n}:BURS:STAT OFF" for n in self.all_channels))
+    def disarm(self, program: Program) -> None:
+        self.send("ABOR", "OUTP:TRIG OFF", *(f"SOUR{n}:BURS:STAT OFF" for n in program.waves))
 
     def arm(self, program: Program) -> None:
         self.send("FORM:BORD NORM", *(f"SOUR{n}:DATA:VOL:CLE" for n in program.waves))
@@ -70,10 +67,7 @@ class Keysight(Generator):
                 f"SOUR{n}:FUNC ARB",
                 f"SOUR{n}:FUNC:ARB:FILT OFF",  # the filters overshoot at a step
                 f"SOUR{n}:FUNC:ARB:SRAT {program.sample_rate:.12g}",
-                # By way of the least amplitude, so that old and new levels cannot conflict.
-                f"SOUR{n}:VOLT {self.min_amplitude:g}",
-                f"SOUR{n}:VOLT:OFFS {wave.offset:g}",
-                f"SOUR{n}:VOLT {wave.amplitude:g}",
+                *self.level_commands(n, wave),
             ]
             if program.start != "free":
                 commands += [

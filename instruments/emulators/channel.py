@@ -14,13 +14,7 @@ SOURCE_OHMS = 50.0
 _MOST_CYCLES_SHOWN = 100
 _SUM_SHARE = 0.5
 _TURN = np.arange(1000) / 1000
-_BUILT_IN = {
-    "SIN": np.sin(2 * np.pi * _TURN),
-    "SQU": np.where(_TURN < 0.5, 1.0, -1.0),
-    "RAMP": (2 * _TURN + 1) % 2 - 1,
-    "PULS": np.where(_TURN < 0.1, 1.0, -1.0),
-    "DC": 0 * _TURN,
-}
+DEFAULT_ARB = 2 * _TURN**2 - 1
 
 
 @dataclass(frozen=True)
@@ -56,7 +50,10 @@ class Channel:
     limit_high: float = 10.0
     function: str = "SIN"
     frequency: float = 1000.0
-    arb: F = field(default_factory=lambda: 2 * _TURN**2 - 1)  # from −1 to 1
+    phase: float = 0.0
+    duty: float = 50.0
+    symmetry: float = 100.0
+    arb: F = field(default_factory=lambda: DEFAULT_ARB)  # from −1 to 1
     arb_name: str = ""
     by_sample_rate: bool = False  # the arb is timed by `sample_rate`, not by `frequency`
     sample_rate: float = 40_000.0
@@ -94,13 +91,24 @@ class Channel:
 
     @property
     def shape(self) -> F:
-        return self.arb if self.function == "ARB" else _BUILT_IN[self.function]
+        if self.function == "ARB":
+            return self.arb
+        turn = (_TURN + self.phase / 360) % 1
+        if self.function == "SQU":
+            return np.where(turn < self.duty / 100, 1.0, -1.0)
+        if self.function == "RAMP":
+            top = self.symmetry / 100
+            return np.interp((turn + top / 2) % 1, [0, top, 1], [-1, 1, -1])
+        return np.sin(2 * np.pi * turn) if self.function == "SIN" else 0 * turn
 
     @property
     def rate(self) -> float:
         if self.function == "ARB" and self.by_sample_rate:
             return self.sample_rate
         return self.frequency * len(self.shape)
+
+    def set_effect(self, name: str, on: bool) -> None:
+        (self.effects.add if on else self.effects.discard)(name)
 
     def start(self) -> bool:
         """Begin a burst. A trigger is lost on a channel that is not waiting, or still playing."""

@@ -4,13 +4,13 @@ import re
 
 import numpy as np
 
-from instruments.emulators.channel import Channel, F
+from instruments.emulators.channel import DEFAULT_ARB, Channel, F
 from instruments.emulators.scpi import FUNCTIONS, SLOPES, Handler, ScpiUnit, decode
 from instruments.emulators.syntax import number
 from instruments.emulators.unit import Refused, within
 
 _TOP_CODE = 32767
-_DEFAULT_ARB = "EXP_RISE"
+_DEFAULT_NAME = "EXP_RISE"
 _SOURCES = {"IMMediate": "timer", "EXTernal": "external", "BUS": "bus"}
 _FILTERS = {"NORMal": "NORM", "STEP": "STEP", "OFF": "OFF"}
 
@@ -33,7 +33,7 @@ class Keysight(ScpiUnit):
         self.drives_line, self.line_source, self.line_slope = False, 1, "POS"
         for channel in self.channels:
             channel.by_sample_rate, channel.interpolation = True, "STEP"
-            channel.arb_name = _DEFAULT_ARB
+            channel.arb_name = _DEFAULT_NAME
 
     def leave_state(self, on: bool) -> None:
         super().leave_state(on)
@@ -47,6 +47,9 @@ class Keysight(ScpiUnit):
             "OUTPut#:LOAD": self.load(),
             "OUTPut:TRIGger[:STATe]": self.switch_of("drives_line", owner=self),
             "OUTPut:TRIGger:SLOPe": self.choice_of("line_slope", SLOPES, self),
+            "SYSTem:BEEPer[:IMMediate]": Handler(act=lambda _: None),
+            "DISPlay:TEXT": Handler(lambda _, text: None),
+            "DISPlay:TEXT:CLEar": Handler(act=lambda _: None),
             "TRIGger#": Handler(act=lambda channel: self.trigger([channel])),
             "TRIGger#:SOURce": self.choice_of("source", _SOURCES),
             "TRIGger#:SLOPe": self.choice_of("slope", SLOPES),
@@ -65,13 +68,16 @@ class Keysight(ScpiUnit):
             "[SOURce#]:VOLTage:LIMit:HIGH": self.limit("limit_high"),
             "[SOURce#]:VOLTage:LIMit:LOW": self.limit("limit_low"),
             "[SOURce#]:BURSt:PHASe": self.number_of("burst_phase", -360, 360),
+            "[SOURce#]:PHASe": self.number_of("phase", -360, 360),
+            "[SOURce#]:FUNCtion:SQUare:DCYCle": self.number_of("duty", 0.01, 99.99),
+            "[SOURce#]:FUNCtion:RAMP:SYMMetry": self.number_of("symmetry", 0, 100),
             "[SOURce#]:SUM:STATe": self.effect("SUM"),
             "[SOURce#]:SWEep:STATe": self.effect("SWEEP"),
         }
         if len(self.channels) > 1:
             handlers |= {
                 "OUTPut:TRIGger:SOURce": self.choice_of("line_source", {"CH1": 1, "CH2": 2}, self),
-                "[SOURce#]:TRACk": self.effect("TRACK"),
+                "[SOURce#]:TRACk": self.tracking(),
                 "[SOURce#]:COMBine:FEED": self.effect("COMBINE", ("NONE", "CH2")),
                 "[SOURce#]:VOLTage:COUPle[:STATe]": self.switch_of("coupled", owner=self),
             }
@@ -101,7 +107,7 @@ class Keysight(ScpiUnit):
         given = [number(field.strip()) for field in text.split(",") if field]
         frequency, amplitude, offset = [*given, *(1e3, 0.1, 0.0)[len(given) :]][:3]
         channel.function, channel.frequency = "SIN", within(frequency, 1e-6, 3e7)
-        self.request_levels(channel, amplitude / channel.shown, offset / channel.shown)
+        self.apply_levels(channel, amplitude, offset)
         channel.source = "timer"
         self.set_burst(channel, False)
         self.switch(channel, True)
@@ -141,7 +147,7 @@ class Keysight(ScpiUnit):
         if channel.busy:
             raise Refused(-221)
         self.memory[channel.number].clear()
-        channel.arb, channel.arb_name = Channel(channel.number).arb, _DEFAULT_ARB
+        channel.arb, channel.arb_name = DEFAULT_ARB, _DEFAULT_NAME
 
     def _catalogue(self, channel: Channel) -> str:
-        return ",".join(f'"{name}"' for name in (_DEFAULT_ARB, *self.memory[channel.number]))
+        return ",".join(f'"{name}"' for name in (_DEFAULT_NAME, *self.memory[channel.number]))

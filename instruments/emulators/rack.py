@@ -7,10 +7,18 @@ from typing import Self
 from instruments.emulators.channel import Channel, OutputState
 from instruments.emulators.faults import Faults
 from instruments.emulators.keysight import Keysight
+from instruments.emulators.rigol import Rigol
 from instruments.emulators.server import Server
+from instruments.emulators.siglent import Siglent
+from instruments.emulators.tektronix import Tektronix
 from instruments.emulators.unit import Unit
 
-_UNITS: dict[str, type[Unit]] = {"keysight": Keysight}
+_UNITS: dict[str, type[Unit]] = {
+    "keysight": Keysight,
+    "rigol": Rigol,
+    "siglent": Siglent,
+    "tektronix": Tektronix,
+}
 FAMILIES = tuple(_UNITS)
 
 
@@ -18,7 +26,7 @@ class EmulatorRack:
     """Generators on loopback ports, serving from construction until `close`.
 
     Each of `models` is a family, or a family and a model, such as "siglent:SDG1032X". With
-    `realtime`, a unit also needs its settling time after an output goes on.
+    `realtime`, a Rigol misses triggers for a second after an output goes on.
 
     The callbacks run in the rack's thread, before the unit answers its next query. `on_trigger`
     gets the outputs that one trigger started. `on_level` gets a unit, a channel and the lowest

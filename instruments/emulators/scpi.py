@@ -11,7 +11,7 @@ from instruments.emulators.channel import Channel, F
 from instruments.emulators.syntax import Headers, choice, flag, number, quantity, short_form
 from instruments.emulators.unit import Command, Refused, Unit, Wiring, within
 
-FUNCTIONS = {"SINusoid": "SIN", "SQUare": "SQU", "RAMP": "RAMP", "PULSe": "PULS", "DC": "DC"}
+FUNCTIONS = {"SINusoid": "SIN", "SQUare": "SQU", "RAMP": "RAMP", "DC": "DC"}
 SLOPES = {"POSitive": "POS", "NEGative": "NEG"}
 BURST_MODES = {"TRIGgered": "triggered", "GATed": "gated"}
 
@@ -117,6 +117,12 @@ class ScpiUnit(Unit):
         if self.set_levels(channel, amplitude, offset):
             self.queue(-222)
 
+    def apply_levels(self, channel: Channel, amplitude: float, offset: float) -> None:
+        """Set both levels from displayed values, the amplitude in the channel's unit."""
+        if channel.unit == "VRMS":
+            amplitude *= _peak_to_peak_per_rms(channel)
+        self.request_levels(channel, amplitude / channel.shown, offset / channel.shown)
+
     def format(self, value: float) -> str:
         return format(min(value, 9.9e37), self.number_format)
 
@@ -164,9 +170,16 @@ class ScpiUnit(Unit):
 
         def write(channel: Channel, text: str) -> None:
             on = flag(text) if words is None else choice(text, {words[0]: False, words[1]: True})
-            (channel.effects.add if on else channel.effects.discard)(name)
+            channel.set_effect(name, on)
 
         return Handler(write, lambda c: short_form((words or self.booleans)[name in c.effects]))
+
+    def tracking(self) -> Handler:
+        """Channel 2 copies channel 1, whichever the command names."""
+        return Handler(
+            lambda _, text: self.channels[1].set_effect("TRACK", flag(text)),
+            lambda _: self.booleans["TRACK" in self.channels[1].effects],
+        )
 
     def _set_amplitude(self, channel: Channel, text: str) -> None:
         value, unit = quantity(text, "VPP", "VRMS", "V")

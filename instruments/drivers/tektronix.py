@@ -1,0 +1,121 @@
+"""Tektronix AFG31000 and AFG3000C."""
+
+import re
+from collections.abc import Iterable
+
+from instruments.generator import (
+    INFINITY,
+    OFF,
+    ON,
+    RESET_SECONDS,
+    Expected,
+    Generator,
+    Program,
+    block_header,
+    model_of,
+)
+from instruments.levels import Wave
+from instruments.link import Link
+
+_TOP_CODE = 16382
+_LINE_FEED = 0x0A
+
+
+class Tektronix(Generator):
+    min_points = 2
+    max_points = 131_072
+    code_error = 1.5 / _TOP_CODE
+    settle = 0.03  # a change of range mutes the output for up to 24 ms
+    endless_burst = True
+    separate_trigger_output = True
+    compound = True
+
+    def __init__(self, link: Link, identity: str) -> None:
+        super().__init__(link, identity)
+        self._is_3000c = self.model.endswith("C")
+        self.channels = int(self.model.removesuffix("C")[-1])
+        self.min_amplitude = 0.1 if self._is_3000c else 0.002
+
+    @classmethod
+    def supports(cls, identity: str) -> bool:
+        return bool(re.fullmatch(r"AFG31\d\d[12]|AFG3\d\d[12]C", model_of(identity)))
+
+    def switch(self, channels: Iterable[int], on: bool) -> None:
+        self.send(*(f"OUTP{n}:STAT {int(on)}" for n in channels))
+
+    def reset(self) -> None:
+        self.send("*RST", "*CLS")
+        self.wait(RESET_SECONDS)
+        self.send(
+            *(f"OUTP{n}:IMP INF" for n in self.all_channels),
+            # There is no bus source: *TRG forces the external one, and the timer would free-run.
+            "TRIG:SEQ:SOUR EXT",
+            "TRIG:SEQ:SLOP POS",
+            "OUTP:TRIG:MODE TRIG",
+        )
+
+    def disarm(self, program: Program) -> None:
+        self.send(*(f"SOUR{n}:BURS:STAT 0" for n in program.waves))
+
+    def arm(self, program: Program) -> None:
+        commands = []
+        for n, wave in program.waves.items():
+            self.send(f"DATA:DEF EMEM{n},{program.points}")
+            self._upload(n, wave)
+            self.wait()
+            commands += [
+                f"SOUR{n}:FUNC EMEM{n}",
+                f"SOUR{n}:FREQ {program.sample_rate / program.points:.12g}",
+                *self.level_commands(n, wave, unit="VPP"),
+            ]
+            if program.start != "free":
+                commands += [
+                    f"SOUR{n}:BURS:STAT 1",
+                    f"SOUR{n}:BURS:MODE TRIG",
+                    f"SOUR{n}:BURS:NCYC {'INF' if program.endless else 1}",
+                ]
+                if not self._is_3000c:
+                    commands.append(f"SOUR{n}:BURS:IDLE START")
+        self.send(*commands)
+
+    def verify(self, program: Program) -> None:
+        expected: dict[str, Expected] = {"TRIG:SEQ:SOUR?": "EXT"}
+        for n, wave in program.waves.items():
+            expected |= {
+                f"OUTP{n}:IMP?": INFINITY,
+                f"OUTP{n}:POL?": "NORM",
+                f"SOUR{n}:VOLT:UNIT?": "VPP",
+                f"SOUR{n}:VOLT?": wave.amplitude,
+                f"SOUR{n}:VOLT:OFFS?": wave.offset,
+                f"SOUR{n}:FUNC?": (f"EMEM{n}", "EMEM"),
+                f"DATA:POIN? EMEM{n}": program.points,
+                f"SOUR{n}:FREQ?": program.sample_rate / program.points,
+                f"SOUR{n}:FREQ:MODE?": ("FIX", "CW"),
+                f"SOUR{n}:AM:STAT?": OFF,
+                f"SOUR{n}:COMB:FEED?": "",
+                f"SOUR{n}:BURS:STAT?": OFF if program.start == "free" else ON,
+            }
+            if program.start != "free":
+                expected[f"SOUR{n}:BURS:MODE?"] = "TRIG"
+                expected[f"SOUR{n}:BURS:NCYC?"] = INFINITY if program.endless else 1
+        self.confirm(expected)
+
+    def align(self) -> None:
+        self.send("SOUR1:PHAS:INIT")
+
+    def trigger(self, program: Program) -> None:
+        self.send("*TRG")
+
+    def errors(self) -> list[str]:
+        self.link.query("*ESR?")  # the maker's own driver reads this before the queue
+        return super().errors()
+
+    def _upload(self, n: int, wave: Wave) -> None:
+        codes = wave.codes(0, _TOP_CODE)
+        fields = f"EMEM{n},{block_header(bytes(2 * len(codes)))}"
+        if self.link.raw_socket:
+            # A line feed at the end of a TCP segment cuts the block short. Segments are of even
+            # length, so with an even header only low bytes can end one, and those move a step.
+            codes[(codes & 0xFF) == _LINE_FEED] += 1
+            fields = " " * (len(fields) % 2) + fields
+        self.link.write(f"DATA:DATA {fields}", codes.astype(">u2").tobytes())
