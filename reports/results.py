@@ -87,7 +87,8 @@ class CaseResult:
     def from_json(cls, data: Mapping[str, Any]) -> CaseResult:
         known = _known(cls, data)
         known["checks"] = [Check(**_known(Check, check)) for check in data["checks"]]
-        return cls(**{k: tuple(v) if isinstance(v, list) else v for k, v in known.items()})
+        known.update({name: tuple(v) for name, v in known.items() if isinstance(v, list)})
+        return cls(**known)
 
 
 @dataclass
@@ -125,8 +126,9 @@ class Run:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Run:
-        cases = [CaseResult.from_json(case) for case in data["cases"]]
-        return cls(**(_known(cls, data) | {"cases": cases}))
+        known = _known(cls, data)
+        known["cases"] = [CaseResult.from_json(case) for case in data["cases"]]
+        return cls(**known)
 
 
 def _known(kind: Any, data: Mapping[str, Any]) -> dict[str, Any]:

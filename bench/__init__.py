@@ -1,0 +1,1 @@
+"""The bench: planning, running, scoring, the virtual bench and the command line."""

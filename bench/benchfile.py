@@ -1,0 +1,162 @@
+"""The bench file: which instruments there are, how they are wired, and what they may be off by."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from bench.virtual.settings import Simulation
+from scenarios import InputError
+from scenarios.document import read_document
+from scenarios.errors import Invalid
+from scenarios.schema import Section
+from scenarios.units import Amperes, Count, Flag, Hertz, Ratio, Seconds, Text, Volts
+
+FORMAT = 1
+Ordinal = Annotated[Count, Field(ge=1, le=64)]
+
+
+class SafeRange(Section):
+    """What the generator's terminals may carry without harm to the board."""
+
+    low: Volts
+    high: Volts
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.high - self.low < 0.1:
+            raise Invalid("high must be at least 0.1 V above low", "high")
+        return self
+
+
+class Relay(Section):
+    port: Text | None = None
+    baud: Annotated[Count, Field(ge=300, le=100_000_000)] = 1_000_000
+    safe_range: SafeRange | None = None
+
+
+class Connection(Section):
+    """A wire from a generator's channel to an ADC input. All three count from 1."""
+
+    generator: Ordinal = 1
+    channel: Ordinal
+    input: Ordinal
+
+
+class FrontEnd(Section):
+    """What lies between generator and ADC pin: pin = gain * volts + offset, then a Butterworth
+    low-pass filter if `cutoff` is given."""
+
+    gain: Annotated[Ratio, Field(ge=-1e3, le=1e3)] = 1.0
+    offset: Volts = 0.0
+    cutoff: Annotated[Hertz, Field(ge=100, le=1e9)] | None = None
+    order: Annotated[Count, Field(ge=1, le=8)] = 1
+
+    @field_validator("gain")
+    @classmethod
+    def _passes_a_signal(cls, gain: float) -> float:
+        if abs(gain) < 1e-3:
+            raise Invalid("a gain this near zero passes no signal")
+        return gain
+
+
+class Limits(Section):
+    """`noise` is in codes rms. `firmware` widens every bound, for fixed-point firmware, as if
+    each input sample were uncertain by that share of its full scale."""
+
+    gain: Annotated[Ratio, Field(gt=0, le=0.25)] = 0.01
+    offset: Annotated[Volts, Field(gt=0, le=1)] = 0.010
+    skew: Annotated[Seconds, Field(gt=0, le=2e-3)] = 20e-6
+    clock: Annotated[Ratio, Field(gt=0, le=0.02)] = 200e-6
+    noise: Annotated[Ratio, Field(gt=0, le=1000)] = 3.0
+    trigger_delay: Annotated[Seconds, Field(gt=0, le=5)] = 0.150
+    firmware: Annotated[Ratio, Field(ge=0, le=0.05)] = 0.0
+
+
+class FullScale(Section):
+    current: Annotated[Amperes, Field(gt=0)] | None = None
+    voltage: Annotated[Volts, Field(gt=0)] | None = None
+
+
+class BenchFile(Section):
+    """With `simulate`, a virtual bench is started and supplies the generators and the port."""
+
+    format: Count = FORMAT
+    name: Text = "bench"
+    virtual: Flag = False
+    generators: tuple[Text, ...] = ()
+    visa_library: Text = "@py"
+    play: Literal["burst", "loop"] = "burst"
+    relay: Relay = Relay.model_construct()
+    wires: tuple[Connection, ...] = ()
+    front_end: FrontEnd = FrontEnd.model_construct()
+    limits: Limits = Limits.model_construct()
+    full_scale: FullScale = FullScale.model_construct()
+    calibration: Text | None = None
+    algorithms: tuple[Text, ...] = ()
+    timeout: Annotated[Seconds, Field(ge=0.1, le=600)] = 5.0
+    settle: Annotated[Seconds, Field(ge=0, le=10)] | None = None
+    retries: Annotated[Count, Field(ge=0, le=10)] = 2
+    lock_wait: Annotated[Seconds, Field(ge=0, le=86_400)] = 60.0
+    simulate: Simulation | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_format(cls, raw: object) -> object:
+        stated = str(raw.get("format", FORMAT)) if isinstance(raw, dict) else ""
+        if stated.isdecimal() and int(stated[:9]) > FORMAT:
+            raise Invalid(f"format {stated} is newer than this relaybench reads", "format")
+        return raw
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.simulate is not None:
+            if self.generators or self.relay.port:
+                raise Invalid("a simulated bench has no generators or port of its own", "simulate")
+        elif not self.generators:
+            raise Invalid("the key 'generators' is missing: a list of VISA resources")
+        elif self.relay.port is None:
+            raise Invalid("the relay's 'port' is missing", "relay")
+        elif self.relay.safe_range is None:
+            raise Invalid(
+                "the relay's 'safe_range' is missing, such as {low: 0 V, high: 3 V}", "relay"
+            )
+        for index, resource in enumerate(self.generators):
+            if resource in self.generators[:index]:
+                raise Invalid("this generator is listed twice", "generators", index)
+        self._check_wires()
+        return self
+
+    def _check_wires(self) -> None:
+        units = len(self.simulate.generators if self.simulate else self.generators)
+        for index, wire in enumerate(self.wires):
+            if wire.generator > units:
+                raise Invalid(f"there is no generator {wire.generator}", "wires", index)
+            for earlier in self.wires[:index]:
+                if earlier.input == wire.input:
+                    raise Invalid(f"input {wire.input} is wired twice", "wires", index)
+                if (earlier.generator, earlier.channel) == (wire.generator, wire.channel):
+                    raise Invalid("this generator channel is wired twice", "wires", index)
+
+
+def load_bench(name: str) -> BenchFile:
+    """A bench file, or the built-in bench `virtual` or `cortex-m4`. Its paths become absolute."""
+    if name in ("virtual", "cortex-m4"):
+        target = "host" if name == "virtual" else name
+        return BenchFile.model_validate({"name": name, "simulate": {"target": target}})
+    path = Path(name)
+    if not path.exists():
+        raise InputError(
+            path, None, "no such bench file; the built-in ones are virtual, replay and cortex-m4"
+        )
+    bench = read_document(path, BenchFile)
+    folder = path.resolve().parent
+    return bench.model_copy(
+        update={
+            "name": bench.name if "name" in bench.model_fields_set else path.stem,
+            "calibration": str(folder / (bench.calibration or f"{path.stem}.calibration.json")),
+            "algorithms": tuple(str(folder / file) for file in bench.algorithms),
+        }
+    )

@@ -1,0 +1,60 @@
+"""Options and outcomes that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from bench.cli import BENCH_ERROR, FAILED, PASSED
+from reports.results import Run
+
+
+def add_selection(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "targets",
+        nargs="*",
+        metavar="FILE|FOLDER|NAME",
+        help="scenario files, folders of them, or shipped names (default: the acceptance suite)",
+    )
+    parser.add_argument(
+        "--tag",
+        action="append",
+        default=[],
+        metavar="T",
+        help="only cases with this tag; may be repeated",
+    )
+    parser.add_argument(
+        "-k", dest="text", default="", metavar="TEXT", help="only cases with this in their id"
+    )
+
+
+def add_bench(parser: argparse.ArgumentParser, choices: str = "FILE|virtual|cortex-m4") -> None:
+    parser.add_argument(
+        "--bench", default="virtual", metavar=choices, help="the bench to use (default: virtual)"
+    )
+
+
+def add_simulation(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed",
+        type=whole_number,
+        default=0,
+        metavar="N",
+        help="draws the virtual bench's errors and noise (default: 0)",
+    )
+    parser.add_argument(
+        "--firmware",
+        type=Path,
+        metavar="DIR",
+        help="build the virtual relay from this firmware tree",
+    )
+
+
+def whole_number(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of 0 or more")
+    return int(text)
+
+
+def exit_status(run: Run) -> int:
+    return {"pass": PASSED, "fail": FAILED}.get(run.verdict, BENCH_ERROR)

@@ -1,0 +1,84 @@
+"""What the terminal shows of a run. Users' text is never read as markup or control codes."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from rich.console import Console
+from rich.text import Text
+
+from reports.results import LAYERS, CaseResult, Run
+from reports.text import describe_case, printable
+
+_STYLES = {"pass": "green", "fail": "bold red", "error": "bold magenta", "skip": "yellow"}
+_WIDEST_ID = 64
+
+
+@contextlib.contextmanager
+def progress_bar(total: int) -> Iterator[Callable[[CaseResult], None]]:
+    """On a terminal only, so that a log holds just the table."""
+    if not sys.stderr.isatty():
+        yield lambda result: None
+        return
+    from rich import progress
+
+    columns = (
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("opening the bench", total=total)
+        yield lambda result: bar.update(task, advance=1, description=printable(result.id)[:40])
+
+
+def warn(message: str) -> None:
+    print(f"warning: {printable(message)}", file=sys.stderr)
+
+
+def show_run(run: Run, folder: Path) -> None:
+    console = Console(highlight=False, soft_wrap=True)
+    if run.cases:
+        console.print(_table(run.cases))
+    for regression in run.regressions:
+        console.print(Text(f"regression: {printable(regression)}", _STYLES["fail"]))
+    if run.problem:
+        print(f"bench error: {printable_lines(run.problem)}", file=sys.stderr)
+    counts: Counter[str] = Counter(case.verdict for case in run.cases)
+    words = {"pass": "passed", "fail": "failed", "error": "bench errors", "skip": "skipped"}
+    tally = [f"{counts[verdict]} {word}" for verdict, word in words.items() if counts[verdict]]
+    if missing := len(run.planned) - len(run.cases):
+        tally.append(f"{missing} not played")
+    headline = "NOTHING JUDGED" if run.verdict == "skip" else run.verdict.upper()
+    where = " on a virtual bench (no hardware)" if run.virtual else ""
+    summary = f": {', '.join(tally)} in {run.wall_seconds:.1f} s{where}"
+    console.print(Text.assemble((headline, _STYLES[run.verdict]), summary))
+    if widened := run.bench.get("limits", {}).get("firmware"):
+        console.print(f"The firmware bound was widened by {widened:.3%} of full scale.")
+    console.print(Text(f"Results: {printable(str(folder))}"))
+
+
+def printable_lines(text: str) -> str:
+    return "\n".join(printable(line) for line in text.split("\n"))
+
+
+def _table(cases: Sequence[CaseResult]) -> Text:
+    width = min(max(len("case"), *(len(printable(case.id)) for case in cases)), _WIDEST_ID)
+    table = Text()
+    table.append(f"{'case':{width}}  verdict  {'  '.join(LAYERS)}\n", "bold")
+    for case in cases:
+        table.append(f"{printable(case.id):{width}}  ")
+        table.append(f"{case.verdict.upper():7}", _STYLES[case.verdict])
+        for layer in LAYERS:
+            verdict = case.layer_verdict(layer)
+            cell = "-" if verdict == "skip" else verdict
+            padded = cell if layer == LAYERS[-1] else cell.ljust(len(layer))
+            table.append(f"  {padded}", "dim" if verdict in ("pass", "skip") else _STYLES[verdict])
+        notes = [describe_case(case), *(f"retried: {printable(why)}" for why in case.retries)]
+        table.append("".join(f"\n    {note}" for note in notes if note) + "\n")
+    return table

@@ -1,0 +1,128 @@
+"""One case from its shots to its verdict, with its captures left in the run folder."""
+
+from __future__ import annotations
+
+import shutil
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from bench.plan import Plan
+from bench.planning import DoesNotFit
+from bench.scoring.shot import Scored, merge_checks, score_shot
+from bench.searching import run_search
+from bench.shots import save_shot
+from bench.stand import Log, Shot, Stand
+from bench.waveform import synthesize
+from dut import BoardError, Capture, Setup
+from instruments import InstrumentError
+from reports.folder import case_folder_name
+from reports.plots import Plot, save_plots
+from reports.results import LAYERS, CaseResult, Check, worst
+from scenarios import Case, InputError
+
+
+def unplayed(case: Case, reason: str) -> CaseResult:
+    return CaseResult(
+        case.id,
+        "skip",
+        reason=reason,
+        scenario=case.name,
+        scenario_hash=case.digest,
+        description=case.description,
+        tags=case.tags,
+        parameters=dict(case.parameters),
+        warnings=case.warnings,
+    )
+
+
+def scenario_folder(run_folder: Path, scenario_hash: str) -> Path:
+    return run_folder / "scenarios" / scenario_hash[:16]
+
+
+def judge_case(case: Case, stand: Stand, run_folder: Path, plan: Plan | None = None) -> CaseResult:
+    """A fault of the bench is the case's `error`. Only a folder that cannot be written raises."""
+    folder = run_folder / case_folder_name(case.id)
+    shutil.rmtree(folder, ignore_errors=True)  # left by a run that was cut short and is resumed
+    folder.mkdir(parents=True)
+    if not (copy := scenario_folder(run_folder, case.digest)).exists():
+        copy.mkdir(parents=True, exist_ok=True)
+        case.save(copy)
+
+    trial = _Trial(case.id, stand, folder)
+    result = replace(unplayed(case, ""), folder=case_folder_name(case.id))
+    try:
+        if case.search is None:
+            trial.play(case, None, plan)
+        else:
+            trial.checks.append(run_search(case, trial.play))
+    except DoesNotFit as reason:
+        if not trial.captures:
+            return replace(result, reason=str(reason))
+        trial.checks.append(Check("link", "bench", "error", message=str(reason)))
+    except (BoardError, InstrumentError, InputError) as error:
+        trial.checks.append(Check("link", "bench", "error", message=str(error)))
+    finally:
+        trial.save_log()
+    return trial.conclude(result)
+
+
+@dataclass
+class _Trial:
+    case_id: str
+    stand: Stand
+    folder: Path
+    log: Log = field(default_factory=Log)
+    checks: list[Check] = field(default_factory=list)
+    plots: dict[tuple[str, str], Plot] = field(default_factory=dict)
+    captures: list[Capture] = field(default_factory=list)
+    signal_seconds: float = 0.0
+    played_seconds: float = 0.0
+
+    def play(self, case: Case, step: float | None, plan: Plan | None = None) -> Scored:
+        """Every pass of a case. Decisions are in each, so the last stands for all in a search."""
+        plan = plan or self.stand.plan(case, self.case_id, step)
+        waveform = synthesize(case, plan)
+        self.signal_seconds += case.duration
+        for turn, streams in enumerate(plan.passes):
+            setup = Setup(case.chain, waveform.channels, streams)
+            shot = Shot(self.case_id, step, turn, plan, waveform, setup)
+            capture = self.stand.shoot(shot, self.log)
+            self.captures.append(capture)
+            self.played_seconds += waveform.duration
+            save_shot(self.folder, len(self.captures), shot, capture)
+            scored = score_shot(case, plan, waveform, capture)
+            # The curves kept are those of the first capture that failed, or else the last.
+            spoilt = worst(check.verdict for check in self.checks) in ("fail", "error")
+            fresh = {(plot.kind, plot.name): plot for plot in scored.plots}
+            self.plots = fresh | self.plots if spoilt else self.plots | fresh
+            self.checks += scored.checks
+            if scored.timeline is None and not capture.link.clean:
+                break
+        return scored
+
+    def save_log(self) -> None:
+        if self.log.scpi:
+            (self.folder / "scpi.log").write_text("\n".join([*self.log.scpi, ""]), encoding="utf-8")
+        for number, raw in enumerate(self.log.spoilt, 1):
+            (self.folder / f"retry-{number}.serial").write_bytes(raw)
+
+    def conclude(self, result: CaseResult) -> CaseResult:
+        save_plots(self.folder, list(self.plots.values()))
+        checks = sorted(merge_checks(self.checks), key=lambda check: LAYERS.index(check.layer))
+        costliest = max(self.captures, key=lambda capture: capture.worst_cost, default=None)
+        if costliest and costliest.cost_unit:
+            cost: dict[str, str | float] = {
+                "worst": costliest.worst_cost,
+                "mean": costliest.mean_cost,
+                "unit": costliest.cost_unit,
+            }
+            result = replace(result, cost=cost)
+        return replace(
+            result,
+            verdict=worst(check.verdict for check in checks),
+            checks=tuple(checks),
+            signal_seconds=self.signal_seconds,
+            played_seconds=self.played_seconds,
+            retries=tuple(self.log.retries),
+            sample_rate=self.captures[0].sample_rate if self.captures else None,
+        )

@@ -1,0 +1,48 @@
+"""How a case is put on a bench. It is stored with the captures, to score them again."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from bench.benchfile import Limits
+from dut import Stream
+
+
+@dataclass(frozen=True)
+class Wire:
+    """A generator channel and the ADC input that it reaches; `generator` and `adc_input` count
+    from 0. The pin sees gain * volts + offset, `lag` seconds late. Zero is played at the code
+    `middle`, and full scale `reach` codes either side of it. The generator may hold each
+    point (`stairs`), and miss it by `level_error` of the waveform's span."""
+
+    generator: int
+    channel: int
+    adc_input: int
+    gain: float
+    offset: float
+    lag: float
+    stairs: bool
+    level_error: float
+    middle: float
+    reach: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`wires` is by signal. The case is played once for each entry of `passes`."""
+
+    wires: dict[str, Wire]
+    full_scale: dict[str, float]
+    passes: tuple[tuple[Stream, ...], ...]
+    points_per_cycle: int
+    lead_cycles: int
+    adc_bits: int
+    adc_reference: float
+    cutoff: float | None
+    filter_order: int
+    looped: bool
+    limits: Limits
+
+    @property
+    def volts_per_code(self) -> float:
+        return self.adc_reference / (1 << self.adc_bits)

@@ -1,0 +1,200 @@
+"""The analog layer: did the ADC see the waveform that was meant?"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bench.alignment import SIGMAS, Alignment, Measured, WireFit
+from bench.plan import Plan
+from reference.trace import Samples
+from reports.results import Check
+
+_WORST_OVER_RMS = 4  # eight standard deviations for an input with half the noise allowed
+_ALIKE = 0.9  # the correlation at which two waveforms are taken for the same signal
+_CODES_EACH_WAY = 16  # a sound bit keeps one value over 32 different levels once in 2^31
+
+
+def no_signal(plan: Plan) -> Check:
+    delay = plan.limits.trigger_delay * 1e3
+    return Check(
+        "analog",
+        f"{next(iter(plan.wires))}.wiring" if len(plan.wires) == 1 else "wiring",
+        "fail",
+        message=f"the waveform was not found on any input within {delay:g} ms of the trigger;"
+        " check the wires, the trigger and the board's sample rate",
+    )
+
+
+def score_analog(alignment: Alignment, rate_error: float, plan: Plan) -> list[Check]:
+    """Causes come before their symptoms, so that the first failure is the one to mend."""
+    limits = plan.limits
+    fits = dict(zip(plan.wires, alignment.wires, strict=True))
+    times = alignment.times[alignment.span]
+    checks = [_wiring(signal, fits, plan) for signal in fits]
+    checks += [_clipping(signal, fit, times, plan) for signal, fit in fits.items()]
+    checks += [_trigger(alignment, plan)] if not plan.looped else []
+    checks += [
+        _within(
+            "sample_rate",
+            Measured(rate_error, 0),
+            limits.clock,
+            "ppm",
+            "the board states a rate that is off nominal",
+        ),
+        _within(
+            "clock",
+            alignment.clock,
+            limits.clock,
+            "ppm",
+            "the board's and the generator's clocks disagree",
+        ),
+    ]
+    for index, (signal, fit) in enumerate(fits.items()):
+        per_code = plan.volts_per_code
+        offset = Measured(fit.offset.value * per_code, fit.offset.uncertainty * per_code)
+        checks += [
+            _within(f"{signal}.gain", fit.gain, limits.gain, "%", "the gain is off"),
+            _within(f"{signal}.offset", offset, limits.offset, "V", "the offset is too large"),
+        ]
+        if index:
+            message = f"it is out of step with {next(iter(fits))}"
+            checks.append(_within(f"{signal}.skew", fit.skew, limits.skew, "s", message))
+        checks += [
+            _stuck_bits(signal, fit, plan),
+            _noise(signal, fit, limits.noise),
+            _worst_sample(signal, fit, times, limits.noise),
+        ]
+    return checks
+
+
+def _within(name: str, measured: Measured, limit: float, unit: str, message: str) -> Check:
+    """A pass needs an uncertainty of at most half the limit. Then an error of up to half the limit
+    always passes, and one of one and a half times the limit always fails."""
+    value, doubt = measured.value, SIGMAS * measured.uncertainty
+    precise = doubt <= limit / 2
+    if not precise and abs(value) <= limit + doubt:
+        reason = "not measured: this case cannot measure it to half its limit"
+        return Check("analog", name, "skip", None, limit, unit, message=reason)
+    holds = abs(value) <= limit
+    return Check(
+        "analog",
+        name,
+        "pass" if holds else "fail",
+        value,
+        limit,
+        unit,
+        message="" if holds else message,
+        margin=1 - abs(value) / limit,
+        uncertainty=measured.uncertainty,
+    )
+
+
+def _trigger(alignment: Alignment, plan: Plan) -> Check:
+    delay, limit = alignment.trigger_delay, plan.limits.trigger_delay
+    sample = float(alignment.times[1] - alignment.times[0])
+    if -sample <= delay <= limit + sample:
+        return Check("analog", "trigger_delay", "pass", delay, limit, "s")
+    message = (
+        f"the waveform began too {'early' if delay < 0 else 'late'} for the capture to hold it"
+    )
+    return Check("analog", "trigger_delay", "fail", delay, limit, "s", message=message)
+
+
+def _wiring(signal: str, fits: dict[str, WireFit], plan: Plan) -> Check:
+    fit = fits[signal]
+    where = f"input {plan.wires[signal].adc_input + 1}"
+    own = _correlation(fit.captured, fit.intended)
+    fault = ""
+    if abs(1 + fit.gain.value) < 0.1 and fit.captured.std() < 0.1 * fit.intended.std():
+        fault = f"{where} is dead: it does not follow its generator"
+    elif own < 1 - 1e-3 and _worst_excess(fit, plan.limits.noise).max() > 1:
+        others = {name: _correlation(fit.captured, f.intended) for name, f in fits.items()}
+        likeliest = max(others, key=lambda name: abs(others[name]))
+        if 1 - abs(others[likeliest]) < min(1 - _ALIKE, (1 - abs(own)) / 4):
+            fault = f"{where} carries {likeliest}, not {signal}"
+    if not fault and own < -_ALIKE:
+        fault = f"{where} is inverted"
+    elif not fault and not fit.has_marker:
+        fault = f"{where} does not show the waveform at the same time as the others"
+    return Check("analog", f"{signal}.wiring", "fail" if fault else "pass", message=fault)
+
+
+def _correlation(first: Samples, second: Samples) -> float:
+    first, second = first - first.mean(), second - second.mean()
+    return float(first @ second / max(np.sqrt((first @ first) * (second @ second)), 1e-9))
+
+
+def _clipping(signal: str, fit: WireFit, times: Samples, plan: Plan) -> Check:
+    """Samples at an end of the ADC's range, or piled up at a level that the signal should pass."""
+    codes = fit.captured + plan.wires[signal].middle
+    clipped = (codes < 0.5) | (codes > 2**plan.adc_bits - 1.5)
+    band = _WORST_OVER_RMS * plan.limits.noise
+    for sign in (1, -1):
+        at_extreme = sign * fit.captured > (sign * fit.captured).max() - band / 2
+        if at_extreme.sum() > 2 and np.ptp(fit.intended[at_extreme]) > 4 * band:
+            clipped |= at_extreme & (sign * fit.residual < -band - fit.leeway)
+    name = f"{signal}.clipping"
+    if not clipped.any():
+        return Check("analog", name, "pass", 0, 0, "samples")
+    first = float(times[clipped.argmax()])
+    return Check("analog", name, "fail", int(clipped.sum()), 0, "samples", first, "the input clips")
+
+
+def _stuck_bits(signal: str, fit: WireFit, plan: Plan) -> Check:
+    middle = plan.wires[signal].middle
+    codes = np.rint(fit.captured + middle).astype(np.int64)
+    toggled = int(np.bitwise_or.reduce(codes) & ~np.bitwise_and.reduce(codes))
+    still = [bit for bit in range(plan.adc_bits) if not toggled >> bit & 1]
+    if still:
+        levels = np.unique(np.rint(fit.captured - fit.residual + middle).astype(np.int64))
+        ones = {bit: int((levels >> bit & 1).sum()) for bit in still}
+        still = [
+            bit for bit in still if _CODES_EACH_WAY <= ones[bit] <= len(levels) - _CODES_EACH_WAY
+        ]
+    message = f"the ADC's bit {', '.join(map(str, still))} never changes" if still else ""
+    return Check(
+        "analog",
+        f"{signal}.stuck_bits",
+        "fail" if still else "pass",
+        len(still),
+        0,
+        message=message,
+    )
+
+
+def _noise(signal: str, fit: WireFit, limit: float) -> Check:
+    calm = fit.residual[fit.leeway <= max(limit, float(np.quantile(fit.leeway, 0.2)))]
+    noise = float(np.sqrt(np.mean(calm**2)))
+    holds = noise <= limit
+    return Check(
+        "analog",
+        f"{signal}.noise",
+        "pass" if holds else "fail",
+        noise,
+        limit,
+        "codes",
+        message="" if holds else "the input is noisy or distorted",
+        margin=1 - noise / limit,
+        uncertainty=noise / float(np.sqrt(2 * len(calm))),
+    )
+
+
+def _worst_excess(fit: WireFit, noise_limit: float) -> Samples:
+    return np.abs(fit.residual) / (_WORST_OVER_RMS * noise_limit + fit.leeway)
+
+
+def _worst_sample(signal: str, fit: WireFit, times: Samples, noise_limit: float) -> Check:
+    excess = _worst_excess(fit, noise_limit)
+    worst = int(excess.argmax())
+    holds = bool(excess[worst] <= 1)
+    return Check(
+        "analog",
+        f"{signal}.waveform",
+        "pass" if holds else "fail",
+        abs(float(fit.residual[worst])),
+        _WORST_OVER_RMS * noise_limit + float(fit.leeway[worst]),
+        "codes",
+        float(times[worst]),
+        "" if holds else "a sample is far from the intended waveform",
+        margin=1 - float(excess[worst]),
+    )

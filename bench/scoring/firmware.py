@@ -1,0 +1,87 @@
+"""The firmware layer: are the board's outputs the reference's, on the very same ADC codes?"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from dut import Series
+from reference import Trace
+from reference.chain import Node
+from reference.trace import Samples
+from reports.results import Check
+
+
+def wrap_degrees(angle: Samples) -> Samples:
+    return (angle + 180) % 360 - 180
+
+
+def score_output(
+    name: str, node: Node, board: Series, reference: Trace, times: Samples | None
+) -> Check:
+    """`times` gives each sample's scenario time, where alignment found it."""
+    value = reference.value[board.index]
+    below, above = value - reference.low[board.index], reference.high[board.index] - value
+    finite = np.isfinite(board.value)
+    error = np.where(finite, board.value, 0) - value
+    if node.output.kind == "angle":
+        error = wrap_degrees(error)
+    bound = np.where(error < 0, below, above)
+    judged = {
+        "number": np.isfinite(below + above),
+        "angle": below + above < 360,
+        "decision": below + above == 0,
+    }[node.output.kind]
+    counts = {"judged": int(judged.sum()), "unjudged": int((~judged).sum())}
+
+    def check(value: float, limit: float, sample: int, fault: str, margin: float | None) -> Check:
+        time = None if times is None else float(times[board.index[sample]])
+        return Check(
+            "firmware",
+            name,
+            "fail" if fault else "pass",
+            value,
+            limit,
+            node.unit,
+            time,
+            fault,
+            margin,
+            judged=counts["judged"],
+            unjudged=counts["unjudged"],
+        )
+
+    if not finite.all():
+        first = int(finite.argmin())
+        return check(
+            np.nan, float(bound[first]), first, f"the board gave {board.value[first]}", None
+        )
+    # Written so that a reference that is itself NaN fails too.
+    outside = ~(np.abs(error) <= bound)
+    if not judged.any() and not outside.any():
+        message = "no sample of this output can be judged, so it cannot pass"
+        return Check("firmware", name, "error", message=message, judged=0, unjudged=len(value))
+    if node.output.kind == "decision":
+        first = int(outside.argmax())
+        labels = node.output.labels
+        fault = (
+            f"the board decided {label(board.value[first], labels)} where the reference decides"
+            f" {label(value[first], labels)}; the value counts such samples"
+        )
+        return check(int(outside.sum()), 0, first, fault if outside.any() else "", None)
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        used = np.where(error == 0, 0, np.abs(error) / bound)
+    worst = int(
+        np.where(outside, np.nan_to_num(used, nan=np.inf), np.where(judged, used, -1)).argmax()
+    )
+    fault = f"the board gave {board.value[worst]:.7g} where the reference gives {value[worst]:.7g}"
+    return check(
+        abs(float(error[worst])),
+        float(bound[worst]),
+        worst,
+        fault if outside.any() else "",
+        1 - float(used[worst]),
+    )
+
+
+def label(value: float, labels: tuple[str, ...]) -> str:
+    return labels[int(value)] if value in range(len(labels)) else f"{value:g}"

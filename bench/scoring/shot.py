@@ -1,0 +1,138 @@
+"""One capture through all four layers. One that rests on a broken one is skipped, not blamed."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bench.alignment import SIGMAS, Alignment, align
+from bench.plan import Plan
+from bench.scoring.analog import no_signal, score_analog
+from bench.scoring.firmware import score_output
+from bench.scoring.link import score_link
+from bench.scoring.protection import Timeline, outputs_needed, score_expectation
+from bench.waveform import Waveform
+from dut import Capture
+from reference import Trace
+from reference.trace import Samples
+from reports.plots import Plot
+from reports.results import Check, Layer
+from scenarios import Case
+
+_OUTPUTS_PLOTTED_UNASKED = 4
+
+
+@dataclass
+class Scored:
+    """`timeline` has the outputs that came at every sample, if they could be placed in time."""
+
+    checks: list[Check]
+    plots: list[Plot] = field(default_factory=list)
+    timeline: Timeline | None = None
+
+
+def score_shot(case: Case, plan: Plan, waveform: Waveform, capture: Capture) -> Scored:
+    checks = score_link(capture, case.budget)
+    if not capture.link.clean:
+        return Scored(
+            checks + _skipped("the link layer failed", "analog", "firmware", "protection")
+        )
+
+    codes = capture.codes.astype(np.float64)
+    rate_error = capture.sample_rate / case.chain.sampling.rate - 1
+    alignment = align(codes, capture.sample_rate, waveform, plan)
+    analog = score_analog(alignment, rate_error, plan) if alignment else [no_signal(plan)]
+    checks += analog
+
+    reference = case.chain.evaluate(_inputs(codes, waveform, plan))
+    times = alignment.times if alignment else None
+    checks += [
+        score_output(name, case.chain.outputs[name], series, reference[name], times)
+        for name, series in capture.outputs.items()
+    ]
+
+    timeline = None
+    if alignment is None or any(check.verdict == "fail" for check in analog):
+        checks += _skipped("the analog layer failed", "protection")
+    else:
+        whole = {n: s.value for n, s in capture.outputs.items() if len(s.value) == codes.shape[1]}
+        blur = 1 / waveform.rate + SIGMAS * alignment.time_uncertainty
+        timeline = Timeline(case, alignment.times, blur, whole)
+        ideal = Timeline(case, alignment.times, blur, {n: reference[n].value for n in whole})
+        checks += [
+            score_expectation(expectation, timeline, ideal)
+            for expectation in case.expectations
+            if whole.keys() >= set(outputs_needed(expectation, case.chain))
+        ]
+    return Scored(checks, _plots(case, waveform, capture, alignment, reference, checks), timeline)
+
+
+def merge_checks(checks: Iterable[Check]) -> list[Check]:
+    """Where several captures made the same check, the worst one stands for all."""
+    rank = {"error": 0, "fail": 1, "pass": 2, "skip": 3}
+
+    def badness(check: Check) -> tuple[int, float]:
+        return rank[check.verdict], math.inf if check.margin is None else check.margin
+
+    merged: dict[tuple[str, str, str], Check] = {}
+    for check in checks:
+        key = (check.layer, check.name, check.expectation)
+        merged[key] = min(merged.get(key, check), check, key=badness)
+    return list(merged.values())
+
+
+def _skipped(reason: str, *layers: Layer) -> list[Check]:
+    return [Check(layer, layer, "skip", message=f"not judged: {reason}") for layer in layers]
+
+
+def _inputs(codes: Samples, waveform: Waveform, plan: Plan) -> dict[str, Trace]:
+    inputs = {}
+    for row, channel, wire in zip(codes, waveform.channels, plan.wires.values(), strict=True):
+        trace = channel.trace(row)
+        if plan.limits.firmware:
+            widening = plan.limits.firmware * wire.reach * channel.units_per_code
+            trace = Trace.within(trace.value, trace.bound + widening)
+        inputs[channel.signal] = trace
+    return inputs
+
+
+def _plots(
+    case: Case,
+    waveform: Waveform,
+    capture: Capture,
+    alignment: Alignment | None,
+    reference: dict[str, Trace],
+    checks: list[Check],
+) -> list[Plot]:
+    """Every signal, and the outputs that an expectation reads or that failed."""
+    count = capture.codes.shape[1]
+    times = (
+        alignment.times if alignment else waveform.start + np.arange(count) / capture.sample_rate
+    )
+    span = alignment.span if alignment else slice(0, count)
+    plots = []
+    for row, channel in enumerate(waveform.channels):
+        if alignment:
+            intended = alignment.wires[row].intended
+        else:
+            points = (times - waveform.start) * waveform.rate
+            intended = np.interp(points, np.arange(waveform.codes.shape[1]), waveform.codes[row])
+        captured = channel.trace(capture.codes[row, span]).value
+        unit = case.stimulus.units[channel.signal]
+        scaled = intended * channel.units_per_code
+        plots.append(Plot("signal", channel.signal, unit, times[span], captured, scaled))
+
+    asked = [name for e in case.expectations for name in outputs_needed(e, case.chain)]
+    failed = [c.name for c in checks if c.layer == "firmware" and c.verdict != "pass"]
+    for name in dict.fromkeys(asked + failed) or list(capture.outputs)[-_OUTPUTS_PLOTTED_UNASKED:]:
+        if series := capture.outputs.get(name):
+            node = case.chain.outputs[name]
+            labels = node.output.labels if node.output.kind == "decision" else ()
+            expected = reference[name].value[series.index]
+            plots.append(
+                Plot("output", name, node.unit, times[series.index], series.value, expected, labels)
+            )
+    return plots

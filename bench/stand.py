@@ -1,0 +1,46 @@
+"""Where captures come from: a bench with instruments, or a stored run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from bench.plan import Plan
+from bench.waveform import Waveform
+from dut import Capture, Setup
+from scenarios import Case
+
+
+@dataclass(frozen=True)
+class Shot:
+    """One play of a case. `turn` counts the plan's passes, and `step` is a search's trial value."""
+
+    case_id: str
+    step: float | None
+    turn: int
+    plan: Plan
+    waveform: Waveform
+    setup: Setup
+
+
+@dataclass
+class Log:
+    """What happened on the way to a case's captures. `spoilt` is the raw bytes of each retry."""
+
+    retries: list[str] = field(default_factory=list)
+    spoilt: list[bytes] = field(default_factory=list)
+    scpi: list[str] = field(default_factory=list)
+
+
+class Stand(Protocol):
+    @property
+    def virtual(self) -> bool: ...
+
+    def describe(self) -> dict[str, Any]:
+        """The instruments, board, calibration and limits, for the report."""
+
+    def plan(self, case: Case, case_id: str, step: float | None) -> Plan:
+        """`case` is the case `case_id`, or its trial at `step`. Raises DoesNotFit or InputError."""
+
+    def shoot(self, shot: Shot, log: Log) -> Capture:
+        """Raises BoardError or InstrumentError if nothing could be captured."""

@@ -1,0 +1,1 @@
+"""A bench that is real in all but the copper."""

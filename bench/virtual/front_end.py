@@ -1,0 +1,114 @@
+"""The copper that the virtual bench lacks: wires, an RC filter and an imperfect ADC."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bench.virtual.settings import ADC_BITS, ADC_REFERENCE, INPUTS, InputFault, Simulation
+from instruments.emulators import OutputState
+from reference.trace import Samples
+
+_CODES = 2**ADC_BITS
+_MIDDLE = ADC_REFERENCE / 2
+_FORGOTTEN = 12  # time constants after which a step of full scale is under a tenth of a code
+
+
+@dataclass(frozen=True)
+class _Input:
+    wire: int
+    gain: float
+    offset: float
+    skew: float
+    time_constant: float
+    noise: float
+    bow: float
+    fault: InputFault
+
+
+class FrontEndModel:
+    """Its errors are drawn once from the seed, as a real board's are fixed when it is built."""
+
+    def __init__(self, settings: Simulation, cutoff: float, seed: int) -> None:
+        draw = np.random.default_rng([seed, 0]).uniform
+        within = settings.tolerances
+        self._clock = 1 + draw(-within.clock, within.clock) + settings.clock_error
+        faults = {fault.input: fault for fault in settings.faults}
+        self._inputs = []
+        for number in range(1, INPUTS + 1):
+            fault = faults.get(number, InputFault.model_construct(input=number))
+            self._inputs.append(
+                _Input(
+                    wire=number if fault.wire is None else fault.wire,
+                    gain=(1 + draw(-within.gain, within.gain)) * fault.gain,
+                    offset=draw(-within.offset, within.offset) + fault.offset,
+                    skew=draw(-within.skew, within.skew) + fault.skew,
+                    time_constant=(1 + draw(-within.cutoff, within.cutoff)) / (math.tau * cutoff),
+                    noise=math.hypot(within.noise * draw(0.5, 1), fault.noise),
+                    bow=draw(-within.nonlinearity, within.nonlinearity),
+                    fault=fault,
+                )
+            )
+
+    def convert(
+        self,
+        outputs: Mapping[int, OutputState],
+        starts: Mapping[int, float],
+        sample_rate: float,
+        count: int,
+        random: np.random.Generator,
+    ) -> NDArray[np.uint16]:
+        """Codes for every input. `outputs` has the wires that are on, and `starts` the time after
+        the first sample at which each began to play, if it did."""
+        times = np.arange(count) / (sample_rate * self._clock)
+        codes = np.zeros((INPUTS, count), dtype=np.uint16)
+        for row, channel in zip(codes, self._inputs, strict=True):
+            output = outputs.get(channel.wire)
+            if output is None:
+                continue  # an open input is pulled down
+            if channel.wire in starts:
+                elapsed = times - starts[channel.wire] - channel.skew
+                volts = _through_filter(output, elapsed, channel.time_constant)
+            else:
+                volts = np.full(count, output.rest)
+            row[:] = _digitise(volts, channel, random)
+        return codes
+
+
+def _through_filter(output: OutputState, elapsed: Samples, time_constant: float) -> Samples:
+    """The exact response of an RC filter to the generator's stairs or straight lines."""
+    position = elapsed * output.sample_rate
+    latest = np.floor(position).astype(np.int64)
+    fraction = position - latest
+    tau = time_constant * output.sample_rate
+    back = np.arange(-1, math.ceil(_FORGOTTEN * tau) + 2)[:, None]
+    index = latest - back
+    if output.repeats:
+        points = output.volts[index % len(output.volts)]
+    else:
+        points = np.take(output.volts, index, mode="clip")
+    rise = points[:-1] - points[1:]  # rise[n] leads away from the point n back
+    decay = np.exp(-(fraction + back[1:]) / tau)
+    if output.stairs:
+        volts = points[1] - (rise[1:] * decay[:-1]).sum(axis=0)
+    else:
+        bends = rise[:-1] - rise[1:]
+        volts = points[1] + rise[0] * (fraction - tau) + tau * (bends * decay[:-1]).sum(axis=0)
+    return np.asarray(volts, dtype=np.float64)
+
+
+def _digitise(volts: Samples, channel: _Input, random: np.random.Generator) -> NDArray[np.uint16]:
+    pin = _MIDDLE + (volts - _MIDDLE) * channel.gain + channel.offset
+    if channel.fault.clip is not None:
+        pin = np.minimum(pin, channel.fault.clip)
+    share = pin / ADC_REFERENCE
+    level = share * _CODES + channel.bow * np.sin(2 * math.tau * share)
+    level += random.normal(0, channel.noise, len(level))
+    codes: NDArray[np.uint16] = np.clip(np.rint(level), 0, _CODES - 1).astype(np.uint16)
+    if channel.fault.stuck_bit is not None:
+        codes |= 1 << channel.fault.stuck_bit
+    return codes

@@ -1,0 +1,53 @@
+"""The `simulate` section of a bench file: what the virtual bench is made of, and its faults."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from scenarios.schema import Section
+from scenarios.units import Count, Flag, Ratio, Seconds, Volts
+
+INPUTS = 8
+ADC_BITS = 12
+ADC_REFERENCE = 3.0
+CUTOFF = 10e3
+
+Family = Literal["keysight", "rigol", "siglent", "tektronix"]
+
+
+class Tolerances(Section):
+    """The seed draws each error from within these. `noise` and `nonlinearity` are in codes."""
+
+    gain: Annotated[Ratio, Field(ge=0, le=0.5)] = 0.002
+    offset: Annotated[Volts, Field(ge=0, le=1)] = 0.001
+    skew: Annotated[Seconds, Field(ge=0, le=1e-3)] = 1e-6
+    clock: Annotated[Ratio, Field(ge=0, le=0.1)] = 100e-6
+    cutoff: Annotated[Ratio, Field(ge=0, le=0.5)] = 0.03
+    noise: Annotated[Ratio, Field(ge=0, le=1000)] = 0.7
+    nonlinearity: Annotated[Ratio, Field(ge=0, le=1000)] = 0.7
+    trigger_delay: Annotated[Seconds, Field(ge=0, le=5)] = 0.050
+
+
+class InputFault(Section):
+    """`wire` is the generator channel that reaches this input, counted along the chain of units
+    from 1; 0 leaves it unplugged. `gain` acts about mid-scale, so -1 inverts."""
+
+    input: Annotated[Count, Field(ge=1, le=INPUTS)]
+    wire: Annotated[Count, Field(ge=0, le=INPUTS)] | None = None
+    gain: Ratio = 1.0
+    offset: Volts = 0.0
+    skew: Annotated[Seconds, Field(ge=-0.1, le=0.1)] = 0.0
+    noise: Annotated[Ratio, Field(ge=0)] = 0.0
+    clip: Volts | None = None
+    stuck_bit: Annotated[Count, Field(ge=0, lt=ADC_BITS)] | None = None
+
+
+class Simulation(Section):
+    generators: Annotated[tuple[Family, ...], Field(min_length=1, max_length=4)] = ("keysight",) * 4
+    target: Literal["host", "cortex-m4"] = "host"
+    realtime: Flag = False
+    tolerances: Tolerances = Tolerances.model_construct()
+    faults: tuple[InputFault, ...] = ()
+    clock_error: Annotated[Ratio, Field(ge=-0.9, le=9)] = 0.0

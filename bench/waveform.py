@@ -1,0 +1,120 @@
+"""What is played for a case: a lead-in, the scenario, a fade-out and a timing marker."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from bench.plan import Plan
+from dut import Channel
+from reference.trace import Samples
+from scenarios import Case, InputError
+
+# A Barker code matches itself at one delay only, whatever its sign, and no power waveform is like
+# it. It comes after the scenario, so that it disturbs nothing that is judged.
+_MARKER_CHIPS = (0, 1, 1, 1, -1, -1, 1, -1, 0)
+_CHIPS_PER_CYCLE = 4
+_MARKER_LEVEL = 0.5
+_FADE_IN_CYCLES = 1
+_FADE_OUT_CYCLES = 0.5
+_OVERHANG_CYCLES = 0.1
+_PEAK_RANGE = (1e-6, 1e9)  # squares of these are still far from the ends of float32
+
+
+@dataclass(frozen=True)
+class Waveform:
+    """`codes` has a row for each wire: what an ideal ADC would read, less the wire's middle.
+
+    `start` is the scenario time of its first point, and `marker` the point where that begins.
+    """
+
+    rate: float
+    start: float
+    codes: Samples
+    marker: int
+    channels: tuple[Channel, ...]
+
+    @property
+    def duration(self) -> float:
+        return len(self.codes[0]) / self.rate
+
+
+def lead_cycles(case: Case) -> int:
+    """The fade-in, and then long enough for every block to forget it."""
+    return _FADE_IN_CYCLES + math.ceil(case.chain.memory / case.chain.sampling.samples_per_cycle)
+
+
+def cycles_played(case: Case) -> float:
+    marker = (len(_MARKER_CHIPS) + 1) / _CHIPS_PER_CYCLE
+    body = case.duration * case.frequency + _OVERHANG_CYCLES
+    return lead_cycles(case) + body + _FADE_OUT_CYCLES + marker + 0.1
+
+
+def synthesize(case: Case, plan: Plan) -> Waveform:
+    """Raises InputError if a signal is past a fixed full scale: a stimulus is never clipped."""
+    per_cycle = plan.points_per_cycle
+    rate = per_cycle * case.frequency
+    fade_in, fade_out = _FADE_IN_CYCLES * per_cycle, int(_FADE_OUT_CYCLES * per_cycle)
+    end = math.ceil(case.duration * rate + _OVERHANG_CYCLES * per_cycle) + fade_out
+    times = np.arange(-plan.lead_cycles * per_cycle, end) / rate
+    sampled = case.stimulus.sample(list(plan.wires), times)
+    values = np.array([sampled[signal] for signal in plan.wires])
+    values[:, :fade_in] *= _fade(fade_in)
+    values[:, -fade_out:] *= _fade(fade_out)[::-1]
+
+    marker = _marker(per_cycle)
+    codes = np.empty((len(values), len(times) + len(marker)))
+    channels = []
+    full_scales = _full_scales(case, plan, np.abs(values).max(axis=1))
+    for row, (signal, wire) in enumerate(plan.wires.items()):
+        units_per_code = full_scales[row] / wire.reach
+        codes[row, : len(times)] = values[row] / units_per_code
+        codes[row, len(times) :] = marker * wire.reach
+        channels.append(Channel(signal, wire.adc_input, wire.middle, units_per_code))
+    return Waveform(rate, float(times[0]), codes, len(times), tuple(channels))
+
+
+def generator_volts(waveform: Waveform, plan: Plan) -> dict[tuple[int, int], Samples]:
+    """By generator and channel, with each wire's known gain, offset and lag undone."""
+    volts = {}
+    for codes, wire in zip(waveform.codes, plan.wires.values(), strict=True):
+        # Holding each point until the next delays the signal by half a point.
+        advance = wire.lag * waveform.rate + (0.5 if wire.stairs else 0)
+        if advance:
+            points = np.arange(len(codes), dtype=np.float64)
+            codes = np.interp(points + advance, points, codes)
+            codes[[0, -1]] = 0
+        pin = (wire.middle + codes) * plan.volts_per_code
+        volts[wire.generator, wire.channel] = (pin - wire.offset) / wire.gain
+    return volts
+
+
+def _full_scales(case: Case, plan: Plan, peaks: Samples) -> list[float]:
+    units = [case.stimulus.units[signal] for signal in plan.wires]
+    scales = []
+    for signal, unit, peak in zip(plan.wires, units, peaks, strict=True):
+        limit = min(plan.full_scale.get(signal, math.inf), _PEAK_RANGE[1])
+        if not peak <= limit * (1 + 1e-9):
+            reason = f"{signal} reaches {peak:.4g} {unit}, past its full scale of {limit:g} {unit}"
+            raise InputError(case.path, None, f"{case.id}: {reason}")
+        # A signal that is nothing but rounding is not blown up to fill the range.
+        largest_alike = max(p for p, u in zip(peaks, units, strict=True) if u == unit)
+        filling = max(peak, 1e-3 * largest_alike) if largest_alike > _PEAK_RANGE[0] else 1.0
+        scales.append(plan.full_scale.get(signal, float(filling)))
+    return scales
+
+
+@cache
+def _fade(points: int) -> Samples:
+    return np.sin(np.linspace(0, np.pi / 2, points)) ** 2
+
+
+@cache
+def _marker(points_per_cycle: int) -> Samples:
+    chip = points_per_cycle // _CHIPS_PER_CYCLE
+    edge = np.hanning(chip)
+    levels = np.repeat(_MARKER_CHIPS, chip) * _MARKER_LEVEL
+    return np.convolve(levels, edge / edge.sum()).astype(np.float64)
