@@ -7,6 +7,7 @@ from reference.estimators.fit import FitFigures, fit_figures
 from reference.estimators.fourier import FOURIER
 from reference.estimators.impedance import IMPEDANCE
 from reference.estimators.least_squares import LEAST_SQUARES
+from reference.estimators.pieces import in_pieces
 from reference.estimators.recursions import run_recursion
 from reference.estimators.recursive import RECURSIVE_LEAST_SQUARES
 from reference.estimators.sequence import SEQUENCE
@@ -15,11 +16,7 @@ from reference.estimators.walsh import WALSH
 
 ESTIMATORS: tuple[Algorithm, ...] = (
     *FILTERS,
-    *SINE_MODEL,
-    *FOURIER,
-    WALSH,
-    *LEAST_SQUARES,
-    RECURSIVE_LEAST_SQUARES,
+    *map(in_pieces, (*SINE_MODEL, *FOURIER, WALSH, *LEAST_SQUARES, RECURSIVE_LEAST_SQUARES)),
     *IMPEDANCE,
     LS_DERIVATIVE,
     SEQUENCE,

@@ -24,6 +24,7 @@ def _tables(model: Model, two_step: bool) -> Samples:
     return tables
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def run_recursion(
     x: Samples,
     settings: Settings,
@@ -31,7 +32,7 @@ def run_recursion(
     precision: type[np.float32 | np.float64] = np.float64,
 ) -> tuple[Complexes, Samples]:
     """The rms phasor of each harmonic (a row each) and the DC, for the settings of
-    `recursive_least_squares`. With float32 it drifts as an unanchored relay would."""
+    `recursive_least_squares`. It drifts, or diverges to NaN, as an unanchored relay would."""
     model, two_step = Model.of(settings, sampling), settings["form"] == "two_step"
     cycle, pairs = model.samples_per_cycle, 2 * model.harmonics
     samples = (x - delay(x, 1) if settings["dc"] == "difference" else x).astype(precision)

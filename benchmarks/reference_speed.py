@@ -1,0 +1,53 @@
+"""How fast each phasor estimator's reference runs, error bounds included, and how it scales.
+
+Exits 1 if one is below 2 million samples a second, or if ten times the input takes more than
+twelve times as long. Times are CPU time, the best of several runs.
+"""
+
+import argparse
+import time
+
+import numpy as np
+
+from reference import ALGORITHMS, ROUNDING, BlockError, Chain, Sampling, Trace
+
+# Both results are too large for the allocator to recycle, so that both pay for fresh pages.
+SHORT, LONG = 400_000, 4_000_000
+LEAST_RATE, MOST_GROWTH = 2e6, 12
+
+
+def seconds(chain: Chain, count: int, repeats: int) -> float:
+    noise = np.random.default_rng(0).normal(0, 0.01, count)
+    samples = np.cos(chain.sampling.theta * np.arange(count)) + noise
+    signals = {"ia": Trace.within(samples, 2 * ROUNDING * np.abs(samples))}
+    times = []
+    for _ in range(repeats):
+        start = time.thread_time()
+        chain.evaluate(signals)
+        times.append(time.thread_time() - start)
+    return min(times)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--samples-per-cycle", type=int, default=32)
+    sampling = Sampling(parser.parse_args().samples_per_cycle, 50.0)
+    print(f"{'block':30}{'million samples/s':>18}{'time for 10x':>14}")
+    missed = False
+    for algorithm in ALGORITHMS.values():
+        if not any(output.name == "re" for output in algorithm.outputs):
+            continue
+        chain = Chain(sampling, {"ia": "A"})
+        try:
+            chain.add("block", algorithm, {"x": "ia"}, {})
+        except BlockError as error:
+            print(f"{algorithm.name:30}{error}")
+            continue
+        short, long = seconds(chain, SHORT, 4), seconds(chain, LONG, 2)
+        print(f"{algorithm.name:30}{LONG / long / 1e6:18.1f}{long / short:14.1f}")
+        missed |= LONG / long < LEAST_RATE or long / short > MOST_GROWTH
+    return int(missed)
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
