@@ -21,7 +21,7 @@ from reference.algorithm import (
     Traces,
 )
 from reference.estimators.limits import LONGEST, length_cautions
-from reference.estimators.phasor import SAMPLES, require_below_nyquist
+from reference.estimators.phasor import SAMPLES, check_harmonic
 from reference.trace import ROUNDING, Samples, Trace
 from reference.windows import UNDERFLOW, bounded, delay, difference, finite_bound, fir
 
@@ -112,11 +112,6 @@ def _check_cutoff(settings: Settings, sampling: Sampling) -> list[Caution]:
     return []
 
 
-def _check_bandpass(settings: Settings, sampling: Sampling) -> list[Caution]:
-    require_below_nyquist("samples_per_cycle", 1, sampling)
-    return []
-
-
 DIFFERENCE = Algorithm(
     "difference",
     "x[k] − x[k−lag]. Removes constant DC.",
@@ -137,7 +132,7 @@ BANDPASS = Algorithm(
     _OUTPUT,
     _bandpass,
     window=lambda settings, sampling: sampling.samples_per_cycle,
-    check=_check_bandpass,
+    check=check_harmonic,
     multiplications=lambda settings, sampling: sampling.samples_per_cycle,
 )
 

@@ -13,10 +13,10 @@ from reference.estimators.phasor import (
     SAMPLES,
     Phasor,
     backward_turns,
+    check_harmonic,
     convolve_complex,
     phasor_outputs,
     remove_decay,
-    require_below_nyquist,
     turns,
 )
 from reference.trace import ROUNDING, Trace
@@ -62,13 +62,10 @@ def _dc_compensated(inputs: Traces, settings: Settings, sampling: Sampling) -> T
     return remove_decay(estimate, change, harmonic, sampling).traces()
 
 
-def _check(settings: Settings, sampling: Sampling) -> list[Caution]:
-    require_below_nyquist("harmonic", settings["harmonic"], sampling)
-    return []
-
-
 def _check_half(settings: Settings, sampling: Sampling) -> list[Caution]:
-    return _check(settings, sampling) + require_multiple(2, "the window is half a cycle", sampling)
+    return check_harmonic(settings, sampling) + require_multiple(
+        2, "the window is half a cycle", sampling
+    )
 
 
 FOURIER_FULL = Algorithm(
@@ -79,7 +76,7 @@ FOURIER_FULL = Algorithm(
     phasor_outputs(),
     lambda inputs, settings, sampling: full_cycle(inputs["x"], settings["harmonic"], sampling),
     window=lambda settings, sampling: sampling.samples_per_cycle,
-    check=_check,
+    check=check_harmonic,
     multiplications=lambda settings, sampling: 3,
 )
 
@@ -103,7 +100,7 @@ FOURIER_DC_COMPENSATED = Algorithm(
     phasor_outputs(),
     _dc_compensated,
     window=lambda settings, sampling: sampling.samples_per_cycle + 2,
-    check=_check,
+    check=check_harmonic,
     multiplications=lambda settings, sampling: 24,
 )
 

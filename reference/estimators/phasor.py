@@ -7,7 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from reference.algorithm import BlockError, Input, Output, Sampling, Setting, Traces
+from reference.algorithm import (
+    BlockError,
+    Caution,
+    Input,
+    Output,
+    Sampling,
+    Setting,
+    Settings,
+    Traces,
+)
 from reference.trace import ROUNDING, Samples, Trace
 from reference.windows import UNDERFLOW, bounded, convolve, delay, finite_bound, fir_bound
 
@@ -128,10 +137,17 @@ def remove_decay(estimate: Phasor, change: Phasor, harmonic: int, sampling: Samp
     )
 
 
-def require_below_nyquist(key: str, harmonic: int, sampling: Sampling) -> None:
+def require_below_nyquist(key: str | None, harmonic: int, sampling: Sampling) -> None:
     if 2 * harmonic >= sampling.samples_per_cycle:
         raise BlockError(
             key,
             f"harmonic {harmonic} needs more than {2 * harmonic} samples a cycle, "
             f"not {sampling.samples_per_cycle}",
         )
+
+
+def check_harmonic(settings: Settings, sampling: Sampling) -> list[Caution]:
+    """For the setting `harmonic`, or the fundamental in a block that has none."""
+    key = "harmonic" if "harmonic" in settings else None
+    require_below_nyquist(key, settings.get("harmonic", 1), sampling)
+    return []

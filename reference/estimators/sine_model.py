@@ -7,15 +7,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from reference.algorithm import Algorithm, Caution, Output, Sampling, Setting, Settings, Traces
+from reference.algorithm import Algorithm, Output, Sampling, Setting, Settings, Traces
 from reference.estimators.limits import require_multiple
 from reference.estimators.phasor import (
     SAMPLES,
     Complexes,
     Phasor,
+    check_harmonic,
     phasor_fir,
     phasor_outputs,
-    require_below_nyquist,
 )
 from reference.trace import ROUNDING, Samples, Trace
 from reference.windows import absolute, delay, difference, finite_bound, fir
@@ -56,11 +56,6 @@ def _prodar70(theta: float, correct: bool) -> Complexes:
     return _central_slope(theta, correct) + np.array([-1, 2, -1], np.complex128) / step**2
 
 
-def _check_fundamental(settings: Settings, sampling: Sampling) -> list[Caution]:
-    require_below_nyquist("samples_per_cycle", 1, sampling)
-    return []
-
-
 def _short_window(
     name: str, summary: str, length: int, form: Callable[[float, bool], Complexes]
 ) -> Algorithm:
@@ -79,7 +74,7 @@ def _short_window(
         phasor_outputs(),
         evaluate,
         window=lambda settings, sampling: length,
-        check=_check_fundamental,
+        check=check_harmonic,
         multiplications=lambda settings, sampling: 2 * length + 4,
     )
 
