@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from typing import Annotated
 
 from pydantic import Field
 
@@ -12,7 +11,7 @@ from scenarios.models.clock import Clock
 from scenarios.models.ct import CurrentTransformer
 from scenarios.models.disturbances import Harmonic, Noise
 from scenarios.models.effects import Conditioned, Retimed
-from scenarios.models.keys import RMS_ALONE, Instant, Order, Several, Span
+from scenarios.models.keys import ByOrder, Instant, Several, Span
 from scenarios.models.stimulus import Context, Stimulus
 from scenarios.schema import Section
 from scenarios.units import Hertz
@@ -31,14 +30,12 @@ class Source(Section):
 
     frequency: Hertz | None = None
     frequency_ramp: FrequencyRamp | None = None
-    harmonics: dict[Order, Annotated[Harmonic, RMS_ALONE]] = Field({}, max_length=100)
+    harmonics: ByOrder[Harmonic] = Field({})
     ct: Several[CurrentTransformer] = ()
     noise: Several[Noise] = ()
 
     def build(self, context: Context) -> Stimulus:
         """The signals as they reach the relay. Raises Invalid."""
-        if 1 in self.harmonics:
-            raise Invalid("order 1 is the fundamental, not a harmonic", "harmonics", "1")
         clock = self.clock(context)
         stimulus = self._at_true_frequency(self.generate(context), clock)
         if self.harmonics or self.ct or self.noise:

@@ -10,12 +10,14 @@ import numpy as np
 from pydantic import Field
 
 from scenarios.models import core
+from scenarios.models.clock import Clock
 from scenarios.models.keys import Resistance, Several
 from scenarios.models.stimulus import F
 from scenarios.schema import Section
 from scenarios.units import Ratio, Text, Volts
 
-_STEPS_PER_CYCLE = 512
+_STEPS_PER_CYCLE = (512, 4096)  # the least and the most
+_MOST_STEPS = 4e6  # beyond which a long scenario is not refined
 _RATED_EXCITATION = 10.0  # rms amperes at the saturation voltage
 _CURVE_CURRENTS = (1e-5, 1e5, 600)
 _QUIET_FLUX = 0.7  # of the saturation flux
@@ -34,17 +36,21 @@ class CurrentTransformer(Section):
     remanence: Annotated[Ratio, Field(ge=-1, le=1)] = 0.0
 
     def excitation(
-        self, ideal: Callable[[F], F], times: F, onset: float, nominal: float, frequency: float
+        self, ideal: Callable[[F], F], times: F, clock: Clock, onset: float, duration: float
     ) -> F:
-        """What the core takes from the `ideal` current, which repeats at `frequency` to `onset`.
+        """What the core takes from the `ideal` current, which is steady up to `onset`.
 
         The model has no hysteresis, so remanence would leak away. It is therefore held up to
         the onset, unless the steady current alone saturates the core.
         """
-        omega = math.tau * nominal
+        omega, frequency = math.tau * clock.nominal, clock.first
         saturation = math.sqrt(2) * self.saturation_voltage / omega
         resistance, inductance = self.winding_r + self.burden_r, self.burden_x / omega
-        step = 1 / (frequency * _STEPS_PER_CYCLE)
+        # Into a resistive burden the current collapses within a few degrees, at about this rate.
+        collapse = resistance / (inductance + saturation / (self.slope * 10 * _RATED_EXCITATION))
+        wanted = min(4 * collapse / frequency, _MOST_STEPS / (duration * frequency))
+        steps = int(np.clip(wanted, *_STEPS_PER_CYCLE))
+        step = 1 / (frequency * steps)
 
         def linked(current: F) -> F:
             area: F = np.cumsum(current) - (current + current[0]) / 2
@@ -52,7 +58,7 @@ class CurrentTransformer(Section):
 
         def steady_flux(end: float) -> F:
             """The swing of flux over the cycle that leads up to `end`."""
-            current = ideal(end + step * np.arange(-_STEPS_PER_CYCLE, 0))
+            current = ideal(end + step * np.arange(-steps, 0))
             flux = linked(current - current.mean())
             return flux - float(flux.mean())
 
@@ -66,7 +72,9 @@ class CurrentTransformer(Section):
         drive += before[-1] + self.remanence * saturation - drive[0]
         curve = self._curve(saturation)
         held = core.current_of(np.array([self.remanence * saturation]), curve)[0]
-        flux = core.excite(drive + inductance * held, step, curve, resistance, inductance)
+        flux = drive + inductance * held
+        if np.abs(flux).max() > curve[0][1]:  # below the first corner the core takes microamperes
+            flux = core.excite(flux, step, curve, resistance, inductance)
         return np.interp(times, grid[1:], core.current_of(flux[1:], curve), left=0.0)
 
     def _curve(self, saturation: float) -> tuple[F, F]:

@@ -91,8 +91,7 @@ class Conditioned(_Wrapper):
         for name in parts:
             if ct := self._cts.get(name):
                 ideal = partial(self._ideal, name)
-                clock = self._clock
-                taken = ct.excitation(ideal, times, self.onset, clock.nominal, clock.first)
+                taken = ct.excitation(ideal, times, self._clock, self.onset, self.duration)
                 parts[name] = parts[name] - taken
             parts[name] = parts[name] + self._noise(name, times)
         return {

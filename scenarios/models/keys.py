@@ -10,14 +10,16 @@ from pydantic import BeforeValidator, Field, GetJsonSchemaHandler
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema
 
-from scenarios.errors import Invalid
+from scenarios.errors import Invalid, quoted, under
 from scenarios.schema import Section
-from scenarios.units import Amperes, Degrees, Ohms, Ratio, Seconds
+from scenarios.units import Amperes, Degrees, Ohms, Ratio, Seconds, parse_quantity
 
 T = TypeVar("T")
 
 LARGEST = 1e9
 """Of any current or voltage. It keeps every later product finite."""
+
+_HIGHEST_ORDER = 100
 
 Instant = Annotated[Seconds, Field(ge=0, le=1e5)]
 Span = Annotated[Seconds, Field(ge=1e-6, le=1e5)]
@@ -26,7 +28,6 @@ Current = Annotated[Amperes, Field(ge=0, le=LARGEST)]
 Resistance = Annotated[Ohms, Field(ge=0, le=1e5)]
 Reactance = Annotated[Ohms, Field(ge=1e-4, le=1e5)]
 Share = Annotated[Ratio, Field(ge=0, le=1)]
-Order = Annotated[Ratio, Field(gt=0, le=100)]
 
 
 class _AloneOrListed:
@@ -65,6 +66,26 @@ def _as_rms(raw: Any) -> Any:
 
 
 RMS_ALONE = BeforeValidator(_as_rms)
+
+
+def _check_orders(raw: object) -> object:
+    seen = set()
+    for key in raw if isinstance(raw, dict) else ():
+        with under(key):
+            order = parse_quantity(key, "")
+            if order == 1:
+                raise Invalid("order 1 is the fundamental, not a harmonic")
+            if not 0 < order <= _HIGHEST_ORDER:
+                raise Invalid(f"an order is above 0 and at most {_HIGHEST_ORDER}, not {order:g}")
+            if order in seen:
+                raise Invalid(f"{quoted(key)} repeats the order {order:g}")
+        seen.add(order)
+    return raw
+
+
+ByOrder = Annotated[
+    dict[Ratio, Annotated[T, RMS_ALONE]], Field(max_length=200), BeforeValidator(_check_orders)
+]
 
 
 class Load(Sinusoid):

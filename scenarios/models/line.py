@@ -22,6 +22,7 @@ from scenarios.models.stimulus import C, Context, F, Stimulus, phasor_truths, st
 from scenarios.models.switching import Event, Stage
 
 _TRIP_DELAY = 0.06
+_CHUNK = 8192  # points at a time, which bounds the memory of the working arrays
 _RESIDUALS = {
     "ir": dict.fromkeys(("ia", "ib", "ic"), 1.0),
     "ur": dict.fromkeys(("ua", "ub", "uc"), 1.0),
@@ -147,7 +148,9 @@ class _Line(Stimulus):
         steady = self._clock.steady(times)
         for number, stretch in stretches([s.response.start for s in self._stages], steady):
             stage = self._stages[number]
-            yield stage.opened, stage.response, stretch, steady[stretch]
+            for first in range(stretch.start, stretch.stop, _CHUNK):
+                part = slice(first, min(first + _CHUNK, stretch.stop))
+                yield stage.opened, stage.response, part, steady[part]
 
     @cached_property
     def _stages(self) -> list[Stage]:

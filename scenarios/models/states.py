@@ -13,10 +13,10 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
-from scenarios.errors import Invalid, quoted
+from scenarios.errors import Invalid, quoted, under
 from scenarios.models.base import Circuit
 from scenarios.models.clock import Clock
-from scenarios.models.keys import LARGEST, RMS_ALONE, Angle, Order, Sinusoid, Span
+from scenarios.models.keys import LARGEST, RMS_ALONE, Angle, ByOrder, Sinusoid, Span
 from scenarios.models.stimulus import C, Context, F, Stimulus, phasor_truths, stretches
 from scenarios.schema import Section
 from scenarios.units import PERCENT, Count, Quantity, Text, base_unit
@@ -37,7 +37,7 @@ class StateSignal(Sinusoid):
     steps: Annotated[Count, Field(ge=2, le=100_000)] | None = None
     dc: Quantity = _NOTHING
     tau: Span | None = None
-    harmonics: dict[Order, Annotated[StateHarmonic, RMS_ALONE]] = Field({}, max_length=100)
+    harmonics: ByOrder[StateHarmonic] = Field({})
     unit: Text | None = None
 
 
@@ -79,12 +79,10 @@ class States(Circuit):
             waves.append({})
             for written, signal in state.__pydantic_extra__.items():
                 name = names.setdefault(written.casefold(), written)
-                try:
+                with under("states", number, written):
                     if name not in units:
                         units[name] = _unit(name, signal, context.units)
                     waves[-1][name] = _wave(signal, units[name], state.duration)
-                except Invalid as error:
-                    raise Invalid(error.reason, "states", number, written, *error.keys) from None
         if not units:
             raise Invalid("no state has a signal; add one, as in ia: {rms: 1 A}", "states")
         durations = [state.duration for state in self.states]
@@ -175,15 +173,13 @@ def _unit(name: str, signal: StateSignal, stated: Mapping[str, str]) -> str:
 
 def _wave(signal: StateSignal, unit: str, duration: float) -> _Wave:
     def value(quantity: Quantity, *keys: str, least: float = 0.0) -> float:
-        try:
+        with under(*keys):
             number = quantity.to(unit)
-        except Invalid as error:
-            raise Invalid(error.reason, *keys) from None
         if not least <= number <= LARGEST:
             raise Invalid(f"this must be from {least:g} to {LARGEST:g}, not {number:g}", *keys)
         return number
 
-    if signal.unit not in (None, unit):
+    if signal.unit and signal.unit.casefold() != unit.casefold():
         raise Invalid(f"write this signal's unit as '{unit}', in every state", "unit")
     if signal.steps and signal.ramp_to is None:
         raise Invalid("'steps' divides a ramp, so it needs 'ramp_to'", "steps")
@@ -195,8 +191,6 @@ def _wave(signal: StateSignal, unit: str, duration: float) -> _Wave:
         size = harmonic.rms
         if size.unit == PERCENT:
             size = Quantity(size.value * rms)
-        if order == 1:
-            raise Invalid("order 1 is the fundamental: give it as 'rms'", "harmonics", "1")
         angle = math.radians(harmonic.angle)
         harmonics.append((order, value(size, "harmonics", f"{order:g}"), angle))
     return _Wave(
