@@ -29,7 +29,6 @@ from scenarios.schema import Section
 from scenarios.units import Flag, Ratio, Seconds, Text
 
 _UNIT_BY_INITIAL = {"i": "A", "u": "V", "v": "V"}
-_FREQUENCY_MISMATCH = 0.05
 
 
 class RecordSignal(Section):
@@ -73,16 +72,9 @@ class RecordSource(Source):
         duration = len(stretch.times) / stretch.mean_rate
         if duration * context.frequency < 0.999:
             raise Invalid(f"{duration:g} s is too short to play; it needs a whole cycle", "file")
-        warnings = list(record.warnings)
-        if (
-            abs((record.frequency or context.frequency) / context.frequency - 1)
-            > _FREQUENCY_MISMATCH
-        ):
-            warnings.append(
-                f"it was recorded at {record.frequency:g} Hz, and the scenario is for "
-                f"{context.frequency:g} Hz"
-            )
+        warnings = (*record.warnings, *record.frequency_warnings(context.frequency))
         return RecordStimulus(
+            self,
             Playback(stretch, used, context.frequency),
             channels,
             duration if self.end is None else self.end - (self.start or 0.0),
@@ -129,6 +121,7 @@ class RecordStimulus(Stimulus):
 
     def __init__(
         self,
+        source: RecordSource,
         playback: Playback,
         channels: Mapping[str, Channel],
         duration: float,
@@ -136,6 +129,7 @@ class RecordStimulus(Stimulus):
         files: tuple[Path, ...],
         warnings: tuple[str, ...],
     ) -> None:
+        self.source = source
         self._playback = playback
         self._channels = channels
         self._rate = rate

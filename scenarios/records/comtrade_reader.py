@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, quoted
 from scenarios.records.comtrade_config import Config, parse_config
 from scenarios.records.comtrade_data import parse_data
 from scenarios.records.comtrade_times import sample_times
@@ -78,7 +78,7 @@ def _assemble(files: tuple[Path, ...], config: Config, content: bytes, line: int
         values *= analog.gain
         values += analog.offset
         if (np.abs(values) > LARGEST_VALUE).any():
-            reason = f"the multiplier of '{analog.channel.name}' gives values above {LARGEST_VALUE}"
+            reason = f"the multiplier of {quoted(analog.channel.name)} gives values above {LARGEST_VALUE}"
             raise InputError(files[0], None, reason)
         channels.append(replace(analog.channel, values=values))
     return Record(

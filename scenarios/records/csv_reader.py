@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, quoted
 from scenarios.records.channel_units import split_heading, ticks_per_second
 from scenarios.records.csv_layout import Layout, find_layout
 from scenarios.records.files import check_size, read_bytes, to_text
@@ -40,7 +40,7 @@ def read_csv(path: Path, encoding: str | None) -> Record:
     if not channels:
         raise InputError(path, layout.line, "there is no column of numbers beside the time")
     words = [name for n, name in enumerate(layout.headings) if n not in layout.numeric]
-    warnings = [f"column '{name}' holds text and is left out" for name in words]
+    warnings = [f"column {quoted(name)} holds text and is left out" for name in words]
     return Record(
         times,
         tuple(channels),
@@ -67,7 +67,7 @@ def _time_column(path: Path, layout: Layout) -> int:
         raise InputError(
             path,
             layout.line - 1,
-            f"'{layout.headings[first]}' counts samples, and no column is named 'time'",
+            f"{quoted(layout.headings[first])} counts samples, and no column is named 'time'",
         )
     return first
 
@@ -79,7 +79,7 @@ def _times(path: Path, layout: Layout, column: int, values: Samples, table: Tabl
         raise InputError(
             path,
             layout.line - 1,
-            f"the time column '{heading}' is in '{unit}'; it must be in s, ms, µs or ns",
+            f"the time column {quoted(heading)} is in {quoted(unit)}; it must be in s, ms, µs or ns",
         )
     if np.isnan(values).any():
         raise InputError(path, int(table.lines[np.isnan(values).argmax()]), "the row has no time")

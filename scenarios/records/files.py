@@ -1,9 +1,12 @@
-"""Reading a record's files, within the limits on their size."""
+"""Reading and writing a record's files, and the limits on their size."""
 
 from __future__ import annotations
 
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO, Any
 
 from scenarios.errors import InputError
 from scenarios.text import decode_text
@@ -26,6 +29,18 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InputError(path, None, f"cannot read the file: {error.strerror}") from None
+
+
+@contextmanager
+def opened_for_writing(path: Path, mode: str) -> Iterator[IO[Any]]:
+    """Makes the folder if need be. Text is UTF-8. Raises InputError."""
+    encoding, newline = (None, None) if "b" in mode else ("utf-8", "")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open(mode, encoding=encoding, newline=newline) as file:
+            yield file
+    except OSError as error:
+        raise InputError(path, None, f"cannot write the file: {error.strerror}") from None
 
 
 def to_text(path: Path, data: bytes, encoding: str | None) -> str:

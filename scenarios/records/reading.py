@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, quoted
 from scenarios.records.comtrade_reader import file_pair, read_cff, read_pair
 from scenarios.records.csv_reader import read_csv
 from scenarios.records.record import Record
@@ -58,5 +58,5 @@ def _flaws(record: Record) -> list[str]:
     if missing:
         first = times[np.isnan(missing[0].values).argmax()]
         others = f", as have {len(missing) - 1} more channels" if len(missing) > 1 else ""
-        flaws.append(f"'{missing[0].name}' has missing values, from {first:g} s{others}")
+        flaws.append(f"{quoted(missing[0].name)} has missing values, from {first:g} s{others}")
     return flaws

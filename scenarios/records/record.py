@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import difflib
 import re
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Literal
@@ -12,6 +13,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from scenarios.errors import quoted
 from scenarios.records.channel_units import split_heading
 
 Samples = NDArray[np.float64]
@@ -19,6 +21,7 @@ Side = Literal["primary", "secondary"]
 
 _LOOK_ALIKES = str.maketrans("авсекмнортх", "abcekmhoptx")
 _LISTED = 30
+_FREQUENCY_MISMATCH = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +40,18 @@ class Channel:
     phase: str = ""
     circuit: str = ""
 
-    def factor_to(self, side: Side | None) -> float:
-        """What turns the stored values into those of `side`. Raises ValueError if unknown."""
+    def on_side(self, side: Side | None) -> Channel:
+        """With primary or secondary values. Raises ValueError if the ratio is unknown."""
         if side is None or side == self.side:
-            return 1.0
+            return self
         if self.side is None or self.ratio is None:
             raise ValueError(
-                f"the record gives no transformer ratio and side for '{self.name}', "
+                f"the record gives no transformer ratio and side for {quoted(self.name)}, "
                 f"so its {side} values are unknown"
             )
         primary, secondary = self.ratio
-        return primary / secondary if side == "primary" else secondary / primary
+        factor = primary / secondary if side == "primary" else secondary / primary
+        return replace(self, values=self.values * factor, side=side)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,28 +84,41 @@ class Record:
 
         A name wins over a number that reads the same; `#3` is always a number.
         """
-        text = str(key).strip()
+        found = self._find(str(key).strip())
+        if isinstance(found, Channel):
+            return found
+        return Channel(found.name, "", found.values.astype(np.float64))
+
+    def only(self, keys: Iterable[str]) -> Record:
+        """With just these channels. Raises ValueError."""
+        found = [self._find(key.strip()) for key in keys]
+        return replace(
+            self,
+            channels=tuple(entry for entry in found if isinstance(entry, Channel)),
+            status=tuple(entry for entry in found if isinstance(entry, StatusChannel)),
+        )
+
+    def frequency_warnings(self, frequency: float) -> list[str]:
+        """What to say on feeding the record to a relay of this nominal frequency."""
+        if self.frequency is None or abs(self.frequency / frequency - 1) <= _FREQUENCY_MISMATCH:
+            return []
+        return [f"it was recorded at {self.frequency:g} Hz, and the relay is for {frequency:g} Hz"]
+
+    def _find(self, text: str) -> Channel | StatusChannel:
         everything: list[Channel | StatusChannel] = [*self.channels, *self.status]
         for spelling in (str, _folded, lambda name: _folded(split_heading(name)[0])):
             wanted = text if spelling is str else _folded(text)
             found = [n for n, entry in enumerate(everything) if spelling(entry.name) == wanted]
-            if len(found) > 1 and found[0] < len(self.channels) <= found[1]:
-                found = found[:1]
+            found = [n for n in found if n < len(self.channels)] or found
             if len(found) > 1:
                 numbers = " and ".join(str(n + 1) for n in found[:_LISTED])
-                raise ValueError(f"channels {numbers} are all named '{text}'; give the number")
+                raise ValueError(f"channels {numbers} share the name {quoted(text)}; give a number")
             if found:
-                return _as_analog(everything[found[0]])
+                return everything[found[0]]
         number = re.fullmatch(r"#?([0-9]{1,9})", text)
         if number and 1 <= int(number[1]) <= len(everything):
-            return _as_analog(everything[int(number[1]) - 1])
-        raise ValueError(f"the record has no channel '{text}'; {_hint(text, everything)}")
-
-
-def _as_analog(channel: Channel | StatusChannel) -> Channel:
-    if isinstance(channel, Channel):
-        return channel
-    return Channel(channel.name, "", channel.values.astype(np.float64))
+            return everything[int(number[1]) - 1]
+        raise ValueError(f"the record has no channel {quoted(text)}; {_hint(text, everything)}")
 
 
 def _folded(name: str) -> str:
@@ -109,11 +126,13 @@ def _folded(name: str) -> str:
 
 
 def _hint(text: str, channels: list[Channel | StatusChannel]) -> str:
-    shapes = [_folded(channel.name).translate(_LOOK_ALIKES) for channel in channels]
-    nearest = difflib.get_close_matches(_folded(text).translate(_LOOK_ALIKES), shapes, n=1)
-    listed = ", ".join(f"{n} '{entry.name}'" for n, entry in enumerate(channels[:_LISTED], 1))
+    shapes = [_folded(channel.name[:100]).translate(_LOOK_ALIKES) for channel in channels]
+    nearest = difflib.get_close_matches(_folded(text[:100]).translate(_LOOK_ALIKES), shapes, n=1)
+    listed = ", ".join(f"{n} {quoted(entry.name)}" for n, entry in enumerate(channels[:_LISTED], 1))
     more = f" and {len(channels) - _LISTED} more" if len(channels) > _LISTED else ""
     if not nearest:
         return f"it has: {listed}{more}"
     index = shapes.index(nearest[0])
-    return f"did you mean '{channels[index].name}', number {index + 1}? It has: {listed}{more}"
+    return (
+        f"did you mean {quoted(channels[index].name)}, number {index + 1}? It has: {listed}{more}"
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from scenarios.errors import quoted
 from scenarios.records.channel_units import base_unit
 from scenarios.records.record import Channel, Side
 
@@ -17,9 +18,9 @@ def as_signal(
         stored, stated = base_unit(unit) or (unit, 1.0)
         if stated != 1 and base_unit(channel.unit) and stated != factor:
             raise ValueError(
-                f"the record says that '{channel.name}' is in {channel.unit}, not {unit}"
+                f"the record says that {quoted(channel.name)} is in {channel.unit}, not {unit}"
             )
         factor = factor if stated == 1 else stated
-    factor *= scale * channel.factor_to(side)
+    channel, factor = channel.on_side(side), factor * scale
     values = channel.values if factor == 1 else channel.values * factor
-    return replace(channel, unit=stored, values=values, side=side or channel.side)
+    return replace(channel, unit=stored, values=values)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, quoted
 from scenarios.records.record import Channel, Record, Samples
 
 FEWEST_SAMPLES_PER_CYCLE = 4
@@ -51,7 +51,7 @@ def choose_stretch(
     end: float | None = None,
 ) -> Stretch:
     """Raises StretchError for bad ends, and InputError at the first place that cannot be played."""
-    rows = _rows_between(record, start, end)
+    rows = rows_between(record, start, end)
     times = record.times[rows] - record.times[rows.start]
     _check_playable(record, channels, frequency, rows)
     return Stretch(rows, float(record.times[rows.start]), times, even_rate(times, frequency))
@@ -106,7 +106,8 @@ def find_gaps(times: Samples) -> NDArray[np.intp]:
     return np.compress(steps[long] > 1.001 * _GAP * usual, long)
 
 
-def _rows_between(record: Record, start: float | None, end: float | None) -> slice:
+def rows_between(record: Record, start: float | None, end: float | None) -> slice:
+    """The samples from `start` to `end`, both included. Raises StretchError."""
     times = record.times
     if len(times) < 2:
         raise InputError(record.files[0], None, "the record has only one sample")
@@ -143,7 +144,7 @@ def _check_playable(
     if missing[row : row + 2].any():
         row += int(not missing[row])
         name = next(channel.name for channel in channels if np.isnan(channel.values[row]))
-        reason = f"a value of '{name}' is missing at {times[row]:g} s (sample {row + 1})"
+        reason = f"a value of {quoted(name)} is missing at {times[row]:g} s (sample {row + 1})"
     elif gaps[row]:
         reason = f"the record has a gap from {times[row]:g} to {times[row + 1]:g} s"
         row += 1

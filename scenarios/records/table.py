@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, quoted
 from scenarios.records.files import LARGEST_VALUE
 from scenarios.records.record import Samples
 
@@ -164,4 +164,4 @@ class TableReader:
 
 
 def _not_a_number(cell: str, column: int) -> str:
-    return f"{cell.strip()[:40]!r} in column {column + 1} is not a usable number"
+    return f"{quoted(cell.strip())} in column {column + 1} is not a usable number"

@@ -1,0 +1,1 @@
+"""Work on records and scenarios that needs no bench: only the reference runs."""
