@@ -24,7 +24,7 @@ from reference.trace import Samples, Trace
 from reference.windows import absolute, difference, moving_max
 
 _CUTOFF_HARMONIC = 6
-_SLOW_SHARE = 0.5  # of the steepest slope; a sine bends most where it is slower than this
+_SLOW_SHARE = 0.47  # of the steepest slope; a sine is slower for 56°, which is short of a gap
 
 # A sample is flat in a cycle if its size is at most that cycle's level.
 _Flatness = tuple[Samples, Samples]

@@ -44,7 +44,9 @@ def rounded(x: Trace, roundings: float) -> Trace:
 
 
 def scaled(x: Trace, factor: float, roundings: float = 2) -> Trace:
-    """`x` times a positive setting, which is itself rounded."""
+    """`x` times a setting that is not negative, and is itself rounded."""
+    if factor == 0:
+        return Trace.exact(np.zeros_like(x.value))
     return rounded(rising(lambda edge: factor * edge, x), roundings)
 
 

@@ -44,11 +44,11 @@ def _evaluate(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
     if "i2" in inputs:
         current = plus(inputs["i1"], inputs["i2"])
         operate = rms(current)
-        bias = scaled(plus(rms(inputs["i1"]), rms(inputs["i2"])), 0.5, 0)
+        bias = scaled(plus(rms(inputs["i1"]), rms(inputs["i2"])), 0.5)
     else:
         current = inputs["i1"]
         operate = rms(current)
-        bias = scaled(operate, 0.5, 0)
+        bias = scaled(operate, 0.5)
     picked = above(operate, largest(level(settings["pickup"]), scaled(bias, settings["slope"])))
 
     harmonic = share_of(rms(current, 2), operate, settings["pickup"])

@@ -25,13 +25,12 @@ from reference.elements.decisions import (
     smallest,
     time_setting,
 )
-from reference.estimators.fourier import FOURIER
+from reference.estimators.fourier import FOURIER_HALF
 from reference.trace import Trace
 from reference.windows import delayed, difference
 
 FAULTS = ("none", "AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC")
 _PAIRS = ("ab", "bc", "ca")
-(_HALF_CYCLE,) = (algorithm for algorithm in FOURIER if algorithm.name == "fourier_half")
 
 # The smallest size over the largest is 0 for one phase, 0.5 to 0.6 for two, and 1 for three.
 _NEAR_ZERO = 0.25
@@ -48,7 +47,7 @@ def _decision_lag(settings: Settings, sampling: Sampling) -> int:
 def _size(change: Trace, sampling: Sampling) -> Trace:
     """A quarter-cycle difference takes out most of the DC offset; its gain makes the rms a peak."""
     alternating = difference(change, sampling.samples_per_cycle // 4)
-    return _HALF_CYCLE.evaluate({"x": alternating}, {"harmonic": 1}, sampling)["rms"]
+    return FOURIER_HALF.evaluate({"x": alternating}, {"harmonic": 1}, sampling)["rms"]
 
 
 def _evaluate(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
@@ -146,5 +145,5 @@ PHASE_SELECTOR = Algorithm(
     _evaluate,
     window=_window,
     memory=_memory,
-    check=lambda settings, sampling: _HALF_CYCLE.check({"harmonic": 1}, sampling),
+    check=lambda settings, sampling: FOURIER_HALF.check({"harmonic": 1}, sampling),
 )

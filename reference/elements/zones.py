@@ -125,9 +125,9 @@ MHO = Algorithm(
     "mho",
     "A circular zone, decided by the phase of I·Zset − U against U.",
     (
-        Input("u", "phasor"),
-        Input("i", "phasor"),
-        Input("residual", "phasor", optional=True),
+        Input("u", "phasor", unit="V"),
+        Input("i", "phasor", unit="A"),
+        Input("residual", "phasor", optional=True, unit="A"),
         _ENABLE,
     ),
     (
@@ -135,7 +135,7 @@ MHO = Algorithm(
             "reach", "The size of Zset: the circle's diameter.", unit="ohm", minimum=SMALLEST_LEVEL
         ),
         *_ZONE_SETTINGS,
-        Setting("k0", "The residual's weight in a ground loop.", "complex", default=0j),
+        Setting("k0", "(Z0 − Z1)/(3·Z1), for a ground loop.", "complex", default=0j),
     ),
     (Output("trip", "decision"), Output("pickup", "decision"), Output("torque", unit="V^2")),
     _mho,

@@ -9,7 +9,8 @@ enum { THRESHOLD, METHOD, POINTS, REVERSE_CURRENT };
 enum { LEAST_SQUARES, DIFFERENCE, LOWPASS };
 
 #define CUTOFF_HARMONIC 6.0f
-#define SLOW_SHARE 0.5f /* of the steepest slope; a sine bends most where it is slower than this */
+/* Of the steepest slope. A sine is slower for 56 degrees, which is short of a gap. */
+#define SLOW_SHARE 0.47f
 
 typedef struct {
     float sample;
