@@ -13,6 +13,7 @@ from reference.chain import Block
 from scenarios.errors import Invalid, choose, quoted, under
 from scenarios.schema import Section, match_keys, required_key, validate
 from scenarios.units import (
+    LONGEST_NUMBER,
     Degrees,
     Quantity,
     parse_count,
@@ -87,6 +88,8 @@ def _complex(raw: object, unit: str) -> complex:
     """`0.67`, `0.6+0.1j`, `2+j8 ohm`, `8 ohm @ 75 deg`, or a magnitude and an angle."""
     if not isinstance(raw, dict):
         text = plain(parse_text(raw, "a complex number"))
+        if len(text) > LONGEST_NUMBER:
+            raise Invalid(f"{quoted(raw)} is too long for a number")
         if match := _RECTANGULAR.fullmatch(text.replace(" ", "")):
             real = parse_quantity(f"{match['real'] or 0} {match['unit']}", unit)
             imaginary = f"{match['sign']}{match['before'] or match['after']} {match['unit']}"

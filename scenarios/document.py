@@ -50,17 +50,23 @@ def _read_text(path: Path) -> str:
     except OSError as error:
         raise InputError(path, None, f"cannot be read: {error.strerror}") from None
     if len(data) > limits.FILE_BYTES:
-        raise InputError(path, None, f"the file is over the limit of {limits.FILE_BYTES:,} bytes")
+        raise InputError(path, None, _over(limits.FILE_BYTES, "bytes"))
     try:
         text = decode_text(data)
     except ValueError as error:
         raise InputError(path, None, str(error)) from None
     text = re.sub("\r\n?", "\n", text).rstrip("\x1a\x00")
     text = re.sub("[\ufeff\u200b]", "", text)
+    if text.lstrip().startswith("```"):  # pasted with its Markdown fence
+        text = re.sub(r"(?m)^```\w* *$", "", text)
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(path, line, f"not YAML text: it has the character {quoted(control[0])}")
     return text if text.isascii() else re.sub(f"[ {_ODD_SPACE}]+", _layout_spaces, text)
+
+
+def _over(limit: int, what: str) -> str:
+    return f"the file is over the limit of {limit:,} {what}"
 
 
 def _layout_spaces(run: re.Match[str]) -> str:
@@ -77,6 +83,10 @@ def _syntax_error(path: Path, text: str, error: yaml.MarkedYAMLError) -> InputEr
     began = min(error.context_mark.line, found) if error.context_mark else found
     if "\t" in lines[found] and (re.match(r"[ -]*\t", lines[found]) or "token" in problem):
         return InputError(path, found + 1, "YAML does not allow a tab here; use spaces")
+    if "nesting depth" in problem:  # libyaml reads ahead, and may meet its own limit first
+        return InputError(path, began + 1, _over(limits.NESTING, "levels of nesting"))
+    earlier = (n for n in range(found - 1, -1, -1) if lines[n].partition("#")[0].strip())
+    previous = next(earlier, found)
     line, hint = found, "check the indentation, and that each colon has a space after it"
     if "flow" in (error.context or ""):
         line, hint = began, "check the commas, and that the bracket opened here is closed"
@@ -86,8 +96,8 @@ def _syntax_error(path: Path, text: str, error: yaml.MarkedYAMLError) -> InputEr
         line, hint = began, "a key needs a colon and a space after it"
     elif "mapping values" in problem and lines[found].count(": ") > 1:
         hint = "put text that has a colon in quotes"
-    elif "mapping values" in problem and found and re.match(r"[ -]*\w+:\S", lines[found - 1]):
-        line, hint = found - 1, "a colon needs a space after it"
+    elif re.match(r"[ -]*\w+:\S", lines[previous]):
+        line, hint = previous, "a colon needs a space after it"
     elif "cannot start any token" in problem:
         hint = "put text that starts with a symbol in quotes"
     return InputError(path, line + 1, f"not valid YAML: {problem}; {hint}")
@@ -172,7 +182,7 @@ class _Builder:
             (self._characters, limits.CHARACTERS, "characters, with its aliases expanded"),
         ):
             if count > limit:
-                raise self._place(event).error(f"the file is over the limit of {limit:,} {what}")
+                raise self._place(event).error(_over(limit, what))
 
     def _series(self, start: Any, depth: int) -> Series:
         series, entries = Series(), []

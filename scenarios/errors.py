@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -53,6 +54,11 @@ def quoted(text: object) -> str:
     return "'" + "".join(c if c.isprintable() else repr(c)[1:-1] for c in short) + "'"
 
 
+def fold(key: object) -> str:
+    """What the spellings of one key or name have in common."""
+    return unicodedata.normalize("NFKC", str(key)).strip().casefold()
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The nearest of `known` as a question, or else the list of them."""
     names = {candidate.casefold(): candidate for candidate in known}
@@ -68,7 +74,7 @@ def choose(name: str, known: Iterable[str], what: str, *keys: str | int) -> str:
     names = list(known)
     if name in names:
         return name
-    alike = [candidate for candidate in names if candidate.casefold() == name.strip().casefold()]
+    alike = [candidate for candidate in names if fold(candidate) == fold(name)]
     if len(alike) == 1:
         return alike[0]
     hint = f"it could be {' or '.join(alike)}" if alike else suggestion(name, names)

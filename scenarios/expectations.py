@@ -14,7 +14,7 @@ from reference.chain import Node
 from scenarios.errors import Invalid, choose, quoted, under
 from scenarios.schema import Section, find_key, validate
 from scenarios.tree import Place
-from scenarios.units import PERCENT, Quantity, Seconds, Text, parse_flag
+from scenarios.units import FLAGS, PERCENT, Quantity, Seconds, Text, parse_flag
 
 Kind = Literal[
     "near",
@@ -102,7 +102,7 @@ class Entry(Section):
     @field_validator("rises", mode="before")
     @classmethod
     def _any_time(cls, raw: object) -> object:
-        if isinstance(raw, str) and raw.casefold() in ("true", "yes"):
+        if isinstance(raw, str) and FLAGS.get(raw.casefold()):
             return {}
         if isinstance(raw, str):
             raise Invalid("write {after: TIME, before: TIME}, or true for any time")

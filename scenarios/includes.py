@@ -8,7 +8,7 @@ from scenarios import limits
 from scenarios.document import read_tree
 from scenarios.errors import Invalid, quoted, suggestion, under
 from scenarios.schema import match_keys
-from scenarios.tree import Place, Series, Table, located
+from scenarios.tree import Place, Series, Table, Tree, located
 from scenarios.units import parse_count, parse_text
 
 KEYS = (
@@ -108,6 +108,12 @@ def _included_files(own: Table, folder: Path) -> list[tuple[Path, Place]]:
 
 def _merge_scenarios(shared: Table, own: Table) -> Table:
     """Expectations and tags add up, so that no shared check is dropped unseen."""
+    if own.get("expect") and shared.get("expect") and _sweeps_expectations(shared.get("sweep", "")):
+        other = shared.places["sweep"].path.name
+        raise own.places["expect"].error(
+            f"expect: these would renumber the expectations that {other} sweeps; "
+            "keep that sweep and all expectations in one file"
+        )
     merged = _merge(shared, own)
     for key in ("expect", "tags"):
         first, second = own.get(key), shared.get(key)
@@ -119,6 +125,13 @@ def _merge_scenarios(shared: Table, own: Table) -> Table:
         elif first is not None and second is not None and not isinstance(second, Series):
             raise shared.places[key].error(f"{key}: this needs a list")
     return merged
+
+
+def _sweeps_expectations(node: Tree) -> bool:
+    if isinstance(node, Table):
+        paths = (key.casefold().startswith(("expect.", "expect[")) for key in node)
+        return any(paths) or any(map(_sweeps_expectations, node.values()))
+    return isinstance(node, Series) and any(map(_sweeps_expectations, node))
 
 
 def _merge(shared: Table, own: Table) -> Table:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -13,17 +14,19 @@ from scenarios import limits
 from scenarios.archive import Archive
 from scenarios.blocks import add_block
 from scenarios.case import Case
-from scenarios.errors import Invalid, choose, quoted, under
+from scenarios.errors import InputError, Invalid, choose, quoted, under
 from scenarios.expectations import Expectation, Subject, read_expectations
 from scenarios.includes import read_scenario_tree
 from scenarios.layout import Scenario
 from scenarios.models import SOURCES, Context, Source, Stimulus
 from scenarios.naming import Namer
-from scenarios.schema import as_mapping, find_key, match_keys, required_key, validate
+from scenarios.schema import Section, as_mapping, find_key, match_keys, required_key, validate
 from scenarios.search import Search, read_search
 from scenarios.sweep import Change, Row, path_name, read_sweep, value_path
 from scenarios.tree import Table, follow, located, with_value
 from scenarios.units import parse_count, parse_text
+
+_LARGE_SWEEP = 100
 
 
 def load_cases(
@@ -39,11 +42,13 @@ def load_cases(
             seed = parse_count(root.get("seed", 0))
         axes = read_sweep(root, seed)
     builder, namer = _Builder(Archive(path, root), algorithms, for_firmware), Namer(axes)
+    # A range goes too far at an end, so its ends are tried before the thousands between them.
+    for end in (0, -1) if math.prod(map(len, axes)) > _LARGE_SWEEP else ():
+        builder.combine([rows[end] for rows in axes])
     cases: dict[str, Case] = {}
     made_from: dict[str, tuple[Row, ...]] = {}
     for rows in itertools.product(*axes):
-        changes = [change for row in rows for change in row.changes]
-        case, source = builder.build(_changed(root, changes), changes)
+        case, source = builder.combine(rows)
         name, parameters = namer.name(path.stem, rows, partial(_words, source, case.chain))
         if name in cases:
             repeat = next(
@@ -76,16 +81,35 @@ class _Builder:
         self._for_firmware = for_firmware
         self._chains: dict[str, Chain] = {}
 
-    def build(self, root: Table, changes: list[Change]) -> tuple[Case, Source]:
-        case, source = self._case(root, changes)
+    def combine(self, rows: Iterable[Row]) -> tuple[Case, Source]:
+        changes = [change for row in rows for change in row.changes]
+        return self._build(_changed(self._archive.root, changes), changes)
+
+    def _build(self, root: Table, changes: list[Change]) -> tuple[Case, Source]:
+        try:
+            case, source = self._case(root, changes)
+        except InputError as error:
+            raise self._blame(error, changes) from None
         if case.search is not None:
             # The bench must not be the first to find that an end of the range is bad input.
             case.at(case.search.low)
             case.at(case.search.high)
         return case, source
 
+    def _blame(self, error: InputError, changes: list[Change]) -> InputError:
+        """Names the swept values, unless the file has the same fault without them."""
+        if not changes or any(change.place == (error.path, error.line) for change in changes):
+            return error
+        try:
+            self._case(self._archive.root, [])
+        except InputError as unswept:
+            if unswept.args == error.args:
+                return error
+        values = ", ".join(f"{each.keys[-1]} {quoted(str(each.value).strip())}" for each in changes)
+        return InputError(error.path, error.line, f"{error.reason} (in the case with {values})")
+
     def _case(self, root: Table, changes: list[Change]) -> tuple[Case, Source]:
-        with located(root, partial(_case_note, changes)):
+        with located(root):
             scenario = validate(Scenario, root)
             with under("source"):
                 source = _source(scenario.source)
@@ -123,7 +147,7 @@ class _Builder:
         change = Change(value_path(search.vary), text, place, origin)
         shot = _changed(root, [change])
         del shot["search"]
-        return self._case(shot, [*changes, change])[0]
+        return self._build(shot, [*changes, change])[0]
 
     def _stimulus(self, source: Source, scenario: Scenario, root: Table) -> Stimulus:
         # A record is found beside the file that names it, which may be an included one.
@@ -216,15 +240,19 @@ def _cautions(chain: Chain) -> list[str]:
     return [f"{block.name}: {each.reason}" for block in chain.blocks for each in block.cautions]
 
 
-def _case_note(changes: list[Change]) -> str:
-    values = (f"{change.keys[-1]} = {quoted(change.value)}" for change in changes)
-    return f" (in the case with {', '.join(values)})" if changes else ""
-
-
 def _words(source: Source, chain: Chain) -> Iterator[str]:
+    yield from SOURCES
     for block in chain.blocks:
         yield block.algorithm.name
         yield from (value for value in block.settings.values() if isinstance(value, str))
     for node in chain.outputs.values():
         yield from node.output.labels
-    yield from (value for _, value in source if isinstance(value, str))
+    yield from _texts(source)
+
+
+def _texts(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, Section | tuple):
+        for part in vars(value).values() if isinstance(value, Section) else value:
+            yield from _texts(part)

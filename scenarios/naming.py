@@ -7,14 +7,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import PureWindowsPath
 
+from scenarios.errors import fold
 from scenarios.sweep import Change, Row, path_name
 from scenarios.tree import Keys, Tree
-from scenarios.units import known_quantity
+from scenarios.units import FLAGS, known_quantity
 
 _LONGEST_VALUE = 40
-_FLAGS = dict.fromkeys(("true", "yes", "on"), "true") | dict.fromkeys(
-    ("false", "no", "off"), "false"
-)
 
 Vocabulary = Callable[[], Iterable[str]]
 """Gives the words of a case as the catalogue and the models spell them."""
@@ -90,9 +88,9 @@ def _canonical(key: str, value: Tree, vocabulary: Vocabulary) -> str | float:
 def _scalar(text: str, vocabulary: Vocabulary) -> str | float:
     if (quantity := known_quantity(text)) is not None:
         return quantity.value
-    folded = "".join(text.split()).casefold().replace("−", "-")
+    folded = fold("".join(text.split())).replace("−", "-")
     words = (word for word in vocabulary() if word.casefold() == folded)
-    return next(words, _FLAGS.get(folded, folded))
+    return next(words, str(FLAGS.get(folded, folded)).lower())
 
 
 def _text(value: str | float) -> str:

@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from scenarios.errors import Invalid, choose, quoted
+from scenarios.errors import Invalid, choose, fold, quoted
 from scenarios.units import parse_text
 
 S = TypeVar("S", bound="Section")
@@ -53,11 +53,6 @@ def match_keys(
             raise Invalid(f"{quoted(key)} repeats the {what} '{name}'", key)
         matched[name] = value
     return matched
-
-
-def fold(key: object) -> str:
-    """What the spellings of one key have in common."""
-    return str(key).strip().casefold()
 
 
 def find_key(key: object, known: Collection[str]) -> str | None:

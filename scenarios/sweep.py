@@ -8,7 +8,7 @@ import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from pydantic import Field
 
@@ -57,21 +57,20 @@ def read_sweep(root: Table, seed: int) -> list[list[Row]]:
     """The rows of each entry of `sweep`. Raises Invalid, with keys from `root`."""
     if "sweep" not in root:
         return []
-    sweep = root["sweep"]
     axes: list[list[Row]] = []
     taken: set[str] = set()
     with under("sweep"):
-        as_mapping(sweep)
-        assert isinstance(sweep, Table)
+        sweep = _table(root["sweep"])
         for key, values in sweep.items():
             with under(key):
                 rows = _axis(key, values, sweep.places[key], seed)
                 paths = {path_name(change.keys) for row in rows for change in row.changes}
                 if paths & taken:
                     raise Invalid(f"{quoted(min(paths & taken))} is swept twice")
-            taken |= paths
-            axes.append(rows)
-            _check_count(math.prod(map(len, axes)))
+                taken |= paths
+                axes.append(rows)
+                _check_paths(max(len(taken), len(axes)))
+                _check_count(math.prod(map(len, axes)))
     return axes
 
 
@@ -79,9 +78,18 @@ def path_name(keys: Keys) -> str:
     return ".".join(keys).casefold()
 
 
+def _table(node: Tree) -> Table:
+    return cast(Table, as_mapping(node))
+
+
 def _check_count(count: float) -> None:
     if count > limits.CASES:
         raise Invalid(f"this makes more cases than the limit of {limits.CASES:,}")
+
+
+def _check_paths(count: int) -> None:
+    if count > limits.SWEPT_PATHS:
+        raise Invalid(f"the sweep has more paths than the limit of {limits.SWEPT_PATHS}")
 
 
 def _axis(key: str, values: Tree, place: Place, seed: int) -> list[Row]:
@@ -102,13 +110,12 @@ def _axis(key: str, values: Tree, place: Place, seed: int) -> list[Row]:
     rows = []
     for index, row in enumerate(values):
         with under(index):
-            rows.append(_row(key, row, values.places[index]))
+            rows.append(_row(key, _table(row), values.places[index]))
     return rows
 
 
-def _row(group: str, row: Tree, place: Place) -> Row:
-    as_mapping(row)
-    assert isinstance(row, Table)
+def _row(group: str, row: Table, place: Place) -> Row:
+    _check_paths(len(row) - (row.find("name") is not None))
     name, changes = "", {}
     for key, value in row.items():
         with under(key):

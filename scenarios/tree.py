@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
+from scenarios import limits
 from scenarios.errors import InputError, Invalid, quoted, suggestion
 from scenarios.schema import find_key
 
@@ -86,18 +87,20 @@ def follow(root: Table, keys: Sequence[str | int]) -> tuple[Place, Keys]:
 
 
 @contextmanager
-def located(root: Table, note: Callable[[], str] = str) -> Iterator[None]:
+def located(root: Table) -> Iterator[None]:
     """Turns an Invalid whose keys start at `root` into an InputError with its file and line."""
     try:
         yield
     except Invalid as error:
         place, keys = follow(root, error.keys)
         where = f"{quoted('.'.join(keys))[1:-1]}: " if keys else ""
-        raise place.error(f"{where}{error.reason}{note()}") from None
+        raise place.error(f"{where}{error.reason}") from None
 
 
 def parse_path(text: str) -> Keys:
     """`source.states.1.ia`, also written `source.states[1].ia`."""
+    if text.count(".") + text.count("[") > limits.NESTING:
+        raise Invalid(f"the path is over the limit of {limits.NESTING} levels of nesting")
     keys = tuple(key.strip() for key in re.sub(r"\[(\d+)\]", r".\1", text).split("."))
     if not all(keys):
         raise Invalid(f"{quoted(text)} is not a path such as source.states.1.ia.rms")

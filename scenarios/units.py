@@ -19,7 +19,7 @@ PERCENT = "%"
 """The unit of a Quantity written in % or ppm. Its value is the plain ratio."""
 
 _LARGEST = 1e30  # float32 ends at 3e38
-_LONGEST_TEXT = 100
+LONGEST_NUMBER = 100
 _TYPOGRAPHY = str.maketrans(
     {**dict.fromkeys("−–—‐‑‒", "-"), "º": "°", "˚": "°", "’": "'", "\u200b": "", "\ufeff": ""}
 )
@@ -27,7 +27,7 @@ _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>(?:\d{1,3}(?:[ _']\d{3})+|\d+)(?:\.\d*)?|\.\d+)"
     r"(?:[eE](?P<exponent>[-+]?\d+))? ?(?P<unit>(?:[^\W\d_]|[%°]).*|)"
 )
-_FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
+FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
     ("false", "no", "off", "0"), False
 )
 
@@ -121,9 +121,9 @@ def parse_flag(raw: object) -> bool:
     if isinstance(raw, bool):
         return raw
     word = parse_text(raw, "true or false").casefold()
-    if word not in _FLAGS:
+    if word not in FLAGS:
         raise Invalid(f"this needs true or false, not {quoted(raw)}")
-    return _FLAGS[word]
+    return FLAGS[word]
 
 
 def parse_text(raw: object, needed: str = "text") -> str:
@@ -178,7 +178,7 @@ def comma_ambiguity(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _parse(raw: str) -> Quantity:
-    if len(raw) > _LONGEST_TEXT:
+    if len(raw) > LONGEST_NUMBER:
         raise Invalid(f"{quoted(raw)} is too long for a number")
     text = plain(raw)
     if re.search(r"\d,\d", text):
@@ -240,6 +240,7 @@ def _milli_or_mega(written: str, unit: str) -> str:
 
 
 def _reader(parse: Callable[[object], object]) -> BeforeValidator:
+    # pydantic would hand its own context to a second parameter.
     return BeforeValidator(lambda raw: parse(raw))
 
 
