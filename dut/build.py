@@ -14,7 +14,8 @@ from pathlib import Path, PurePosixPath
 import platformdirs
 
 from dut.errors import BuildError
-from dut.toolchain import TARGETS, Toolchain
+from dut.targets import TARGETS
+from dut.toolchain import Toolchain
 
 FIRMWARE = Path(__file__).parent / "firmware"
 

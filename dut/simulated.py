@@ -25,6 +25,7 @@ from dut.process import (
     Pins,
     Sampling,
 )
+from dut.targets import launch
 
 Codes = NDArray[np.uint16]
 
@@ -50,12 +51,11 @@ class SimulatedBoard:
         tamper: Callable[[bytes], bytes] | None = None,
         patience: float = 3.0,
     ) -> None:
-        self._command = [str(image)]
+        self._command, self._patience = launch(image, patience)
         self._acquire = acquire
         self._baud = baud
         self._realtime = realtime
         self._tamper = tamper
-        self._patience = patience
         self._splitter = Splitter()
         self._lock = threading.Lock()
         self._closed = threading.Event()
@@ -95,6 +95,11 @@ class SimulatedBoard:
     def reset(self, cause: str = "reset button") -> None:
         with self._lock:
             self._restart(cause)
+
+    def overrun(self, ticks: int = 1) -> None:
+        """Makes the next samples miss their deadline, as on a chip that is too slow."""
+        with self._lock:
+            self._act_on(self._firmware.overrun(ticks))
 
     def _power_on(self, cause: str) -> None:
         self._firmware = FirmwareProcess(self._command, self._patience)

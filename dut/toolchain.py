@@ -7,7 +7,6 @@ import os
 import shlex
 import shutil
 import sys
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -74,7 +73,7 @@ def host_compiler() -> tuple[str, ...]:
     )
 
 
-def _host(sanitize: bool) -> Toolchain:
+def host_toolchain(sanitize: bool) -> Toolchain:
     sanitize = sanitize or os.environ.get("RELAYBENCH_SANITIZE", "") not in ("", "0")
     checks = (*_SANITIZE_FLAGS, "-g", "-DRB_SANITIZE") if sanitize else ()
     return Toolchain(
@@ -84,7 +83,3 @@ def _host(sanitize: bool) -> Toolchain:
         link_flags=(*checks, "-lm"),
         image_name="relay.exe" if sys.platform == "win32" else "relay",
     )
-
-
-TARGETS: Mapping[str, Callable[[bool], Toolchain]] = {"host": _host}
-"""Each takes whether to sanitize, and raises BuildError if its compiler is missing."""
