@@ -18,6 +18,8 @@ from dut.errors import (
 from dut.layout import baud_needed
 from dut.setup import BoardInfo, Channel, Setup, Stream
 from dut.simulated import SimulatedBoard
+from dut.text_board import TextBoard
+from dut.text_lines import TextLayout, decode_text_capture
 
 __all__ = [
     "FIRMWARE",
@@ -38,9 +40,12 @@ __all__ = [
     "Setup",
     "SimulatedBoard",
     "Stream",
+    "TextBoard",
+    "TextLayout",
     "baud_needed",
     "build_firmware",
     "build_id",
     "check_setup",
     "decode_capture",
+    "decode_text_capture",
 ]

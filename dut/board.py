@@ -10,7 +10,7 @@ from dut import messages
 from dut.capture import Capture
 from dut.configuration import setup_commands
 from dut.conversation import Conversation, Restarted
-from dut.decoding import MOST_SAMPLES, Assembler, parse_started
+from dut.decoding import Assembler, check_length, parse_started
 from dut.errors import BoardError
 from dut.framing import Splitter, frame
 from dut.layout import bytes_a_sample, layout_tag
@@ -36,12 +36,8 @@ class Board:
 
     @classmethod
     def open(cls, port: str, baud: int = 1_000_000, timeout: float = 5.0) -> Self:
-        opened = Port(port, baud, timeout)
-        try:
+        with Port(port, baud, timeout).closed_on_error() as opened:
             return cls(opened, timeout)
-        except BaseException:
-            opened.close()
-            raise
 
     def __enter__(self) -> Self:
         return self
@@ -71,8 +67,7 @@ class Board:
         """Puts every block at rest, and returns once the board has said that it is sampling."""
         if self._setup is None:
             raise BoardError("configure the board before starting a capture")
-        if not 1 <= samples <= MOST_SAMPLES:
-            raise BoardError(f"a capture has 1 to {MOST_SAMPLES:,} samples, not {samples:,}")
+        check_length(samples)
         self._abandon_capture()
         body = struct.pack("<II", samples, layout_tag(self._setup))
         answer = self._conversation.ask(Command(Kind.START, body, "the start of a capture"))
@@ -89,8 +84,10 @@ class Board:
             raise BoardError("start a capture before collecting it")
         capture = self._reception.wait(self._timeout)
         self._reception = None
-        repeats, self._conversation.repeats = self._conversation.repeats, 0
-        return replace(capture, link=replace(capture.link, repeated_commands=repeats))
+        talk = self._conversation
+        link = replace(capture.link, repeated_commands=talk.repeats, stray_frames=talk.stray_frames)
+        talk.repeats = talk.stray_frames = 0
+        return replace(capture, link=link)
 
     def _abandon_capture(self) -> None:
         if self._reception is not None:

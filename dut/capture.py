@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +10,14 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True)
 class Series:
-    """An output's values, and the sample that each belongs to."""
+    """An output's values, and the sample that each belongs to.
+
+    `rounding` is how far printing may have moved each value. It is 0 with the wire protocol.
+    """
 
     index: NDArray[np.int64]
     value: NDArray[np.float64]
+    rounding: NDArray[np.float64] | float = 0.0
 
 
 @dataclass(frozen=True)
@@ -21,8 +25,8 @@ class LinkHealth:
     """`damaged_frames` also counts doubled, misplaced and foreign frames.
 
     `dropped_frames` did not fit the board's queue, and `overruns` are its missed deadlines.
-    `problem` says why the capture ended early. `repeated_commands` went unanswered at first,
-    before the capture, and take nothing from it.
+    `problem` says why the capture ended early. The last two tell of the time before the capture,
+    and take nothing from it: commands that went unanswered at first, and frames that answered none.
     """
 
     damaged_frames: int = 0
@@ -32,10 +36,11 @@ class LinkHealth:
     resets: int = 0
     problem: str = ""
     repeated_commands: int = 0
+    stray_frames: int = 0
 
     @property
     def clean(self) -> bool:
-        return self == LinkHealth(repeated_commands=self.repeated_commands)
+        return replace(self, repeated_commands=0, stray_frames=0) == LinkHealth()
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,7 @@ class Restarted(LinkLost):
 class Conversation:
     def __init__(self, port: Port, timeout: float) -> None:
         self.repeats = 0
+        self.stray_frames = 0
         self._port = port
         self._timeout = timeout
         self._sequence = 0
@@ -69,11 +70,12 @@ class Conversation:
         while True:
             while self._frames:
                 message = unframe(self._frames.popleft())
+                if message and message.startswith(header) and len(message) >= REPLY_HEADER.size:
+                    return message
+                self.stray_frames += command.kind != Kind.HELLO
                 if message is None:
                     continue
                 self._messages_heard += 1
-                if message.startswith(header) and len(message) >= REPLY_HEADER.size:
-                    return message
                 if message[0] == Kind.BOOT and command.kind != Kind.HELLO:
                     cause = messages.reset_cause(message)
                     raise Restarted(f"the board restarted when sent {command.subject} ({cause})")

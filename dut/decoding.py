@@ -18,6 +18,11 @@ MOST_SAMPLES = 10_000_000
 Indices = NDArray[np.int64]
 
 
+def check_length(samples: int) -> None:
+    if not 1 <= samples <= MOST_SAMPLES:
+        raise BoardError(f"a capture has 1 to {MOST_SAMPLES:,} samples, not {samples:,}")
+
+
 def parse_started(message: bytes | None) -> Started:
     """Raises BoardError unless `message` is a board's consent to START."""
     if message is not None and len(message) == REPLY_HEADER.size + STARTED.size:

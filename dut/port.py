@@ -6,6 +6,7 @@ import contextlib
 import errno
 import socket
 import sys
+from collections.abc import Iterator
 
 import serial
 from serial.urlhandler import protocol_socket
@@ -55,6 +56,7 @@ class Port:
     def __init__(self, name: str, baud: int, timeout: float) -> None:
         self.name = name
         self.baud = baud
+        self._heard = False
         opener = _SocketSerial if name.lower().startswith("socket://") else serial.serial_for_url
         try:
             self._serial: serial.SerialBase = opener(
@@ -68,13 +70,31 @@ class Port:
         with contextlib.suppress(AttributeError, NotImplementedError, ValueError):
             self._serial.set_low_latency_mode(True)  # type: ignore[union-attr]
 
+    @contextlib.contextmanager
+    def closed_on_error(self) -> Iterator[Port]:
+        try:
+            yield self
+        except BaseException:
+            self.close()
+            raise
+
+    def waiting(self) -> int:
+        if not self._serial.is_open:
+            raise LinkLost(f"{self.name} is closed; open it again")
+        try:
+            return int(self._serial.in_waiting)  # type: ignore[attr-defined]
+        except _PORT_ERRORS as error:
+            raise self._lost(error) from None
+
     def read(self) -> bytes:
         """What has come, or nothing after a short wait."""
         try:
             # Asking for more than has come would lose it if the port died in that call.
-            return self._serial.read(max(1, self._serial.in_waiting))  # type: ignore[attr-defined]
+            data = self._serial.read(max(1, self.waiting()))
         except _PORT_ERRORS as error:
             raise self._lost(error) from None
+        self._heard = self._heard or bool(data)
+        return data
 
     def write(self, data: bytes) -> None:
         try:
@@ -86,9 +106,11 @@ class Port:
         with contextlib.suppress(*_PORT_ERRORS):
             self._serial.close()
 
-    def _lost(self, error: Exception) -> LinkLost:
+    def _lost(self, error: Exception) -> BoardError:
         # While it is held open, a board that is plugged in again gets another name.
         self.close()
+        if isinstance(self._serial, _SocketSerial) and not self._heard:
+            return PortBusy(f"{self.name} hung up at once; another program may be using the board")
         return LinkLost(f"the connection to {self.name} was lost ({error})")
 
 

@@ -87,6 +87,10 @@ class FirmwareProcess:
         """An ADC tick for each column, at most SAMPLES_A_REQUEST."""
         return self._request(b"A", codes.T.astype("<u2").tobytes(), self._patience)
 
+    def overrun(self, ticks: int) -> Pins:
+        """The next ticks find the sample before them unfinished."""
+        return self._request(b"O", struct.pack("<I", ticks), self._patience)
+
     def close(self) -> None:
         self._closed.set()
         self._process.kill()

@@ -63,7 +63,7 @@ static const void *configure_fault(const rb_setup *setup)
     if (setup->settings[0] == (float)CRASH_AT_ONCE) {
         abort();
     }
-    if (setup->settings[0] == (float)GREED && rb_history(30000u) == NULL) {
+    if (setup->settings[0] == (float)GREED && rb_history(40000u) == NULL) {
         return NULL;
     }
     return create(setup, 1u);

@@ -18,10 +18,10 @@
 
 /* The blocks' memory. A float is two words on a C2000, so these come to 48 K words. */
 #ifndef RB_MEMORY_FLOATS
-#define RB_MEMORY_FLOATS 19456u
+#define RB_MEMORY_FLOATS 22528u
 #endif
 #ifndef RB_SCRATCH_FLOATS
-#define RB_SCRATCH_FLOATS 5120u
+#define RB_SCRATCH_FLOATS 2048u
 #endif
 
 /* The longest command, before its CRC and COBS. */

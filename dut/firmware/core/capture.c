@@ -193,7 +193,7 @@ void rb_capture_sample(const uint16_t *codes, uint32_t cost, bool overran)
 static void write_data(rb_writer *message)
 {
     const uint16_t start = tail;
-    const uint16_t high = queue[(start + 1u) & QUEUE_MASK];
+    const unsigned high = queue[(start + 1u) & QUEUE_MASK];
     const uint16_t size = (uint16_t)(ENTRY_HEADER_OCTETS + queue[start & QUEUE_MASK] + (high << 8));
     rb_write_u8(message, RB_DATA);
     rb_write_u16(message, capture_id);

@@ -20,7 +20,13 @@ uint16_t rb_chain_channel_count(void);
 /* Puts every block at rest, before sample 0. */
 void rb_chain_reset(void);
 
-/* Runs one sample, and stores each channel's code in `used`. True if any block trips. */
-bool rb_chain_step(const uint16_t *codes, uint16_t *used);
+/* Takes each channel's code from those of the ADC's inputs, scales it, and copies it to `used`. */
+void rb_chain_scale(const uint16_t *codes, uint16_t *used);
+
+/* Runs the blocks on the scaled sample. True if any of them trips. */
+bool rb_chain_step(void);
+
+/* Moves the clock on to the next sample, whether or not the blocks ran. */
+void rb_chain_advance(void);
 
 #endif

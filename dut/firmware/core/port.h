@@ -1,4 +1,5 @@
-/* What a board supplies to the portable core. A port also has main(), which calls relay.h. */
+/* What a board supplies to the portable core. A port also has main(), which calls relay.h.
+ * The core takes a 16-bit load or store to be one step that no interrupt can split. */
 #ifndef RB_PORT_H
 #define RB_PORT_H
 

@@ -13,7 +13,8 @@
 #include "fields.h"
 #include "relay.h"
 
-enum { POWER = 'P', UART = 'U', ADC = 'A', SAMPLING = 'S', STOPPED = 'X', TRIP = 'T', DONE = 'D' };
+enum { POWER = 'P', UART = 'U', ADC = 'A', OVERRUN = 'O' };
+enum { SAMPLING = 'S', STOPPED = 'X', TRIP = 'T', DONE = 'D' };
 
 #define INPUTS 8u
 #define RECORD_OCTETS 0xFFFFu
@@ -27,7 +28,7 @@ static rb_octet request_octets[RECORD_OCTETS], sent_octets[RECORD_OCTETS];
 static rb_writer sent = {sent_octets, 0u, RECORD_OCTETS};
 static rb_reader received;
 static rb_rate rate;
-static uint32_t baud, ticks, capture_ticks;
+static uint32_t baud, ticks, capture_ticks, late_ticks;
 static bool sampling, trip_pin;
 
 /* Line time in hand, in bits times rate.clock_hz. Between captures the line has all it needs. */
@@ -147,7 +148,8 @@ static void convert(rb_reader *request)
         for (uint16_t input = 0u; input < INPUTS; input++) {
             codes[input] = rb_read_u16(request);
         }
-        rb_relay_sample(codes, false);
+        rb_relay_sample(codes, late_ticks > 0u);
+        late_ticks -= late_ticks > 0u ? 1u : 0u;
         ticks++;
         /* An idle line saves up no more than its FIFO holds. */
         if (line_credit > FIFO_OCTETS * octet_time()) {
@@ -188,6 +190,8 @@ int main(void)
             power_on(&request);
         } else if (kind == ADC) {
             convert(&request);
+        } else if (kind == OVERRUN) {
+            late_ticks = rb_read_u32(&request);
         } else {
             received = request;
             run_main_loop(false);
