@@ -36,13 +36,15 @@ class Measured:
 @dataclass(frozen=True)
 class WireFit:
     """Over the aligned samples, in codes from the wire's middle. `gain` is a ratio less 1, and
-    `skew` the lag behind the first wire. `leeway` is what timing alone can add to `residual`."""
+    `skew` the lag behind the first wire. `leeway` is what timing alone can add to `residual`.
+    `by_marker` is `intended` placed by the marker alone, which no wrong wire can pull aside."""
 
     gain: Measured
     offset: Measured
     skew: Measured
     captured: Samples
     intended: Samples
+    by_marker: Samples
     residual: Samples
     leeway: Samples
     has_marker: bool
@@ -207,6 +209,8 @@ class _Fit:
         drift = float(deviation[-1]) * self._marker
         value, _ = self._look_up(span)
         residual = self._captured[:, span] - self._gain * value - self._offset
+        nearest = np.rint(self._marker + self._elapsed(span)).astype(np.int64)
+        unfitted = np.clip(nearest, 0, self._ideal.shape[1] - 1)
         wires = []
         for wire in range(len(value)):
             lag = 3 * wire + 2
@@ -219,6 +223,7 @@ class _Fit:
                     Measured(skew / waveform.rate, math.sqrt(abs(spread)) / waveform.rate),
                     self._captured[wire, span],
                     value[wire],
+                    self._ideal[wire, unfitted],
                     residual[wire],
                     shape_leeway[wire] + slope[wire] * self._timing(deviation[lag]),
                     bool(self._has_marker[wire]),

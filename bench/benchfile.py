@@ -15,6 +15,7 @@ from scenarios.schema import Section
 from scenarios.units import Amperes, Count, Flag, Hertz, Ratio, Seconds, Text, Volts
 
 FORMAT = 1
+BUILT_IN = ("virtual", "cortex-m4")
 Ordinal = Annotated[Count, Field(ge=1, le=64)]
 
 
@@ -143,7 +144,7 @@ class BenchFile(Section):
 
 def load_bench(name: str) -> BenchFile:
     """A bench file, or the built-in bench `virtual` or `cortex-m4`. Its paths become absolute."""
-    if name in ("virtual", "cortex-m4"):
+    if name in BUILT_IN:
         target = "host" if name == "virtual" else name
         return BenchFile.model_validate({"name": name, "simulate": {"target": target}})
     path = Path(name)

@@ -19,6 +19,7 @@ _COMMANDS = {
     "preview": "plot a scenario's signals and reference outputs",
     "analyze": "run an algorithm's reference on a record",
     "convert": "write a record or a scenario as CSV or COMTRADE",
+    "rescore": "judge a stored run again, without the bench",
     "sim": "serve the virtual bench until stopped",
 }
 

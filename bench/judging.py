@@ -39,14 +39,17 @@ def scenario_folder(run_folder: Path, scenario_hash: str) -> Path:
     return run_folder / "scenarios" / scenario_hash[:16]
 
 
+def save_scenario(case: Case, run_folder: Path) -> None:
+    folder = scenario_folder(run_folder, case.digest)
+    if not (folder / f"{case.name}.yaml").exists():
+        case.save(folder)
+
+
 def judge_case(case: Case, stand: Stand, run_folder: Path, plan: Plan | None = None) -> CaseResult:
     """A fault of the bench is the case's `error`. Only a folder that cannot be written raises."""
     folder = run_folder / case_folder_name(case.id)
     shutil.rmtree(folder, ignore_errors=True)  # left by a run that was cut short and is resumed
     folder.mkdir(parents=True)
-    if not (copy := scenario_folder(run_folder, case.digest)).exists():
-        copy.mkdir(parents=True, exist_ok=True)
-        case.save(copy)
 
     trial = _Trial(case.id, stand, folder)
     result = replace(unplayed(case, ""), folder=case_folder_name(case.id))

@@ -67,7 +67,7 @@ def plan_case(case: Case, bench: BenchFile, capacity: Capacity) -> Plan:
     plan = Plan(
         wires=wires,
         full_scale={signal: scale for signal, scale in scales.items() if scale},
-        passes=_passes(case, wires, capacity.board, bench.relay.baud),
+        passes=plan_passes(case, wires, capacity.board, bench.relay.baud),
         points_per_cycle=_points_per_cycle(case, min(capacity.points[: len(signals)])),
         lead_cycles=lead_cycles(case),
         adc_bits=capacity.board.adc_bits,
@@ -93,7 +93,7 @@ def _points_per_cycle(case: Case, memory: int) -> int:
     )
 
 
-def _passes(
+def plan_passes(
     case: Case, wires: dict[str, Wire], board: BoardInfo, baud: int
 ) -> tuple[tuple[Stream, ...], ...]:
     """Codes, decisions and whatever an expectation reads go out at every sample. The other

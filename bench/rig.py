@@ -83,7 +83,7 @@ class Rig:
                 "adc_bits": board.adc_bits,
                 "adc_reference": board.adc_reference,
             },
-            "calibration": self._calibration.model_dump() if self._calibration else None,
+            "calibration": self._calibration.model_dump(mode="json") if self._calibration else None,
             "front_end": self.bench.front_end.model_dump(),
             "limits": self.bench.limits.model_dump(),
         }

@@ -1,26 +1,49 @@
-"""A whole run: plan every case, play them in turn, and keep the run folder true at every moment."""
+"""A whole run: plan every case, play them, and keep the run folder true at every moment."""
 
 from __future__ import annotations
 
 import contextlib
 import platform
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from datetime import datetime
 from importlib import metadata
 from pathlib import Path
 
 from bench.failures import BENCH_FAULTS, explain
-from bench.judging import judge_case, unplayed
+from bench.judging import judge_case, save_scenario, unplayed
 from bench.plan import Plan
 from bench.planning import DoesNotFit
 from bench.stand import Stand
+from dut import BoardError
 from reports.folder import RunWriter
 from reports.results import CaseResult, Run
-from scenarios import Case
+from scenarios import Case, InputError
 
-_ERRORS_BEFORE_GIVING_UP = 3
+Planned = Sequence[tuple[Case, Plan | None]]
+Judge = Callable[[Planned, Stand, Path], Generator[CaseResult, None, None]]
+
+_LOSSES_BEFORE_GIVING_UP = 3
+
+
+def judge_in_turn(
+    planned: Planned, stand: Stand, folder: Path
+) -> Generator[CaseResult, None, None]:
+    for case, plan in planned:
+        yield judge_case(case, stand, folder, plan)
+
+
+@dataclass(frozen=True)
+class Conduct:
+    """How a run goes. `conclude` may add to the finished run before it is last written."""
+
+    fail_fast: bool = False
+    time_limit: float | None = None
+    judge: Judge = judge_in_turn
+    on_result: Callable[[CaseResult], None] = lambda result: None
+    conclude: Callable[[Run], None] = lambda run: None
 
 
 def new_run(cases: Sequence[Case], seed: int) -> Run:
@@ -37,25 +60,30 @@ def run_cases(
     opening: AbstractContextManager[Stand],
     folder: Path,
     run: Run,
-    on_result: Callable[[CaseResult], None] = lambda result: None,
+    conduct: Conduct | None = None,
 ) -> Run:
-    """A fault of the bench or an interruption ends up in `run.problem`, with the outputs off.
+    """Adds the cases to `run`. A fault of the bench or an interruption ends up in `run.problem`.
 
     Raises InputError, before anything is played or written, for a case that cannot be planned.
     """
-    began = time.monotonic()
+    conduct = conduct or Conduct()
+    began = time.monotonic() - run.wall_seconds
     writer = None
     try:
         with opening as stand:
-            run.virtual, run.bench = stand.virtual, stand.describe()
-            plans = [_plan(case, stand) for case in cases]
+            _describe(run, stand, folder)
+            plans = {case.id: plan_or_reason(case, stand) for case in cases}
             writer = RunWriter(folder, run)
-            for result in _results(cases, plans, stand, folder, run):
-                run.wall_seconds = time.monotonic() - began
-                writer.add(result)
-                on_result(result)
+            for case in cases:
+                save_scenario(case, folder)
+            with contextlib.closing(_results(cases, plans, stand, writer, conduct)) as results:
+                for result in results:
+                    run.wall_seconds = time.monotonic() - began
+                    writer.add(result)
+                    conduct.on_result(result)
     except (*BENCH_FAULTS, KeyboardInterrupt) as error:
         run.problem = explain(error)
+    conduct.conclude(run)
     run.wall_seconds = time.monotonic() - began
     try:
         (writer or RunWriter(folder, run)).finish()
@@ -64,7 +92,7 @@ def run_cases(
     return run
 
 
-def _plan(case: Case, stand: Stand) -> Plan | str | None:
+def plan_or_reason(case: Case, stand: Stand) -> Plan | str | None:
     """A plan, or why the case is skipped. A search plans each shot as it comes to it."""
     try:
         if case.search is None:
@@ -73,21 +101,55 @@ def _plan(case: Case, stand: Stand) -> Plan | str | None:
             stand.plan(case.at(end), case.id, end)
     except DoesNotFit as reason:
         return str(reason)
+    except BoardError:
+        pass  # a stored case with no capture: it is that case's error, not the whole run's
     return None
 
 
+def _describe(run: Run, stand: Stand, folder: Path) -> None:
+    """One verdict must not cover two firmware builds, or two sets of limits."""
+    now = stand.describe()
+    if run.cases:
+        before = run.bench
+        for what, old, new in (
+            ("firmware", before["board"]["build_id"], now["board"]["build_id"]),
+            ("kind of bench", run.virtual, stand.virtual),
+            ("limits", before["limits"], now["limits"]),
+            ("calibration", before["calibration"], now["calibration"]),
+        ):
+            if old != new:
+                raise InputError(folder, None, f"cannot be resumed: the {what} changed since")
+    run.virtual, run.bench = stand.virtual, now
+
+
 def _results(
-    cases: Sequence[Case], plans: Sequence[Plan | str | None], stand: Stand, folder: Path, run: Run
-) -> Iterator[CaseResult]:
-    errors_running = 0
-    for case, plan in zip(cases, plans, strict=True):
-        if errors_running >= _ERRORS_BEFORE_GIVING_UP:
-            run.problem = f"gave up after {errors_running} cases running had lost the link"
-            yield unplayed(case, "not played: the link had been lost")
-        elif isinstance(plan, str):
+    cases: Sequence[Case],
+    plans: dict[str, Plan | str | None],
+    stand: Stand,
+    writer: RunWriter,
+    conduct: Conduct,
+) -> Generator[CaseResult, None, None]:
+    began = time.monotonic()
+    planned = []
+    for case in cases:
+        if isinstance(plan := plans[case.id], str):
             yield unplayed(case, plan)
         else:
-            result = judge_case(case, stand, folder, plan)
-            lost = result.layer_verdict("link") == "error" and result.retries
-            errors_running = errors_running + 1 if lost else 0
+            planned.append((case, plan))
+    waiting = {case.id: case for case, _ in planned}
+    losses, stop = 0, ""
+    with contextlib.closing(conduct.judge(planned, stand, writer.folder)) as results:
+        for result in results:
+            del waiting[result.id]
             yield result
+            losses = losses + 1 if result.verdict == "error" and result.retries else 0
+            if losses >= _LOSSES_BEFORE_GIVING_UP and waiting:
+                stop = writer.run.problem = f"the link was lost in {losses} cases running"
+            elif conduct.fail_fast and result.verdict in ("fail", "error"):
+                stop = "the run stopped at its first failure"
+            elif conduct.time_limit is not None and time.monotonic() - began >= conduct.time_limit:
+                stop = "the run reached its time limit"
+            if stop:
+                break
+    for case in waiting.values():
+        yield unplayed(case, f"not played: {stop}")

@@ -81,6 +81,13 @@ class RunWriter:
             self.write()
 
     def finish(self) -> None:
+        order = {name: place for place, name in enumerate(self.run.planned)}
+        rows = sorted(
+            zip(self.run.cases, self._json, self._xml, strict=True),
+            key=lambda row: order.get(row[0].id, len(order)),
+        )
+        self.run.cases = [case for case, _, _ in rows]
+        self._json, self._xml = [row[1] for row in rows], [row[2] for row in rows]
         self.run.finished = True
         self.write()
         (self.folder / _JOURNAL).unlink(missing_ok=True)

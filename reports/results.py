@@ -93,7 +93,8 @@ class CaseResult:
 
 @dataclass
 class Run:
-    """`bench` names the instruments, board and calibration. `planned` lists the cases asked for.
+    """`bench` names the instruments, board and calibration. `request` is what was asked for, and
+    `planned` the ids of its cases.
 
     `problem` is what stopped or spoilt the run as a whole. `regressions` are against a baseline.
     """
@@ -105,6 +106,7 @@ class Run:
     software: dict[str, str] = field(default_factory=dict)
     operator: str = ""
     serial_number: str = ""
+    request: dict[str, Any] = field(default_factory=dict)
     planned: list[str] = field(default_factory=list)
     wall_seconds: float = 0.0
     finished: bool = False

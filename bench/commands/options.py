@@ -1,12 +1,9 @@
-"""Options and outcomes that several commands share."""
+"""Options that several commands share."""
 
 from __future__ import annotations
 
 import argparse
 from pathlib import Path
-
-from bench.cli import BENCH_ERROR, FAILED, PASSED
-from reports.results import Run
 
 
 def add_selection(parser: argparse.ArgumentParser) -> None:
@@ -50,11 +47,13 @@ def add_simulation(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_out(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="the run folder (default: a new one under runs/)"
+    )
+
+
 def whole_number(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of 0 or more")
     return int(text)
-
-
-def exit_status(run: Run) -> int:
-    return {"pass": PASSED, "fail": FAILED}.get(run.verdict, BENCH_ERROR)

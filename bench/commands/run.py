@@ -3,42 +3,64 @@
 from __future__ import annotations
 
 import argparse
-import contextlib
 from pathlib import Path
 
-from bench.benchfile import load_bench
-from bench.commands.options import add_bench, add_selection, add_simulation, exit_status
-from bench.console import progress_bar, show_run, warn
-from bench.opening import open_rig
-from bench.selection import select_cases
-from bench.session import new_run, run_cases
-from bench.user_algorithms import load_algorithms
-from reports.folder import create_run_folder
+from bench.commands.options import add_bench, add_out, add_selection, add_simulation, whole_number
+from bench.commands.outcome import carry_out
+from bench.running import Request, prepare, prepare_resume
+from scenarios import InputError
+from scenarios.units import parse_quantity
+
+_MOST_JOBS = 64
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_selection(parser)
     add_bench(parser, "FILE|virtual|replay|cortex-m4")
     add_simulation(parser)
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="the run folder (default: a new one under runs/)"
+    add_out(parser)
+    add = parser.add_argument
+    add("--baseline", type=Path, metavar="RUN", help="fail on any regression from this run")
+    add("--jobs", type=_jobs, default=1, metavar="N", help="virtual benches to run side by side")
+    add("--operator", default="", metavar="NAME", help="who ran the test, for the report")
+    add("--serial-number", default="", metavar="TEXT", help="the relay's, for the report")
+    add("-x", "--fail-fast", action="store_true", help="stop at the first case that does not pass")
+    add(
+        "--time-limit",
+        type=_seconds,
+        metavar="TIME",
+        help="start no case after this long, as in '90 min'",
     )
+    add("--failed", type=Path, metavar="RUN", help="only the cases that failed in this run")
+    add("--resume", type=Path, metavar="RUN", help="finish this run, in its own folder")
 
 
 def run(args: argparse.Namespace) -> int:
-    bench = load_bench(args.bench)
-    cases = select_cases(args.targets, args.tag, args.text, load_algorithms(bench))
-    for warning in dict.fromkeys(
-        f"{case.name}: {text}" for case in cases for text in case.warnings
-    ):
-        warn(warning)
-    folder = create_run_folder(args.out)
+    request = Request(args.targets, args.tag, args.text, args.bench, args.firmware, args.baseline)
+    if args.resume is None:
+        job = prepare(request, args.seed, args.jobs, args.failed)
+    elif request != Request([], []) or args.out or args.seed or args.failed:
+        reason = "a resumed run keeps its own scenarios, bench, seed and folder; leave those out"
+        raise InputError(args.resume, None, reason)
+    else:
+        job = prepare_resume(args.resume, args.jobs)
+    job.run.operator = args.operator or job.run.operator
+    job.run.serial_number = args.serial_number or job.run.serial_number
+    return carry_out(job, args.out, args.fail_fast, args.time_limit)
+
+
+def _jobs(text: str) -> int:
+    if not 1 <= whole_number(text) <= _MOST_JOBS:
+        raise argparse.ArgumentTypeError(f"must be from 1 to {_MOST_JOBS}")
+    return int(text)
+
+
+def _seconds(text: str) -> float:
+    hours = text.strip().removesuffix("h")
     try:
-        with progress_bar(len(cases)) as advance:
-            opening = open_rig(bench, args.seed, args.firmware)
-            result = run_cases(cases, opening, folder, new_run(cases, args.seed), advance)
-    finally:
-        with contextlib.suppress(OSError):
-            folder.rmdir()  # still empty if the input was refused
-    show_run(result, folder)
-    return exit_status(result)
+        seconds = parse_quantity(text, "s") if hours == text.strip() else 3600 * float(hours)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    if not seconds > 0:
+        raise argparse.ArgumentTypeError("must be above zero")
+    return seconds

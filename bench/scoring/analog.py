@@ -101,22 +101,23 @@ def _trigger(alignment: Alignment, plan: Plan) -> Check:
 
 
 def _wiring(signal: str, fits: dict[str, WireFit], plan: Plan) -> Check:
+    fault = _wiring_fault(signal, fits, plan.limits.noise)
+    message = fault and f"input {plan.wires[signal].adc_input + 1} {fault}"
+    return Check("analog", f"{signal}.wiring", "fail" if fault else "pass", message=message)
+
+
+def _wiring_fault(signal: str, fits: dict[str, WireFit], noise_limit: float) -> str:
     fit = fits[signal]
-    where = f"input {plan.wires[signal].adc_input + 1}"
-    own = _correlation(fit.captured, fit.intended)
-    fault = ""
-    if abs(1 + fit.gain.value) < 0.1 and fit.captured.std() < 0.1 * fit.intended.std():
-        fault = f"{where} is dead: it does not follow its generator"
-    elif own < 1 - 1e-3 and _worst_excess(fit, plan.limits.noise).max() > 1:
-        others = {name: _correlation(fit.captured, f.intended) for name, f in fits.items()}
-        likeliest = max(others, key=lambda name: abs(others[name]))
-        if 1 - abs(others[likeliest]) < min(1 - _ALIKE, (1 - abs(own)) / 4):
-            fault = f"{where} carries {likeliest}, not {signal}"
-    if not fault and own < -_ALIKE:
-        fault = f"{where} is inverted"
-    elif not fault and not fit.has_marker:
-        fault = f"{where} does not show the waveform at the same time as the others"
-    return Check("analog", f"{signal}.wiring", "fail" if fault else "pass", message=fault)
+    if fit.captured.std() < 0.1 * fit.intended.std():
+        return "is dead: it does not follow its generator"
+    if _worst_excess(fit, noise_limit).max() > 1:
+        unlike = {n: 1 - abs(_correlation(fit.captured, f.by_marker)) for n, f in fits.items()}
+        likeliest = min(unlike, key=unlike.__getitem__)
+        if unlike[likeliest] < min(1 - _ALIKE, unlike[signal] / 4):
+            return f"carries {likeliest}, not {signal}"
+    if _correlation(fit.captured, fit.intended) < -_ALIKE:
+        return "is inverted"
+    return "" if fit.has_marker else "does not show the waveform at the same time as the others"
 
 
 def _correlation(first: Samples, second: Samples) -> float:

@@ -50,8 +50,9 @@ def score_shot(case: Case, plan: Plan, waveform: Waveform, capture: Capture) -> 
     reference = case.chain.evaluate(_inputs(codes, waveform, plan))
     times = alignment.times if alignment else None
     checks += [
-        score_output(name, case.chain.outputs[name], series, reference[name], times)
-        for name, series in capture.outputs.items()
+        score_output(name, node, capture.outputs[name], reference[name], times)
+        for name, node in case.chain.outputs.items()  # in block order: a cause before its effects
+        if name in capture.outputs
     ]
 
     timeline = None

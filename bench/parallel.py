@@ -1,0 +1,87 @@
+"""Virtual benches side by side, each in a process of its own."""
+
+from __future__ import annotations
+
+import contextlib
+import multiprocessing
+import multiprocessing.util
+import os
+import signal
+import threading
+from collections.abc import Generator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+
+from bench.benchfile import load_bench
+from bench.judging import judge_case
+from bench.opening import open_rig
+from bench.plan import Plan
+from bench.rig import Rig
+from bench.session import Planned
+from bench.stand import Stand
+from bench.user_algorithms import load_algorithms
+from reports import CaseResult
+from scenarios import Case, load_cases
+
+
+@dataclass(frozen=True)
+class Workers:
+    """A judge for a run. Each worker has the same seed, so results do not depend on who plays."""
+
+    count: int
+    bench: str
+    seed: int
+    firmware: Path | None
+
+    def __call__(
+        self, planned: Planned, stand: Stand, folder: Path
+    ) -> Generator[CaseResult, None, None]:
+        # This process has threads, so it is not forked.
+        context = multiprocessing.get_context("spawn")
+        pool = ProcessPoolExecutor(self.count, context, initializer=_follow_parent)
+        try:
+            for future in as_completed(
+                pool.submit(_judge, self, case.path, case.id, case.digest, plan, folder)
+                for case, plan in planned
+            ):
+                yield future.result()
+        except BrokenProcessPool:
+            raise ChildProcessError("a worker process died") from None
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+
+def _follow_parent() -> None:
+    """Ctrl-C is the parent's to handle, and a worker must not outlive it."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def exit_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=exit_with_parent, daemon=True).start()
+
+
+@cache
+def _rig(workers: Workers) -> Rig:
+    stack = contextlib.ExitStack()
+    multiprocessing.util.Finalize(None, stack.close, exitpriority=1)
+    return stack.enter_context(open_rig(load_bench(workers.bench), workers.seed, workers.firmware))
+
+
+@lru_cache(maxsize=2)
+def _cases(bench: str, path: Path) -> dict[str, Case]:
+    return {case.id: case for case in load_cases(path, load_algorithms(load_bench(bench)))}
+
+
+def _judge(
+    workers: Workers, path: Path, case_id: str, digest: str, plan: Plan | None, folder: Path
+) -> CaseResult:
+    case = _cases(workers.bench, path).get(case_id)
+    if case is None or case.digest != digest:
+        raise OSError(f"{path} changed during the run")
+    return judge_case(case, _rig(workers), folder, plan)

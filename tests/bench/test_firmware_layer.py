@@ -1,0 +1,80 @@
+import numpy as np
+import pytest
+
+from bench.scoring.firmware import score_output
+from dut import Series
+from reference import Output, Trace
+from reference.chain import Node
+from tests.bench.faulty_firmware import CHANGES, changed_firmware
+from tests.bench.harness import STEP_TRIPS, check, command, layers, play, results, write
+
+
+@pytest.mark.parametrize(("old", "new"), CHANGES.values(), ids=CHANGES)
+def test_a_small_mistake_fails_the_firmware_layer_and_no_other(tmp_path, capsys, old, new):
+    tree = changed_firmware(tmp_path, old, new)
+    assert (
+        command(tmp_path, "run", write(tmp_path, STEP_TRIPS), "--firmware", tree, "--out", "o") == 1
+    )
+    checks = results(tmp_path / "o")["cases"][0]["checks"]
+    assert {check["layer"] for check in checks if check["verdict"] != "pass"} == {"firmware"}
+    assert "firmware: phasor.re: the board gave" in capsys.readouterr().out
+
+
+def test_the_bound_of_a_linear_block_is_at_rounding_level(tmp_path):
+    peak = 10 * 2**0.5
+    assert 0 < check(play(tmp_path, STEP_TRIPS), "firmware", "phasor.rms").limit < 2e-5 * peak
+
+
+def test_a_widened_bound_passes_coarse_firmware_but_not_wrong_firmware(tmp_path):
+    tree = changed_firmware(tmp_path, *CHANGES["coefficient"])
+    assert play(tmp_path, STEP_TRIPS, firmware=tree, limits={"firmware": "0.2 %"}).verdict == "pass"
+    assert (
+        play(tmp_path, STEP_TRIPS, firmware=tree, limits={"firmware": "0.02 %"}).verdict == "fail"
+    )
+
+
+def test_firmware_that_crashes_is_an_error_and_is_not_retried(tmp_path):
+    crash = "scaled = self->scale * sample; if (sample > 13.0f) { *(volatile int *)8 = 0; }"
+    tree = changed_firmware(tmp_path, "scaled = self->scale * sample;", crash)
+    case = play(tmp_path, STEP_TRIPS, firmware=tree)
+    assert layers(case) == ["error", "skip", "skip", "skip"]
+    assert case.retries == ()
+
+
+def test_firmware_that_does_not_compile_is_reported_with_the_compilers_words(tmp_path, capsys):
+    tree = changed_firmware(tmp_path, "self->scale = RB_SQRT2 /", "self->scale = no_such_name /")
+    assert command(tmp_path, "run", write(tmp_path, STEP_TRIPS), "--firmware", tree) in (2, 3)
+    assert "no_such_name" in capsys.readouterr().err
+
+
+def judge(kind, board, value, low, high):
+    series = Series(np.arange(len(board)), np.array(board, dtype=float))
+    trace = Trace(*(np.array(part, dtype=float) for part in (value, low, high)))
+    return score_output("b.y", Node(Output("y", kind), ""), series, trace, None)
+
+
+INF = np.inf
+
+
+@pytest.mark.parametrize(
+    ("kind", "board", "value", "low", "high", "verdict"),
+    [
+        ("number", [1.05], [1], [0.99], [1.1], "pass"),
+        ("number", [0.95], [1], [0.99], [1.1], "fail"),
+        ("number", [0.0], [0], [0], [0], "pass"),
+        ("number", [1e-30], [0], [0], [0], "fail"),
+        ("number", [1, 9], [1, 1], [1, -INF], [1, INF], "pass"),
+        ("number", [1, np.nan], [1, 1], [1, -INF], [1, INF], "fail"),
+        ("number", [1, INF], [1, 1], [1, -INF], [1, INF], "fail"),
+        ("number", [1, 1], [1, np.nan], [1, np.nan], [1, np.nan], "fail"),
+        ("number", [1], [1], [-INF], [INF], "error"),
+        ("angle", [-179.9995], [179.9999], [179.999], [180.001], "pass"),
+        ("angle", [-179.9], [179.9999], [179.999], [180.001], "fail"),
+        ("angle", [0], [0], [-180], [180], "error"),
+        ("decision", [0, 1], [0, 0], [0, 0], [0, 1], "pass"),
+        ("decision", [1, 1], [0, 0], [0, 0], [0, 1], "fail"),
+        ("decision", [1], [0], [0], [1], "error"),
+    ],
+)
+def test_only_what_rounding_explains_passes(kind, board, value, low, high, verdict):
+    assert judge(kind, board, value, low, high).verdict == verdict
