@@ -101,6 +101,9 @@ def _kept_answers(due: Trace, sizes: Traces, settings: Settings, sampling: Sampl
     for k in np.flatnonzero(due.high):
         if fault[k] and not doubt[k]:
             continue
+        if doubt[k] and not due.value[k]:
+            doubt[k : k + longest] = True
+            continue
         now = {
             name: Trace(*(edge[k : k + 1] for edge in (size.value, size.low, size.high)))
             for name, size in sizes.items()
