@@ -189,15 +189,22 @@ class GeneratorBank:
         if not unit.link.in_step:
             self._known.discard(unit)
             unit.link.open()
-            unit.switch(unit.all_channels, on=False)  # first, in case it hears but cannot answer
-            if (identity := unit.link.query("*IDN?")) != unit.identity:
-                unit.link.close()
-                raise InstrumentLost(
-                    f"{unit.resource}: now answers as {identity!r}, not {unit.identity!r}"
-                )
-        elif unit not in self._known:
+            self._check_identity(unit)
+        if unit not in self._known:
             unit.switch(unit.all_channels, on=False)
         unit.confirm_outputs(on=())
+
+    def _check_identity(self, unit: Generator) -> None:
+        try:
+            identity = unit.link.query("*IDN?")
+        except InstrumentLost:
+            self._ask_off(unit)  # it may hear, though it does not answer
+            raise
+        if identity != unit.identity:
+            unit.link.close()
+            raise InstrumentLost(
+                f"{unit.resource}: now answers as {identity!r}, not {unit.identity!r}"
+            )
 
     def _start_afresh(self) -> None:
         """Leave every unit connected, off, in a known state and off the trigger line."""

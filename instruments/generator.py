@@ -17,7 +17,7 @@ Expected = str | tuple[str, ...] | float
 ON = ("1", "ON")
 OFF = ("0", "OFF")
 INFINITY = 9.9e37  # as SCPI writes it
-RESET_SECONDS = 10.0
+RESET_SECONDS = 3.0  # the longest that *RST is known to take
 _ERROR_QUEUE_DEPTH = 20
 
 
@@ -162,9 +162,9 @@ class Generator(ABC):
         if errors := self.errors():
             raise InstrumentError(f"{self.resource}: the instrument reports {'; '.join(errors)}")
 
-    def wait(self, timeout: float = 0.0) -> None:
+    def wait(self, extra: float = 0.0) -> None:
         """Wait until earlier commands are done. Some families also wait out a burst."""
-        self.compare("*OPC?", self.link.query("*OPC?", timeout), 1)
+        self.compare("*OPC?", self.link.query("*OPC?", extra), 1)
 
 
 def model_of(identity: str) -> str:

@@ -111,21 +111,21 @@ class Link:
                 self._write_pieces(self._session, self._socket, message)
         self._half_written = False
 
-    def query(self, text: str, timeout: float = 0.0) -> str:
-        """Send a query and return its reply. `timeout` lengthens the wait for a slow command."""
-        return self.query_bytes(text, timeout=timeout).decode("latin-1").strip()
+    def query(self, text: str, extra: float = 0.0) -> str:
+        """Send a query and return its reply. A slow command may take `extra` seconds more."""
+        return self.query_bytes(text, extra=extra).decode("latin-1").strip()
 
     def query_bytes(
-        self, text: str, complete: Callable[[bytes], bool] = bool, timeout: float = 0.0
+        self, text: str, complete: Callable[[bytes], bool] = bool, extra: float = 0.0
     ) -> bytes:
         """Send a query, and read lines until `complete` accepts what has come."""
         if self._session is None or not self.in_step:
             raise InstrumentLost(f"{self.resource}: the connection is closed")
         self._reply_owed = True
         self.write(text)
-        deadline = time.monotonic() + max(timeout, self.timeout)
+        deadline = time.monotonic() + self.timeout + extra
         reply = b""
-        with self._reporting(f"waiting for the reply to {_brief(text)}"):
+        with self._reporting(f"waiting for the reply to {_brief(text)}", extra):
             while not complete(reply):
                 reply += self._read_line(self._session, deadline)
         self._reply_owed = False
@@ -198,21 +198,22 @@ class Link:
         return InstrumentLost(f"{self.resource}: cannot connect ({error}); is it switched on?")
 
     @contextmanager
-    def _reporting(self, doing: str) -> Iterator[None]:
+    def _reporting(self, doing: str, extra: float = 0.0) -> Iterator[None]:
         try:
             yield
         except Exception as error:  # each backend and bus has exception types of its own
             timed_out = isinstance(error, TimeoutError) or (
                 getattr(error, "error_code", None) == StatusCode.error_timeout
             )
-            cause = f"timed out after {self.timeout:g} s" if timed_out else f"link lost ({error})"
+            waited = self.timeout + extra
+            cause = f"timed out after {waited:g} s" if timed_out else f"link lost ({error})"
             self._note("#", cause)
             raise InstrumentLost(f"{self.resource}: {cause} while {doing}") from error
 
     def _note(self, direction: str, text: str) -> None:
         if self._transcript is not None:
-            # A full disk or a closed log must not keep an output from being switched off.
-            with suppress(OSError, ValueError):
+            # A log that fails must not keep an output from being switched off.
+            with suppress(Exception):
                 self._transcript(f"{self.resource} {direction} {text}")
 
 

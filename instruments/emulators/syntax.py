@@ -18,6 +18,13 @@ _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:E[-+]?\d+)?)\s*([A-Z]*)")
 
 def take_message(buffer: bytearray) -> list[Command] | None:
     """Remove the first message from the buffer, if it has all come, and split it into commands."""
+    if (end := buffer.find(b"\n")) < 0:
+        return None
+    if b"#" not in (line := buffer[:end]) and b'"' not in line:  # most lines, and much quicker
+        del buffer[: end + 1]
+        return [
+            Command(text) for part in line.decode("latin-1").split(";") if (text := part.strip())
+        ]
     commands = []
     start = position = 0
     block: Command | None = None
