@@ -111,6 +111,11 @@ class Generator(ABC):
     def all_channels(self) -> range:
         return range(1, self.channels + 1)
 
+    def restore_defaults(self) -> None:
+        """Reset the instrument, empty its error queue, and wait until it is done."""
+        self.send("*RST", "*CLS")
+        self.wait(RESET_SECONDS)
+
     def level_commands(self, n: int, wave: Wave, unit: str = "") -> list[str]:
         """SCPI for the levels, by way of the least amplitude so that old and new cannot clash."""
         return [

@@ -10,7 +10,6 @@ from instruments.generator import (
     INFINITY,
     OFF,
     ON,
-    RESET_SECONDS,
     Expected,
     Generator,
     Program,
@@ -47,8 +46,8 @@ class Keysight(Generator):
         self.send(*(f"OUTP{n} {'ON' if on else 'OFF'}" for n in channels))
 
     def reset(self) -> None:
-        self.send("ABOR", "*RST", "*CLS")
-        self.wait(RESET_SECONDS)
+        self.send("ABOR")
+        self.restore_defaults()
         self.send(*(f"OUTP{n}:LOAD INF" for n in self.all_channels))
 
     def disarm(self, program: Program) -> None:

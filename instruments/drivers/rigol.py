@@ -10,7 +10,6 @@ from instruments.generator import (
     INFINITY,
     OFF,
     ON,
-    RESET_SECONDS,
     Expected,
     Generator,
     Program,
@@ -41,8 +40,7 @@ class Rigol(Generator):
         self.send(*(f":OUTP{n} {'ON' if on else 'OFF'}" for n in channels))
 
     def reset(self) -> None:
-        self.send("*RST", "*CLS")
-        self.wait(RESET_SECONDS)
+        self.restore_defaults()
         self.send(*(f":OUTP{n}:LOAD INF" for n in self.all_channels))
 
     def uses_trigger_line(self, program: Program) -> bool:

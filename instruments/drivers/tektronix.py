@@ -7,7 +7,6 @@ from instruments.generator import (
     INFINITY,
     OFF,
     ON,
-    RESET_SECONDS,
     Expected,
     Generator,
     Program,
@@ -44,8 +43,7 @@ class Tektronix(Generator):
         self.send(*(f"OUTP{n}:STAT {int(on)}" for n in channels))
 
     def reset(self) -> None:
-        self.send("*RST", "*CLS")
-        self.wait(RESET_SECONDS)
+        self.restore_defaults()
         self.send(
             *(f"OUTP{n}:IMP INF" for n in self.all_channels),
             # There is no bus source: *TRG forces the external one, and the timer would free-run.
