@@ -16,16 +16,16 @@ SHORT, LONG = 400_000, 4_000_000
 LEAST_RATE, MOST_GROWTH = 2e6, 12
 
 
-def seconds(chain: Chain, count: int, repeats: int) -> float:
+def signal(sampling: Sampling, count: int) -> Trace:
     noise = np.random.default_rng(0).normal(0, 0.01, count)
-    samples = np.cos(chain.sampling.theta * np.arange(count)) + noise
-    signals = {"ia": Trace.within(samples, 2 * ROUNDING * np.abs(samples))}
-    times = []
-    for _ in range(repeats):
-        start = time.thread_time()
-        chain.evaluate(signals)
-        times.append(time.thread_time() - start)
-    return min(times)
+    samples = np.cos(sampling.theta * np.arange(count)) + noise
+    return Trace.within(samples, 2 * ROUNDING * np.abs(samples))
+
+
+def seconds(chain: Chain, x: Trace) -> float:
+    start = time.thread_time()
+    chain.evaluate({"ia": x})
+    return time.thread_time() - start
 
 
 def main() -> int:
@@ -33,7 +33,7 @@ def main() -> int:
     parser.add_argument("--samples-per-cycle", type=int, default=32)
     sampling = Sampling(parser.parse_args().samples_per_cycle, 50.0)
     print(f"{'block':30}{'million samples/s':>18}{'time for 10x':>14}")
-    missed = False
+    signals, missed = (signal(sampling, SHORT), signal(sampling, LONG)), False
     for algorithm in ALGORITHMS.values():
         if not any(output.name == "re" for output in algorithm.outputs):
             continue
@@ -43,7 +43,7 @@ def main() -> int:
         except BlockError as error:
             print(f"{algorithm.name:30}{error}")
             continue
-        short, long = seconds(chain, SHORT, 4), seconds(chain, LONG, 2)
+        short, long = np.min([[seconds(chain, x) for x in signals] for _ in range(5)], axis=0)
         print(f"{algorithm.name:30}{LONG / long / 1e6:18.1f}{long / short:14.1f}")
         missed |= LONG / long < LEAST_RATE or long / short > MOST_GROWTH
     return int(missed)

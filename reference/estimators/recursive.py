@@ -112,13 +112,24 @@ def _errors(model: Model, two_step: bool, first: int, count: int) -> _Errors:
     return _Errors(ROUNDING * unknowns, ROUNDING * residual, peak, float(any_input))
 
 
+def _fit_every_window(x: Samples, inverse: Samples) -> Samples:
+    """A row for each unknown. Small matrix products beat a convolution each, and use one thread."""
+    window = inverse.shape[1]
+    spans = np.lib.stride_tricks.sliding_window_view(np.append(np.zeros(window), x), window)[1:]
+    oldest_first, count = inverse[:, ::-1].copy(), max(1, 2**18 // inverse.size)
+    fitted = np.empty((len(inverse), len(x)))
+    for start in range(0, len(x), count):
+        fitted[:, start : start + count] = oldest_first @ spans[start : start + count].copy().T
+    return fitted
+
+
 class _Recursion:
     """The batch fit of every unknown, and the sizes that the recursion's rounding grows with."""
 
     def __init__(self, x: Trace, model: Model, two_step: bool) -> None:
         self.model, self.two_step = model, two_step
         self.inverse = solve(model).inverse
-        self.unknowns = np.array([convolve(x.value, taps) for taps in self.inverse])
+        self.unknowns = _fit_every_window(x.value, self.inverse)
         self.inherited = finite_bound(x)
         age, pairs = model.window + 1, 2 * model.harmonics
         amplitudes = np.sqrt(self.unknowns[:pairs:2] ** 2 + self.unknowns[1:pairs:2] ** 2)
