@@ -3,6 +3,7 @@
 from dut.board import Board
 from dut.build import FIRMWARE, build_firmware, build_id
 from dut.capture import Capture, LinkHealth, Series
+from dut.client import Client
 from dut.configuration import check_setup
 from dut.decoding import decode_capture
 from dut.errors import (
@@ -31,6 +32,7 @@ __all__ = [
     "BuildError",
     "Capture",
     "Channel",
+    "Client",
     "LinkHealth",
     "LinkLost",
     "PortBusy",

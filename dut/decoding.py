@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from dut import messages
 from dut.capture import Capture, LinkHealth, Series
 from dut.errors import BoardError
-from dut.framing import DELIMITER, unframe
+from dut.framing import DELIMITER, Splitter, unframe
 from dut.layout import layout_tag, sample_bits, stream_bits
 from dut.messages import DATA_HEADER, END, FLOAT_BITS, REPLY_HEADER, STARTED, Kind, Started
 from dut.setup import Setup
@@ -16,11 +16,6 @@ from dut.setup import Setup
 MOST_SAMPLES = 10_000_000
 
 Indices = NDArray[np.int64]
-
-
-def check_length(samples: int) -> None:
-    if not 1 <= samples <= MOST_SAMPLES:
-        raise BoardError(f"a capture has 1 to {MOST_SAMPLES:,} samples, not {samples:,}")
 
 
 def parse_started(message: bytes | None) -> Started:
@@ -40,14 +35,15 @@ def parse_started(message: bytes | None) -> Started:
 
 
 class Assembler:
-    """Takes a capture's frames in the order they came, and keeps those that belong."""
+    """Takes the bytes that follow the answer to START, and keeps the frames that belong."""
 
     def __init__(self, setup: Setup, started: Started) -> None:
         if started.layout_tag != layout_tag(setup):
             raise BoardError("the capture was made with other channels or outputs than these")
-        self.started = started
-        self.next_sample = 0
+        self._started = started
+        self._next_sample = 0
         self._setup = setup
+        self._splitter = Splitter()
         self._bits_before = np.zeros(started.samples + 1, dtype=np.int64)
         np.cumsum(sample_bits(setup, started.adc_bits, started.samples), out=self._bits_before[1:])
         self._payload = bytearray()
@@ -56,15 +52,21 @@ class Assembler:
         self._reset_causes: list[str] = []
         self._damaged = 0
 
-    @property
     def finished(self) -> bool:
         return self._totals is not None or bool(self._reset_causes)
 
-    def add(self, encoded: bytes) -> None:
+    def consume(self, data: bytes) -> bool:
+        """True if it brought a new sample."""
+        before = self._next_sample
+        for encoded in self._splitter.feed(data):
+            self._add(encoded)
+        return self._next_sample > before
+
+    def _add(self, encoded: bytes) -> None:
         message = unframe(encoded)
         if message is not None and message[0] == Kind.BOOT:
             self._reset_causes.append(messages.reset_cause(message))
-        elif message is None or self.finished or not (self._data(message) or self._end(message)):
+        elif message is None or self.finished() or not (self._data(message) or self._end(message)):
             self._damaged += 1
 
     def _data(self, message: bytes) -> bool:
@@ -72,34 +74,34 @@ class Assembler:
             return False
         _, capture_id, first, count = DATA_HEADER.unpack_from(message)
         end = first + count
-        if capture_id != self.started.capture_id:
+        if capture_id != self._started.capture_id:
             return False
-        if not self.next_sample <= first < end <= self.started.samples:
+        if not self._next_sample <= first < end <= self._started.samples:
             return False
         bits = int(self._bits_before[end] - self._bits_before[first])
         if len(message) - DATA_HEADER.size != (bits + 7) // 8:
             return False
         self._frames.append((first, count, len(self._payload)))
         self._payload += message[DATA_HEADER.size :]
-        self.next_sample = end
+        self._next_sample = end
         return True
 
     def _end(self, message: bytes) -> bool:
         if message[0] != Kind.END or len(message) != END.size:
             return False
         _, capture_id, samples, *totals = END.unpack(message)
-        if (capture_id, samples) != (self.started.capture_id, self.started.samples):
+        if (capture_id, samples) != (self._started.capture_id, self._started.samples):
             return False
         self._totals = tuple(totals)
         return True
 
     def capture(self, raw: bytes, problem: str = "") -> Capture:
         """`problem` is why the reading stopped, if it was not the board that ended it."""
-        started = self.started
+        started = self._started
         index, codes, outputs = self._unpack()
         if self._reset_causes:
             problem = f"the board restarted during the capture ({self._reset_causes[0]})"
-        elif not self.finished:
+        elif not self.finished():
             problem = problem or "the capture has no closing frame"
             problem += f", after {len(index)} of {started.samples} samples"
         else:
@@ -130,10 +132,10 @@ class Assembler:
             values: Indices = (words[at >> 3] >> (at & 7)) & ((1 << bits) - 1)
             return values
 
-        codes = np.zeros((len(self._setup.channels), self.next_sample), dtype=np.uint16)
+        codes = np.zeros((len(self._setup.channels), self._next_sample), dtype=np.uint16)
         for row in codes:
-            row[index] = field(position, self.started.adc_bits)
-            position += self.started.adc_bits
+            row[index] = field(position, self._started.adc_bits)
+            position += self._started.adc_bits
         outputs = {}
         for stream in self._setup.streams:
             due = slice(None) if stream.every == 1 else index % stream.every == stream.phase
@@ -152,8 +154,7 @@ def _values(fields: Indices, bits: int) -> NDArray[np.float64]:
 
 def decode_capture(raw: bytes, setup: Setup) -> Capture:
     """Reads `Capture.raw` again. Raises BoardError if it is no capture of this setup."""
-    *frames, _ = raw.split(DELIMITER)
-    assembler = Assembler(setup, parse_started(unframe(frames[0]) if frames else None))
-    for encoded in frames[1:]:
-        assembler.add(encoded)
+    answer, _, frames = raw.partition(DELIMITER)
+    assembler = Assembler(setup, parse_started(unframe(answer)))
+    assembler.consume(frames)
     return assembler.capture(raw)

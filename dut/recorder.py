@@ -9,6 +9,8 @@ from collections.abc import Callable
 from dut.errors import LinkLost
 from dut.port import Port
 
+_SPARE_BYTES = 1 << 16
+
 
 class Recorder:
     """Reads until `finished()`. `consume` takes the bytes, and says if they brought new samples."""
@@ -24,7 +26,7 @@ class Recorder:
         self._port = port
         self._consume = consume
         self._finished = finished
-        self._most_bytes = most_bytes
+        self._most_bytes = most_bytes + _SPARE_BYTES
         self._problem = ""
         self._progress_time = 0.0
         self._useless_bytes = 0

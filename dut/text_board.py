@@ -5,20 +5,18 @@ from __future__ import annotations
 import time
 from typing import Self
 
-from dut.capture import Capture
-from dut.decoding import check_length
+from dut.client import Client, Reception
 from dut.errors import BoardError, BoardGarbled, BoardSilent
 from dut.port import READ_SECONDS, Port
 from dut.recorder import Recorder
 from dut.setup import BoardInfo, Setup
 from dut.text_lines import Lines, TextAssembler, TextLayout
 
-_SPARE_BYTES = 1 << 16
 _MOST_BYTES_A_CELL = 80
 _SHOWN_BYTES = 80
 
 
-class TextBoard:
+class TextBoard(Client):
     """Use `TextBoard.open`. Nothing is ever sent, so the board's blocks are not put at rest.
 
     With a counter, a capture begins where it is a multiple of the samples a cycle, so that
@@ -26,13 +24,10 @@ class TextBoard:
     """
 
     def __init__(self, port: Port, timeout: float, layout: TextLayout) -> None:
+        super().__init__(port, timeout)
         self.layout = layout
         inputs = max(layout.codes) + 1
         self.info = BoardInfo(0, "", "text", inputs, layout.adc_bits, layout.adc_reference, ())
-        self._port = port
-        self._timeout = timeout
-        self._setup: Setup | None = None
-        self._reception: tuple[Recorder, TextAssembler, bytes] | None = None
         self._find_start(period=1)
 
     @classmethod
@@ -41,51 +36,20 @@ class TextBoard:
         with Port(port, baud, timeout).closed_on_error() as opened:
             return cls(opened, timeout, layout)
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        self._abandon_capture()
-        self._port.close()
-
-    def configure(self, setup: Setup) -> None:
+    def _configure(self, setup: Setup) -> None:
         """Only chooses the columns: the board's own blocks must be those of the setup's chain."""
-        self._abandon_capture()
-        self._setup = None
         self.layout.check(setup)
-        self._setup = setup
 
-    def start(self, samples: int) -> None:
-        """Returns once the capture's first line has come."""
-        if self._setup is None:
-            raise BoardError("configure the board before starting a capture")
-        check_length(samples)
-        self._abandon_capture()
+    def _start(self, setup: Setup, samples: int) -> Reception:
         self._discard_backlog()
-        opening = self._find_start(self._setup.chain.sampling.samples_per_cycle)
-        assembler = TextAssembler(self._setup, self.layout, samples)
+        opening = self._find_start(setup.chain.sampling.samples_per_cycle)
+        assembler = TextAssembler(setup, self.layout, samples)
         assembler.consume(opening)
         line_bytes = opening.index(b"\n") + _MOST_BYTES_A_CELL * len(self.layout.columns)
-        most_bytes = 2 * samples * line_bytes + _SPARE_BYTES
-        recorder = Recorder(self._port, assembler.consume, assembler.finished, most_bytes)
-        self._reception = recorder, assembler, opening
-
-    def collect(self) -> Capture:
-        """Waits for the last line. Trouble comes back in `Capture.link`, with the data."""
-        if self._reception is None:
-            raise BoardError("start a capture before collecting it")
-        recorder, assembler, opening = self._reception
-        problem = recorder.wait(self._timeout)
-        self._reception = None
-        return assembler.capture(opening + recorder.data, problem)
-
-    def _abandon_capture(self) -> None:
-        if self._reception is not None:
-            self._reception[0].stop()
-            self._reception = None
+        recorder = Recorder(
+            self._port, assembler.consume, assembler.finished, 2 * samples * line_bytes
+        )
+        return Reception(opening, recorder, self._timeout, assembler.capture)
 
     def _discard_backlog(self) -> None:
         """Unread lines are old, and have a gap where the system's buffer ran over."""
