@@ -22,6 +22,7 @@ _FORMATS = (".png", ".svg", ".pdf")
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888")
 _BAND_COLOUR = "#009e73"
 _LONGEST_LABEL = 40
+_WIDEST_LINEAR_OHMS = 1000
 _STYLE = {
     "text.parse_math": False,
     "text.usetex": False,
@@ -87,6 +88,11 @@ def _draw(axes: Axes, times: Samples, panel: Panel) -> None:
     names = [_printable(name, _LONGEST_LABEL) for name in panel.curves]
     axes.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     low, high = _limits(panel)
+    # An impedance has no bound as its current vanishes, and would flatten the fault's.
+    if panel.unit == "ohm" and high - low > _WIDEST_LINEAR_OHMS:
+        axes.set_yscale("symlog", linthresh=1)
+        axes.locator_params("y", numticks=7)
+        axes.yaxis.set_major_formatter("{x:g}")
     for band in panel.bands:
         edges = np.clip(band.low, low, high), np.clip(band.high, low, high)
         axes.fill_between(times, *edges, color=_BAND_COLOUR, alpha=0.2, lw=0.6)
@@ -106,9 +112,6 @@ def _limits(panel: Panel) -> tuple[float, float]:
         return -0.3, len(panel.labels) - 0.7
     values = np.concatenate(list(panel.curves.values()))
     values = values[np.isfinite(values)]
-    # An impedance has no bound as its current vanishes, and would flatten all the rest.
-    if panel.unit == "ohm" and len(values):
-        values = values[np.abs(values) <= 5 * np.percentile(np.abs(values), 75)]
     edges = [edge[np.isfinite(edge)] for band in panel.bands for edge in (band.low, band.high)]
     shown = np.concatenate([values, *edges])
     low, high = (float(shown.min()), float(shown.max())) if len(shown) else (0.0, 0.0)

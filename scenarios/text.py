@@ -91,7 +91,7 @@ def _western_cost(run: str, in_latin_word: bool) -> float:
 
 
 def _russian_cost(run: str, in_latin_word: bool) -> float:
-    cost = 1.0 if in_latin_word else 0.0
+    cost = 1.0 if in_latin_word or len(run) == 1 else 0.0
     for previous, character in zip(" " + run, run, strict=False):
         rank = _RUSSIAN_BY_FREQUENCY.find(character.lower())
         if rank < 0:

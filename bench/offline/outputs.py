@@ -93,7 +93,7 @@ def output_panels(
     return [
         Panel(
             series.node.unit,
-            {name: series.defined},
+            {name: _curve(series)},
             series.labels,
             [band for _, band in expected.get(name, ()) if band],
             [text for text, _ in expected.get(name, ())],
@@ -101,6 +101,13 @@ def output_panels(
         for name, series in outputs.items()
         if name in shown
     ]
+
+
+def _curve(series: Series) -> Samples:
+    """An angle that wraps is not joined across the panel."""
+    if series.node.output.kind != "angle":
+        return series.defined
+    return np.where(np.abs(np.diff(series.defined, prepend=np.nan)) > 180, np.nan, series.defined)
 
 
 def _describe(times: Samples, series: Series) -> str:

@@ -18,6 +18,9 @@ _TIME_SPELLINGS = {
     1e9: "ns nsec nanosecond nanoseconds нс",
 }
 _TICKS = {word: ticks for ticks, words in _TIME_SPELLINGS.items() for word in words.split()}
+_TIME = re.compile(
+    r"(\d+[-_. ]+)?(t|(\w+[ _])?time|timestamp|zeit|temps|tiempo|tempo|время|时间)", re.IGNORECASE
+)
 _BRACKETED = re.compile(r"(.*)[(\[（]([^()\[\]]*)[)\]）]", re.DOTALL)
 _SUFFIXED = re.compile(r"(.*?\S)(?: in |[ _]?/ ?|, ?|[ _])([^\W\d_]+)")
 _LONGEST_HEADING = 300
@@ -25,7 +28,7 @@ _LONGEST_HEADING = 300
 
 def base_unit(unit: str) -> tuple[str, float] | None:
     """("A", 1000) for kA; None for anything but a current or a voltage."""
-    text = unit.strip()
+    text = "".join(unit.split())
     for prefix, factor in _PREFIXES.items():
         base = _BASES.get(text[len(prefix) :].casefold())
         if base and text.startswith(prefix):
@@ -36,6 +39,10 @@ def base_unit(unit: str) -> tuple[str, float] | None:
 def ticks_per_second(unit: str) -> float | None:
     """1000 for ms; None for anything but a unit of time."""
     return _TICKS.get(unit.strip().casefold())
+
+
+def names_time(heading: str) -> bool:
+    return _TIME.fullmatch(split_heading(heading)[0]) is not None
 
 
 def split_heading(heading: str) -> tuple[str, str]:

@@ -78,7 +78,7 @@ def _assemble(files: tuple[Path, ...], config: Config, content: bytes, line: int
         values *= analog.gain
         values += analog.offset
         if (np.abs(values) > LARGEST_VALUE).any():
-            reason = f"the multiplier of {quoted(analog.channel.name)} gives values above {LARGEST_VALUE}"
+            reason = f"the multiplier of {quoted(analog.channel.name)} is too large"
             raise InputError(files[0], None, reason)
         channels.append(replace(analog.channel, values=values))
     return Record(

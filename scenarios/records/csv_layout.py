@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from scenarios.errors import InputError
-from scenarios.records.channel_units import base_unit, split_heading, ticks_per_second
+from scenarios.records.channel_units import base_unit, names_time, split_heading, ticks_per_second
 from scenarios.records.files import check_size
 from scenarios.records.table import LONGEST_LINE, parse_cell, split_cells
 
@@ -156,12 +156,15 @@ def _first_data_row(path: Path, rows: list[_Row]) -> int:
 
 def _is_damaged_data(rows: list[_Row], position: int, leading: int) -> bool:
     row = rows[position]
-    if not any(above.width > 1 for above in rows[:position]):
+    under_headings = any(above.width > 1 for above in rows[:position])
+    first, rest = row.cell(leading), [cell for cell in row.cells[leading + 1 :] if cell]
+    if not rest:
+        return under_headings and _is_number(first)
+    if names_time(first) or not any(map(_is_number, rest)) or None in map(_value, rest):
         return False
-    if row.width == 1:
-        return _is_number(row.cell(leading))
-    is_heading = re.match(r"[^\W\d]", row.cell(leading))
-    return not is_heading and all(_value(cell) is not None for cell in row.cells[leading + 1 :])
+    # Oscilloscopes head their channels 1, 2, 3.
+    counts_channels = all(map(str.isdecimal, rest)) and len(set(rest)) == len(rest)
+    return not counts_channels or (under_headings and not _holds_words([first]))
 
 
 def _headings(above: list[_Row], width: int) -> tuple[list[str], list[str]]:
@@ -171,17 +174,21 @@ def _headings(above: list[_Row], width: int) -> tuple[list[str], list[str]]:
     if not above:
         return [], []
     units: list[str] = []
-    if len(above) > 1 and above[-2].width >= above[-1].width and _is_units(above[-1]):
-        units = [cell.strip("()[] ") for cell in above.pop().cells]
+    if len(above) > 1 and _is_units(above[-1], above[-2], width):
+        units = [cell.strip("()[]- ") for cell in above.pop().cells]
     names = above[-1].cells[: max(above[-1].width, min(width, len(above[-1].cells)))]
     return [names[0].lstrip("#% "), *names[1:]], units
 
 
-def _is_units(row: _Row) -> bool:
-    cells = [cell.strip("()[] ") for cell in row.cells]
-    if any(map(ticks_per_second, cells[:2])):
-        return True
-    return all(base_unit(cell) for cell in cells if cell.strip("-"))
+def _is_units(row: _Row, above: _Row, width: int) -> bool:
+    cells = [cell.strip("()[]- ") for cell in row.cells]
+    if above.width < max(row.width, width) or any(map(names_time, cells)):
+        return False
+    return (
+        any(map(ticks_per_second, cells[:2]))
+        or all(base_unit(cell) for cell in cells if cell)
+        or (names_time(above.cell(0)) and not any(map(_is_number, above.cells)))
+    )
 
 
 def _decimal_mark(path: Path, text: str, offset: int, delimiter: str) -> str:

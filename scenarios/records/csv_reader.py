@@ -8,15 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.errors import InputError, quoted
-from scenarios.records.channel_units import split_heading, ticks_per_second
+from scenarios.records.channel_units import names_time, ticks_per_second
 from scenarios.records.csv_layout import Layout, find_layout
 from scenarios.records.files import check_size, read_bytes, to_text
 from scenarios.records.record import Channel, Record, Samples
 from scenarios.records.table import Table, TableReader
 
-_TIME = re.compile(
-    r"(\d+[-_. ]+)?(t|(\w+[ _])?time|timestamp|zeit|temps|tiempo|tempo|время|时间)", re.IGNORECASE
-)
 _COUNTER = re.compile(r"n|no\.?|nr\.?|k|index|row|samples?([ _](number|no\.?))?", re.IGNORECASE)
 _GUARDED_FORMULA = re.compile(r"^'(?=[-=+@])")
 
@@ -52,11 +49,7 @@ def read_csv(path: Path, encoding: str | None) -> Record:
 
 def _time_column(path: Path, layout: Layout) -> int:
     """The first column that is named as a time, or else the first one."""
-    named = [
-        column
-        for column, heading in enumerate(layout.headings)
-        if _TIME.fullmatch(split_heading(heading)[0])
-    ]
+    named = [column for column, heading in enumerate(layout.headings) if names_time(heading)]
     usable = [column for column in named if column in layout.numeric]
     if usable:
         return usable[0]
@@ -74,12 +67,12 @@ def _time_column(path: Path, layout: Layout) -> int:
 
 def _times(path: Path, layout: Layout, column: int, values: Samples, table: Table) -> Samples:
     heading, unit = layout.headings[column], layout.units[column]
-    ticks = ticks_per_second(unit or heading) or (None if unit.strip("-") else 1.0)
+    ticks = ticks_per_second(unit or heading) or (None if unit else 1.0)
     if ticks is None:
         raise InputError(
             path,
             layout.line - 1,
-            f"the time column {quoted(heading)} is in {quoted(unit)}; it must be in s, ms, µs or ns",
+            f"the time column {quoted(heading)} is in {quoted(unit)}, not s, ms, µs or ns",
         )
     if np.isnan(values).any():
         raise InputError(path, int(table.lines[np.isnan(values).argmax()]), "the row has no time")

@@ -21,7 +21,7 @@ _CHUNK = 1 << 18
 _LONGEST_FOOTER = 5
 _WORDS = dict.fromkeys(("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"), math.nan)
 _WORDS |= {"true": 1.0, "false": 0.0}
-_TYPOGRAPHY = str.maketrans("−–—\u00a0\u202f\u2009’", "---   '")
+_TYPOGRAPHY = str.maketrans("−–—－\u00a0\u202f\u2009’．", "----   '.")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
@@ -131,7 +131,7 @@ class TableReader:
             cells = split_cells(row, self.delimiter)
             first = parse_cell(cells[0], self.decimal) if cells else None
             if first is None and self.columns[0] == 0:
-                footer.append((number, _not_a_number(row if len(cells) < 2 else cells[0], 0)))
+                footer.append((number, self._not_a_number(row if len(cells) < 2 else cells[0], 0)))
             elif len(cells) <= self.columns[-1]:
                 footer.append((number, f"it has {len(cells)} values, not {self.width}"))
             elif footer:
@@ -152,16 +152,15 @@ class TableReader:
         for column in self.columns:
             value = parse_cell(cells[column], self.decimal)
             if value is None or abs(value) > LARGEST_VALUE:
-                reason = _not_a_number(cells[column], column)
-                if parse_cell(cells[column], "," if self.decimal == "." else ".") not in (
-                    None,
-                    value,
-                ):
-                    reason += f", as the decimal mark elsewhere in the file is '{self.decimal}'"
-                raise InputError(self.path, line, reason)
+                raise InputError(self.path, line, self._not_a_number(cells[column], column))
             row.append(value)
         return row
 
-
-def _not_a_number(cell: str, column: int) -> str:
-    return f"{quoted(cell.strip())} in column {column + 1} is not a usable number"
+    def _not_a_number(self, cell: str, column: int) -> str:
+        reason = f"{quoted(cell.strip())} in column {column + 1} is not a usable number"
+        if re.fullmatch(r"\s*[-+]?[\d.,]+ ?[^\W\d]{1,3}\s*", cell):
+            return f"{reason}; a unit belongs in the column's heading"
+        other_mark = "," if self.decimal == "." else "."
+        if other_mark in cell and parse_cell(cell, other_mark) is not None:
+            return f"{reason}, as the decimal mark elsewhere in the file is '{self.decimal}'"
+        return reason
