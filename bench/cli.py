@@ -20,7 +20,11 @@ _COMMANDS = {
     "analyze": "run an algorithm's reference on a record",
     "convert": "write a record or a scenario as CSV or COMTRADE",
     "rescore": "judge a stored run again, without the bench",
+    "init": "write a bench file and a first scenario",
+    "doctor": "check a bench's instruments, port, protocol and wiring",
+    "calibrate": "measure and store each wire's gain, offset and skew",
     "sim": "serve the virtual bench until stopped",
+    "firmware": "build, flash or export the relay's firmware",
 }
 
 

@@ -144,7 +144,7 @@ class _Build:
         """The result appears whole or not at all, also if another build makes the same one."""
         try:
             done = subprocess.run(
-                [*self._toolchain.compiler, *arguments, "-o", result.name],
+                [*self._toolchain.compiler, *arguments, self._toolchain.output_flag + result.name],
                 cwd=self._workspace,
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,

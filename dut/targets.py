@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from dut import cortex_m4
+from dut import cortex_m4, launchpad
 from dut.toolchain import Toolchain, host_toolchain
 
 TARGETS: Mapping[str, Callable[[bool], Toolchain]] = {
     "host": host_toolchain,
     "cortex-m4": cortex_m4.toolchain,
+    "launchpad": launchpad.toolchain,
 }
 """Each takes whether to sanitize, and raises BuildError if its compiler is missing."""
 

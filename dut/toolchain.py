@@ -27,6 +27,7 @@ class Toolchain:
     compile_flags: tuple[str, ...]
     link_flags: tuple[str, ...]
     image_name: str
+    output_flag: str = "-o"
 
     @property
     def identity(self) -> str:
