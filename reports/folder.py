@@ -2,19 +2,26 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import itertools
 import json
 import re
 import time
+from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
 from reports.junit import junit_case, junit_document
 from reports.results import FORMAT, CaseResult, Run
+from reports.summary import SUMMARY, Summary, stored_summary, summary_text
 
 RESULTS = "results.json"
 _JOURNAL = "journal.jsonl"
+_LOCK = ".running"
+_DERIVED = ("junit.xml", "report.html", SUMMARY)
+CONTENTS = frozenset({RESULTS, _JOURNAL, *_DERIVED, "cases", "scenarios"})
+"""What a run leaves in its folder, besides hidden files."""
 _CHEAP_SECONDS = 0.005
 
 
@@ -48,6 +55,30 @@ def _create_dated(parent: Path) -> Path:
     return folder
 
 
+@contextlib.contextmanager
+def held(folder: Path) -> Iterator[None]:
+    """A run folder, for this process alone. The system lets go of it if the process dies."""
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(folder / _LOCK)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise RunFolderError(f"{folder}: this run is still running") from None
+    try:
+        yield
+    finally:
+        with contextlib.suppress(OSError):  # Windows removes no open file
+            (folder / _LOCK).unlink()
+        lock.release()
+
+
+def refuse_if_running(folder: Path) -> None:
+    if (folder / _LOCK).exists():
+        with held(folder):
+            pass
+
+
 def case_folder_name(case_id: str) -> str:
     """A relative path that is safe on every file system, and distinct for every id."""
     readable = re.sub(r"[^A-Za-z0-9=_-]+", "_", case_id).strip("_")[:60]
@@ -64,11 +95,13 @@ class RunWriter:
     def __init__(self, folder: Path, run: Run) -> None:
         self.folder = folder
         self.run = run
+        run.folder = folder
         self._json = [json.dumps(case.to_json()) for case in run.cases]
         self._xml = [junit_case(case) for case in run.cases]
         self._next_write = 0.0
+        self._remove(*_DERIVED)  # of a run that is being resumed
         self.write()
-        (folder / _JOURNAL).unlink(missing_ok=True)
+        self._remove(_JOURNAL)
 
     def add(self, case: CaseResult) -> None:
         line = json.dumps(case.to_json(), allow_nan=False)
@@ -80,7 +113,12 @@ class RunWriter:
         if time.monotonic() >= self._next_write:
             self.write()
 
+    def discard(self) -> None:
+        """Takes back a run that was refused before it began."""
+        self._remove(*_DERIVED, RESULTS)
+
     def finish(self) -> None:
+        """Raises OSError, and then leaves no file that says that the run passed."""
         order = {name: place for place, name in enumerate(self.run.planned)}
         rows = sorted(
             zip(self.run.cases, self._json, self._xml, strict=True),
@@ -89,15 +127,33 @@ class RunWriter:
         self.run.cases = [case for case, _, _ in rows]
         self._json, self._xml = [row[1] for row in rows], [row[2] for row in rows]
         self.run.finished = True
+        try:
+            self._write_last()
+        except OSError as error:
+            reason = f"the results could not all be written: {error.strerror or error}"
+            self.run.problem = self.run.problem or reason
+            self._remove(*_DERIVED)
+            with contextlib.suppress(OSError):  # else the run stays on record as unfinished
+                self.write()
+            raise
+        self._remove(_JOURNAL)
+
+    def _write_last(self) -> None:
         self.write()
-        (self.folder / _JOURNAL).unlink(missing_ok=True)
+        with contextlib.suppress(OSError):  # it only saves time
+            replace_file(self.folder / SUMMARY, summary_text(self.run, self.folder / RESULTS))
+
+    def _remove(self, *names: str) -> None:
+        for name in names:
+            (self.folder / name).unlink(missing_ok=True)
 
     def write(self) -> None:
         began = time.monotonic()
         header = json.dumps(self.run.header(), indent=1).removesuffix("\n}")
         cases = ",\n".join(self._json)
-        replace_file(self.folder / RESULTS, f'{header},\n "cases": [\n{cases}\n]}}\n')
+        # The record comes last: it must not say that the run ended well before all else is there.
         replace_file(self.folder / "junit.xml", junit_document(self.run, self._xml))
+        replace_file(self.folder / RESULTS, f'{header},\n "cases": [\n{cases}\n]}}\n')
         cost = time.monotonic() - began
         self._next_write = began + (50 * cost if cost > _CHEAP_SECONDS else 0)
 
@@ -112,8 +168,9 @@ def replace_file(path: Path, text: str) -> None:
         draft.unlink(missing_ok=True)
 
 
-def open_run(folder: Path) -> Run:
+def open_run(folder: Path | str) -> Run:
     """Read a run folder, with every case that ended, even if the run was killed."""
+    folder = Path(folder)
     path = folder if folder.name == RESULTS else folder / RESULTS
     try:
         data = json.loads(path.read_text(encoding="utf-8-sig"))
@@ -126,9 +183,23 @@ def open_run(folder: Path) -> Run:
         run.cases += _journal_beyond(path.with_name(_JOURNAL), {case.id for case in run.cases})
     except OSError as error:
         raise RunFolderError(f"{folder}: not a run folder: {RESULTS}: {error.strerror}") from None
-    except (ValueError, KeyError, TypeError) as error:
-        raise RunFolderError(f"{path}: damaged, or not written by relaybench: {error}") from None
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        raise _damaged(path, error) from None
+    run.folder = path.parent
     return run
+
+
+def open_summary(folder: Path) -> Summary:
+    """As `open_run`, and far quicker where the run left a summary."""
+    try:
+        return stored_summary(folder / RESULTS) or Summary.of(open_run(folder))
+    except (ValueError, AttributeError) as error:
+        raise _damaged(folder / RESULTS, error) from None
+
+
+def _damaged(path: Path, error: Exception) -> RunFolderError:
+    cause = f"it has no {error}" if isinstance(error, KeyError) else error
+    return RunFolderError(f"{path}: damaged, or not written by relaybench: {cause}")
 
 
 def _journal_beyond(journal: Path, known: set[str]) -> list[CaseResult]:
