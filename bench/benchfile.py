@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from bench.text_relay import TextRelay
 from bench.virtual.settings import Simulation
 from scenarios import InputError
 from scenarios.document import read_document
@@ -36,6 +37,7 @@ class Relay(Section):
     port: Text | None = None
     baud: Annotated[Count, Field(ge=300, le=100_000_000)] = 1_000_000
     safe_range: SafeRange | None = None
+    text: TextRelay | None = None
 
 
 class Connection(Section):
@@ -114,10 +116,10 @@ class BenchFile(Section):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if self.simulate is not None:
-            if self.generators or self.relay.port:
-                raise Invalid("a simulated bench has no generators or port of its own", "simulate")
+            if self.generators or self.relay.port or self.relay.text:
+                raise Invalid("a simulated bench brings its own generators and board", "simulate")
         elif not self.generators:
-            raise Invalid("the key 'generators' is missing: a list of VISA resources")
+            raise Invalid("'generators' must list one or more VISA resources", "generators")
         elif self.relay.port is None:
             raise Invalid("the relay's 'port' is missing", "relay")
         elif self.relay.safe_range is None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from bench.plan import Plan
 from bench.planning import DoesNotFit
+from bench.scoring.nominal import with_nominal
 from bench.scoring.shot import Scored, merge_checks, score_shot
 from bench.searching import run_search
 from bench.shots import save_shot
@@ -66,7 +67,20 @@ def judge_case(case: Case, stand: Stand, run_folder: Path, plan: Plan | None = N
         trial.checks.append(Check("link", "bench", "error", message=str(error)))
     finally:
         trial.save_log()
-    return trial.conclude(result)
+    return _unless_unjudged(case, trial.conclude(result))
+
+
+def _unless_unjudged(case: Case, result: CaseResult) -> CaseResult:
+    """A case does not pass on its lower layers while an expectation of it was never judged."""
+    judged = {check.expectation for check in result.checks if check.verdict != "skip"}
+    missing = [e.output for e in case.expectations if e.text not in judged]
+    if case.search and case.search.text not in judged:
+        missing.append(case.search.output)
+    if result.verdict != "pass" or not missing:
+        return result
+    outputs = ", ".join(dict.fromkeys(missing))
+    reason = f"its expectations of {outputs} cannot be judged from what the board sends"
+    return replace(result, verdict="skip", reason=reason)
 
 
 @dataclass
@@ -101,6 +115,8 @@ class _Trial:
             self.checks += scored.checks
             if scored.timeline is None and not capture.link.clean:
                 break
+        if step is None:
+            self.checks = with_nominal(self.checks, case, waveform)
         return scored
 
     def save_log(self) -> None:

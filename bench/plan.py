@@ -29,7 +29,11 @@ class Wire:
 
 @dataclass(frozen=True)
 class Plan:
-    """`wires` is by signal. The case is played once for each entry of `passes`."""
+    """`wires` is by signal. The case is played once for each entry of `passes`.
+
+    A board that only prints is not `at_rest` when a capture starts, and without a counter the
+    origin of its phasors' angles is not `phase_known`.
+    """
 
     wires: dict[str, Wire]
     full_scale: dict[str, float]
@@ -42,6 +46,8 @@ class Plan:
     filter_order: int
     looped: bool
     limits: Limits
+    at_rest: bool
+    phase_known: bool
 
     @property
     def volts_per_code(self) -> float:

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-import sys
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
 
 from bench.benchfile import BenchFile
+from bench.capacity import Capacity
 from bench.plan import Plan, Wire
 from bench.scoring.protection import outputs_needed
-from bench.virtual.settings import ADC_BITS, ADC_REFERENCE, INPUTS
+from bench.text_relay import TextRelay
 from bench.waveform import cycles_played, lead_cycles, synthesize
 from dut import BoardError, BoardInfo, Channel, Setup, Stream, baud_needed, check_setup
 from scenarios import Case, InputError
@@ -37,48 +37,85 @@ class DoesNotFit(Exception):
     """This bench is too small for the case, which is skipped with the reason."""
 
 
-@dataclass(frozen=True)
-class Capacity:
-    """What an opened bench offers. `points` is the generator memory behind each of `wires`."""
-
-    wires: tuple[Wire, ...]
-    points: tuple[int, ...]
-    board: BoardInfo
-
-
-def assumed_capacity(bench: BenchFile, algorithms: Iterable[str]) -> Capacity:
-    """What the bench probably offers, without opening it: two channels a unit, and a 12-bit ADC."""
-    units = len(bench.simulate.generators if bench.simulate else bench.generators)
-    board = BoardInfo(0, "", "", INPUTS, ADC_BITS, ADC_REFERENCE, tuple(algorithms))
-    count = len(bench.wires) or min(2 * units, INPUTS)
-    wires = tuple(Wire(0, 1, index, 1, 0, 0, False, 0, middle=0, reach=1) for index in range(count))
-    return Capacity(wires, (sys.maxsize,) * count, board)
-
-
 def plan_case(case: Case, bench: BenchFile, capacity: Capacity) -> Plan:
     """Raises DoesNotFit, or InputError for what no choice of wires would mend."""
-    signals = case.chain.used_signals
-    if len(signals) > len(capacity.wires):
-        wanted = f"{len(signals)} wires ({', '.join(signals)})"
-        raise DoesNotFit(f"needs {wanted}; the bench has {len(capacity.wires)}")
-    wires = dict(zip(signals, capacity.wires, strict=False))
+    text = bench.relay.text
+    wires = _printed_wires(case, text, capacity) if text else _free_wires(case, capacity)
+    memory = min(capacity.points[capacity.wires.index(wire)] for wire in wires.values())
+    plan = base_plan(bench, capacity.board, wires, _points_per_cycle(case, memory))
+    plan = replace(plan, lead_cycles=lead_cycles(case))
+    if text:
+        return _plan_for_printing(case, text, plan)
     by_unit = {"A": bench.full_scale.current, "V": bench.full_scale.voltage}
-    scales = {s: case.full_scale.get(s) or by_unit.get(case.stimulus.units[s]) for s in signals}
-    plan = Plan(
-        wires=wires,
+    scales = {s: case.full_scale.get(s) or by_unit.get(case.stimulus.units[s]) for s in wires}
+    plan = replace(
+        plan,
         full_scale={signal: scale for signal, scale in scales.items() if scale},
         passes=plan_passes(case, wires, capacity.board, bench.relay.baud),
-        points_per_cycle=_points_per_cycle(case, min(capacity.points[: len(signals)])),
-        lead_cycles=lead_cycles(case),
-        adc_bits=capacity.board.adc_bits,
-        adc_reference=capacity.board.adc_reference,
+    )
+    if plan.full_scale:
+        synthesize(case, plan)  # refuses a signal past its full scale now, not in mid-run
+    return plan
+
+
+def base_plan(bench: BenchFile, board: BoardInfo, wires: dict[str, Wire], points: int) -> Plan:
+    """The part of a plan that comes from the bench: one pass, and codes alone."""
+    text = bench.relay.text
+    return Plan(
+        wires=wires,
+        full_scale={},
+        passes=((),),
+        points_per_cycle=points,
+        lead_cycles=0,
+        adc_bits=board.adc_bits,
+        adc_reference=board.adc_reference,
         cutoff=bench.front_end.cutoff,
         filter_order=bench.front_end.order,
         looped=bench.play == "loop",
         limits=bench.limits,
+        at_rest=text is None,
+        phase_known=text is None or text.counter is not None,
     )
-    if plan.full_scale:
-        synthesize(case, plan)  # refuses a signal past its full scale now, not in mid-run
+
+
+def _free_wires(case: Case, capacity: Capacity) -> dict[str, Wire]:
+    signals = case.chain.used_signals
+    if len(signals) > len(capacity.wires):
+        wanted = f"{len(signals)} wires ({', '.join(signals)})"
+        raise DoesNotFit(f"needs {wanted}; the bench has {len(capacity.wires)}")
+    return dict(zip(signals, capacity.wires, strict=False))
+
+
+def _printed_wires(case: Case, text: TextRelay, capacity: Capacity) -> dict[str, Wire]:
+    rate = case.chain.sampling.rate
+    if not math.isclose(rate, text.sample_rate, rel_tol=0.01):
+        raise DoesNotFit(f"needs {rate:g} samples a second; the board takes {text.sample_rate:g}")
+    by_input = {wire.adc_input + 1: wire for wire in capacity.wires}
+    wired = {name: by_input.get(signal.input) for name, signal in text.signals.items()}
+    wires = {name: wire for name in case.chain.used_signals if (wire := wired.get(name))}
+    if missing := [name for name in case.chain.used_signals if name not in wires]:
+        raise DoesNotFit(f"needs {', '.join(missing)}, which the board has no wired column for")
+    return wires
+
+
+def _plan_for_printing(case: Case, text: TextRelay, plan: Plan) -> Plan:
+    """Such a board has its own scale and its own blocks, and prints what it likes."""
+    scales = {}
+    for name, wire in plan.wires.items():
+        per_code, unit = text.signals[name].per_code, case.stimulus.units[name]
+        if per_code.unit not in (None, unit):
+            raise DoesNotFit(f"has {name} in {unit}; the board has it in {per_code.unit}")
+        scales[name] = per_code.value * wire.reach
+    printed = [
+        Stream(name)
+        for name, node in case.chain.outputs.items()
+        if name in text.outputs and (plan.phase_known or not node.harmonic)
+    ]
+    plan = replace(plan, full_scale=scales, passes=(tuple(printed),))
+    try:
+        synthesize(case, plan)
+    except InputError as error:
+        raise DoesNotFit(error.reason) from None
     return plan
 
 

@@ -5,47 +5,45 @@ from __future__ import annotations
 import contextlib
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from types import TracebackType
 from typing import Any, Self
 
-from bench.benchfile import BenchFile, Connection, SafeRange
+from bench.benchfile import BenchFile
 from bench.calibration import Calibration
-from bench.plan import Plan, Wire
-from bench.planning import Capacity, plan_case
+from bench.capacity import survey
+from bench.plan import Plan
+from bench.planning import plan_case
 from bench.stand import Log, Shot
 from bench.waveform import generator_volts
-from dut import Board, BoardError, Capture, LinkHealth, LinkLost
-from instruments import Generator, GeneratorBank, InstrumentError, InstrumentLost
+from dut import Board, BoardError, Capture, LinkHealth, LinkLost, TextBoard
+from instruments import GeneratorBank, InstrumentError, InstrumentLost
 from scenarios import Case
 
-_HEADROOM = 0.9  # of the usable range, which leaves room for gain and offset errors
 _RECONNECT_PAUSE = 0.2
-
-
-class WrongBench(Exception):
-    """The bench file does not match the devices that answered."""
 
 
 class Rig:
     """Only a lost or damaged link is tried again. Leaving the context switches the outputs off."""
 
     def __init__(self, bench: BenchFile, calibration: Calibration | None = None) -> None:
-        assert bench.relay.port is not None and bench.relay.safe_range is not None
         self.bench = bench
-        self._port, self._safe = bench.relay.port, bench.relay.safe_range
         self._calibration = calibration
         self.transcript: list[str] = []
         self._generators: GeneratorBank | None = None
-        self._board: Board | None = None
+        self._board: Board | TextBoard | None = None
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as undo:
             undo.callback(self.close)
-            self._generators = self._open_generators()
-            self._board = self._open_board()
-            self._identities = [unit.identity for unit in self._generators.units]
-            self.capacity = self._survey(self._generators, self._board)
+            self._generators = open_generators(
+                self.bench, self.bench.generators, self.transcript.append
+            )
+            self._board = open_board(self.bench)
+            self.identities = [unit.identity for unit in self._generators.units]
+            self.capacity = survey(
+                self.bench, self._generators.units, self._board.info, self._calibration
+            )
             undo.pop_all()
         return self
 
@@ -72,11 +70,11 @@ class Rig:
             "name": self.bench.name,
             "generators": [
                 {"resource": resource, "identity": identity}
-                for resource, identity in zip(self.bench.generators, self._identities, strict=True)
+                for resource, identity in zip(self.bench.generators, self.identities, strict=True)
             ],
             "board": {
                 "name": board.name,
-                "port": self._port,
+                "port": self.bench.relay.port,
                 "baud": self.bench.relay.baud,
                 "protocol": board.protocol,
                 "build_id": board.build_id,
@@ -149,81 +147,43 @@ class Rig:
         if board is not None:
             board.close()
 
-    def _reconnect_board(self) -> Board:
+    def _reconnect_board(self) -> Board | TextBoard:
         deadline = time.monotonic() + self.bench.timeout
         while self._board is None:
             try:
-                self._board = self._open_board()
+                self._board = open_board(self.bench)
             except BoardError as error:
                 if time.monotonic() > deadline:
                     raise LinkLost(str(error)) from None
                 time.sleep(_RECONNECT_PAUSE)
         if self._board.info != self.capacity.board:
             self._drop_board()
-            raise BoardError(f"{self._port}: another board or firmware came back in mid-run")
+            raise BoardError(
+                f"{self.bench.relay.port}: another board or firmware came back in mid-run"
+            )
         return self._board
 
-    def _open_board(self) -> Board:
-        return Board.open(self._port, self.bench.relay.baud, self.bench.timeout)
 
-    def _open_generators(self) -> GeneratorBank:
-        return GeneratorBank.open(
-            self.bench.generators,
-            (self._safe.low, self._safe.high),
-            self.bench.visa_library,
-            self.bench.timeout,
-            self.transcript.append,
-            settle=self.bench.settle,
-        )
-
-    def _survey(self, generators: GeneratorBank, board: Board) -> Capacity:
-        units, info = generators.units, board.info
-        outlets = [(u + 1, c + 1) for u, unit in enumerate(units) for c in range(unit.channels)]
-        connections = self.bench.wires or [
-            Connection.model_construct(generator=generator, channel=channel, input=number)
-            for number, (generator, channel) in enumerate(outlets[: info.inputs], 1)
-        ]
-        wires = []
-        for connection in connections:
-            unit = units[connection.generator - 1]
-            if connection.channel > unit.channels:
-                raise WrongBench(f"{unit.resource} has no channel {connection.channel}")
-            if connection.input > info.inputs:
-                raise WrongBench(f"the board has no input {connection.input}; it has {info.inputs}")
-            wires.append(self._wire(connection, unit, info.adc_reference, info.adc_bits))
-        return Capacity(tuple(wires), tuple(units[w.generator].max_points for w in wires), info)
-
-    def _wire(self, connection: Connection, unit: Generator, reference: float, bits: int) -> Wire:
-        gain, offset, lag = self.bench.front_end.gain, self.bench.front_end.offset, 0.0
-        if self._calibration:
-            gain, offset, lag = self._calibration.correct(connection, gain, offset)
-        low, high = _usable_pin_volts(self._safe, gain, offset, reference)
-        codes_per_volt = 2**bits / reference
-        return Wire(
-            generator=connection.generator - 1,
-            channel=connection.channel,
-            adc_input=connection.input - 1,
-            gain=gain,
-            offset=offset,
-            lag=lag,
-            stairs=unit.stairs,
-            level_error=unit.code_error,
-            middle=round((low + high) / 2 * codes_per_volt),
-            reach=math.floor(_HEADROOM * (high - low) / 2 * codes_per_volt),
-        )
+def open_board(bench: BenchFile) -> Board | TextBoard:
+    port, baud, text = str(bench.relay.port), bench.relay.baud, bench.relay.text
+    if text is None:
+        return Board.open(port, baud, bench.timeout)
+    return TextBoard.open(port, baud, bench.timeout, text.layout())
 
 
-def _usable_pin_volts(
-    safe: SafeRange, gain: float, offset: float, reference: float
-) -> tuple[float, float]:
-    ends = sorted(gain * volts + offset for volts in (safe.low, safe.high))
-    low, high = max(ends[0], 0), min(ends[1], reference)
-    if high - low < 0.05 * reference:
-        raise WrongBench(
-            f"the safe range reaches {ends[0]:g} to {ends[1]:g} V at the pin, too little of the"
-            f" ADC's 0 to {reference:g} V"
-        )
-    return low, high
+def open_generators(
+    bench: BenchFile, resources: Sequence[str], transcript: Callable[[str], None] | None = None
+) -> GeneratorBank:
+    safe = bench.relay.safe_range
+    assert safe is not None
+    return GeneratorBank.open(
+        resources,
+        (safe.low, safe.high),
+        bench.visa_library,
+        bench.timeout,
+        transcript,
+        bench.settle,
+    )
 
 
 def _is_link_trouble(link: LinkHealth) -> bool:

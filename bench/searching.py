@@ -24,7 +24,7 @@ def run_search(case: Case, play: Callable[[Case, float], Scored]) -> Check:
     def operates(value: float) -> bool:
         shot = case.at(value)
         timeline = play(shot, value).timeline
-        if timeline is None:
+        if timeline is None or search.output not in timeline.outputs:
             raise _Unjudged
         return bool(timeline.output(search.output)[timeline.window(0, shot.duration)].any())
 

@@ -43,11 +43,16 @@ def save_shot(folder: Path, number: int, shot: Shot, capture: Capture) -> None:
         "outputs": {name: len(series.value) for name, series in capture.outputs.items()},
     }
     series = capture.outputs.values()
+    values = np.concatenate([[], *(one.value for one in series)])
+    rounding = np.concatenate(
+        [[], *(np.broadcast_to(one.rounding, one.value.shape) for one in series)]
+    )
+    # Printed numbers are not float32, and have their rounding in a second row.
     np.savez(
         folder / f"shot-{number}.npz",
         facts=np.frombuffer(json.dumps(facts).encode(), dtype=np.uint8),
         codes=capture.codes,
-        values=np.concatenate([[], *(one.value for one in series)]).astype(np.float32),
+        values=values.astype(np.float32) if plan.at_rest else np.array([values, rounding]),
     )
 
 
@@ -62,12 +67,15 @@ def _load_shot(path: Path) -> StoredShot:
             facts = json.loads(stored["facts"].tobytes())
             codes, values = stored["codes"], stored["values"].astype(np.float64)
         plan = _plan(facts["plan"])
+        values, rounding = (values, np.zeros(len(values))) if plan.at_rest else values
         streams = {stream.output: stream for stream in plan.passes[facts["turn"]]}
         outputs, start = {}, 0
         for name, count in facts["outputs"].items():
             # True of every capture with a sound link, and no other is judged.
             index = streams[name].phase + streams[name].every * np.arange(count)
-            outputs[name] = Series(index, values[start : start + count])
+            outputs[name] = Series(
+                index, values[start : start + count], rounding[start : start + count]
+            )
             start += count
         link = LinkHealth(**facts["link"])
         capture = Capture(facts["sample_rate"], codes, outputs, link, *facts["cost"])

@@ -71,7 +71,7 @@ class StoredRun:
         """Raises DoesNotFit for a case that was never played, and BoardError for one that was
         tried and left no capture: judging a run again must not make its errors vanish."""
         result = self._results.get(case_id)
-        if result is None or result.verdict == "skip":
+        if result is None or not result.checks:
             raise DoesNotFit(result.reason if result else "the stored run does not have this case")
         if self._loaded is None or self._loaded[0] != case_id:
             self._loaded = case_id, load_shots(self.folder / case_folder_name(case_id))
@@ -111,7 +111,7 @@ class Replay:
 
     def plan(self, case: Case, case_id: str, step: float | None) -> Plan:
         plan = self._source.plan(case, case_id, step)
-        if plan.adc_bits > ADC_BITS:
+        if plan.adc_bits > ADC_BITS or not plan.at_rest:
             raise DoesNotFit("its codes come from a board that the virtual relay cannot stand for")
         wires = {
             signal: replace(wire, adc_input=number)

@@ -65,16 +65,21 @@ def synthesize(case: Case, plan: Plan) -> Waveform:
     values[:, :fade_in] *= _fade(fade_in)
     values[:, -fade_out:] *= _fade(fade_out)[::-1]
 
-    marker = _marker(per_cycle)
-    codes = np.empty((len(values), len(times) + len(marker)))
-    channels = []
-    full_scales = _full_scales(case, plan, np.abs(values).max(axis=1))
-    for row, (signal, wire) in enumerate(plan.wires.items()):
-        units_per_code = full_scales[row] / wire.reach
-        codes[row, : len(times)] = values[row] / units_per_code
-        codes[row, len(times) :] = marker * wire.reach
-        channels.append(Channel(signal, wire.adc_input, wire.middle, units_per_code))
-    return Waveform(rate, float(times[0]), codes, len(times), tuple(channels))
+    scales = _full_scales(case, plan, np.abs(values).max(axis=1))
+    channels = tuple(
+        Channel(signal, wire.adc_input, wire.middle, scale / wire.reach)
+        for (signal, wire), scale in zip(plan.wires.items(), scales, strict=True)
+    )
+    values /= np.array(scales)[:, None]
+    return Waveform(rate, float(times[0]), with_marker(values, plan), len(times), channels)
+
+
+def with_marker(shares: Samples, plan: Plan) -> Samples:
+    """Rows in shares of full scale, as codes, each followed by the marker."""
+    marker = _marker(plan.points_per_cycle)
+    codes = np.hstack([shares, np.broadcast_to(marker, (len(shares), len(marker)))])
+    codes *= np.array([[wire.reach] for wire in plan.wires.values()])
+    return codes
 
 
 def generator_volts(waveform: Waveform, plan: Plan) -> dict[tuple[int, int], Samples]:

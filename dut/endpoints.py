@@ -7,10 +7,12 @@ import os
 import select
 import socket
 import sys
+from functools import partial
 from typing import Protocol
 
 from dut.errors import BoardError
 
+_SPEEDS = slice(4, 6)  # of a terminal's settings
 _READ_BYTES = 4096
 _SEND_SECONDS = 5.0
 
@@ -80,24 +82,38 @@ class TcpEndpoint:
 
 
 class PtyEndpoint:
-    def __init__(self) -> None:
+    """As on a real line, nothing gets through whole to a client that sets another baud rate."""
+
+    def __init__(self, baud: int) -> None:
         if sys.platform == "win32":
             raise BoardError("a board in real time needs a pseudo-terminal, which Windows lacks")
+        import termios
         import tty
 
         # The client's end stays open here too, or reading would fail between clients.
         self._ours, self._theirs = os.openpty()
         tty.setraw(self._theirs)
+        self._speed = getattr(termios, f"B{baud}", None)  # None for a rate that has no constant
+        self._settings = partial(termios.tcgetattr, self._theirs)
+        if self._speed is not None:
+            settings = self._settings()
+            settings[_SPEEDS] = [self._speed] * 2
+            termios.tcsetattr(self._theirs, termios.TCSANOW, settings)
         os.set_blocking(self._ours, False)
         self.name = os.ttyname(self._theirs)
 
     def read(self, interrupt: socket.socket) -> bytes | None:
         while interrupt.fileno() not in select.select([interrupt.fileno(), self._ours], [], [])[0]:
             with contextlib.suppress(BlockingIOError):
-                return os.read(self._ours, _READ_BYTES)
+                return self._as_heard(os.read(self._ours, _READ_BYTES))
         return None
 
+    def _as_heard(self, data: bytes) -> bytes:
+        in_step = self._speed is None or self._speed in self._settings()[_SPEEDS]
+        return data if in_step else bytes(byte & 0xE0 for byte in data)
+
     def write(self, data: bytes) -> None:
+        data = self._as_heard(data)
         # A pty buffers less than a serial driver does, so a busy reader gets a moment's grace.
         while data and select.select([], [self._ours], [], 0.25)[1]:
             with contextlib.suppress(BlockingIOError):

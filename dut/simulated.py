@@ -62,7 +62,7 @@ class SimulatedBoard:
         # Both are compared by identity: each start makes a new object.
         self._capture: Sampling | None = None
         self._acquiring: Sampling | None = None
-        self._endpoint: Endpoint = PtyEndpoint() if realtime else TcpEndpoint()
+        self._endpoint: Endpoint = PtyEndpoint(baud) if realtime else TcpEndpoint()
         self.port = self._endpoint.name
         try:
             self._power_on("power on")

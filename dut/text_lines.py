@@ -28,7 +28,8 @@ class TextLayout:
 
     `codes` maps an ADC input to its column, and `outputs` a `block.output` to its column. The
     `counter` column goes up by one a line, and returns to 0 at `counter_modulus`, by default at
-    any power of two from 256.
+    any power of two from 256. An input in `scales` prints (code - zero) * per_code in place of its
+    code, and has its zero and per_code there.
     """
 
     sample_rate: float
@@ -38,6 +39,7 @@ class TextLayout:
     counter_modulus: int | None = None
     adc_bits: int = 12
     adc_reference: float = 3.3
+    scales: Mapping[int, tuple[float, float]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         columns = self.columns
@@ -52,11 +54,15 @@ class TextLayout:
 
     @property
     def columns(self) -> list[int]:
-        return [*self.whole_columns, *self.outputs.values()]
+        counter = [] if self.counter is None else [self.counter]
+        return [*self.codes.values(), *counter, *self.outputs.values()]
 
-    @property
-    def whole_columns(self) -> list[int]:
-        return [*self.codes.values(), *([] if self.counter is None else [self.counter])]
+    def code(self, adc_input: int, cells: list[str]) -> int | None:
+        """None if the line's number is no code of this ADC."""
+        zero, per_code = self.scales.get(adc_input, (0.0, 1.0))
+        level = zero + float(cells[self.codes[adc_input]]) / per_code
+        whole = adc_input in self.scales or level.is_integer()
+        return round(level) if whole and -0.5 < level < 2**self.adc_bits - 0.5 else None
 
     def check(self, setup: Setup) -> None:
         """Raises BoardError unless the board prints all that the setup asks for."""
@@ -82,8 +88,8 @@ class TextLayout:
             len(line) <= LONGEST_FRAME
             and len(cells) > max(self.columns)
             and all(map(_NUMBER.fullmatch, cells))
-            and all(_WHOLE.fullmatch(cells[column]) for column in self.whole_columns)
-            and all(0 <= float(cells[column]) < 2**self.adc_bits for column in self.codes.values())
+            and (self.counter is None or _WHOLE.fullmatch(cells[self.counter]))
+            and all(self.code(adc_input, cells) is not None for adc_input in self.codes)
         )
         return cells if valid else None
 
@@ -161,9 +167,7 @@ class TextAssembler:
         index = np.array(self._index, dtype=np.int64)
         codes = np.zeros((len(self._setup.channels), index.max(initial=-1) + 1), dtype=np.uint16)
         for row, channel in zip(codes, self._setup.channels, strict=True):
-            row[index] = [
-                float(cell) for cell in self._column(self._layout.codes[channel.adc_input])
-            ]
+            row[index] = [self._layout.code(channel.adc_input, cells) for cells in self._rows]
         outputs = {}
         for stream in self._setup.streams:
             cells = self._column(self._layout.outputs[stream.output])

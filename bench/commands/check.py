@@ -6,10 +6,11 @@ import argparse
 import sys
 
 from bench.benchfile import load_bench
+from bench.capacity import assumed_capacity
 from bench.cli import BAD_INPUT, PASSED
 from bench.commands.options import add_bench, add_selection
 from bench.console import warn
-from bench.planning import DoesNotFit, assumed_capacity, plan_case
+from bench.planning import DoesNotFit, plan_case
 from bench.selection import narrow, scenario_files
 from bench.user_algorithms import load_algorithms
 from reports.text import printable

@@ -15,8 +15,9 @@ from bench.scoring.firmware import score_output
 from bench.scoring.link import score_link
 from bench.scoring.protection import Timeline, outputs_needed, score_expectation
 from bench.waveform import Waveform
-from dut import Capture
+from dut import Capture, Series
 from reference import Trace
+from reference.chain import Node
 from reference.trace import Samples
 from reports.plots import Plot
 from reports.results import Check, Layer
@@ -50,7 +51,9 @@ def score_shot(case: Case, plan: Plan, waveform: Waveform, capture: Capture) -> 
     reference = case.chain.evaluate(_inputs(codes, waveform, plan))
     times = alignment.times if alignment else None
     checks += [
-        score_output(name, node, capture.outputs[name], reference[name], times)
+        score_output(
+            name, node, *_comparable(capture.outputs[name], reference[name], node, plan), times
+        )
         for name, node in case.chain.outputs.items()  # in block order: a cause before its effects
         if name in capture.outputs
     ]
@@ -83,6 +86,15 @@ def merge_checks(checks: Iterable[Check]) -> list[Check]:
         key = (check.layer, check.name, check.expectation)
         merged[key] = min(merged.get(key, check), check, key=badness)
     return list(merged.values())
+
+
+def _comparable(series: Series, trace: Trace, node: Node, plan: Plan) -> tuple[Series, Trace]:
+    """A board that was never put at rest has a past of its own, and prints only so many digits."""
+    if plan.at_rest:
+        return series, trace
+    forgotten = series.index >= node.memory
+    later = Series(series.index[forgotten], series.value[forgotten])
+    return later, Trace(trace.value, trace.low - series.rounding, trace.high + series.rounding)
 
 
 def _skipped(reason: str, *layers: Layer) -> list[Check]:

@@ -1,0 +1,110 @@
+"""What a bench offers: its wires, with the range of ADC codes that each can safely reach."""
+
+from __future__ import annotations
+
+import math
+import sys
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from bench.benchfile import BenchFile, Connection
+from bench.calibration import Calibration
+from bench.plan import Wire
+from bench.virtual.settings import ADC_BITS, ADC_REFERENCE, INPUTS
+from dut import BoardInfo
+from instruments import Generator
+
+_HEADROOM = 0.9  # of the usable range, which leaves room for gain and offset errors
+
+
+class WrongBench(Exception):
+    """The bench file does not match the devices that answered."""
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """`points` is the generator memory behind each wire."""
+
+    wires: tuple[Wire, ...]
+    points: tuple[int, ...]
+    board: BoardInfo
+
+
+@dataclass(frozen=True)
+class _AssumedUnit:
+    resource: str = "a generator"
+    channels: int = 2
+    max_points: int = sys.maxsize
+    stairs: bool = True
+    code_error: float = 0.0
+
+
+def assumed_capacity(bench: BenchFile, algorithms: Iterable[str]) -> Capacity:
+    """Without opening the bench: two channels a unit, and an ADC like the LaunchPad's."""
+    count = len(bench.simulate.generators if bench.simulate else bench.generators)
+    text = bench.relay.text
+    adc = (text.adc_bits, text.adc_reference) if text else (ADC_BITS, ADC_REFERENCE)
+    inputs = max([INPUTS, *(wire.input for wire in bench.wires)])
+    board = BoardInfo(0, "", "", inputs, *adc, tuple(algorithms))
+    return survey(bench, [_AssumedUnit()] * count, board, None)
+
+
+def survey(
+    bench: BenchFile,
+    units: Sequence[Generator | _AssumedUnit],
+    board: BoardInfo,
+    calibration: Calibration | None,
+) -> Capacity:
+    """With no `wires` in the bench file, the channels go to the inputs in order."""
+    text = bench.relay.text
+    zeros = {signal.input: signal.zero for signal in text.signals.values()} if text else {}
+    inputs = sorted(zeros) if text else range(1, board.inputs + 1)
+    outlets = [(u, c + 1) for u, unit in enumerate(units, 1) for c in range(unit.channels)]
+    connections = bench.wires or [
+        Connection.model_construct(generator=generator, channel=channel, input=number)
+        for number, (generator, channel) in zip(inputs, outlets, strict=False)
+    ]
+    wires = []
+    for connection in connections:
+        unit = units[connection.generator - 1]
+        if connection.channel > unit.channels:
+            raise WrongBench(f"{unit.resource} has no channel {connection.channel}")
+        if connection.input not in inputs:
+            raise WrongBench(
+                f"a wire goes to input {connection.input}, which the board does not have"
+            )
+        gain, offset, lag = bench.front_end.gain, bench.front_end.offset, 0.0
+        if calibration:
+            gain, offset, lag = calibration.correct(connection, gain, offset)
+        low, high = _usable_codes(bench, gain, offset, board)
+        middle = zeros.get(connection.input) or round((low + high) / 2)
+        reach = math.floor(_HEADROOM * min(middle - low, high - middle))
+        if reach < 0.02 * 2**board.adc_bits:
+            raise WrongBench(
+                f"the safe range lets input {connection.input} reach only the codes {low:.0f} to"
+                f" {high:.0f}, too little either side of its zero at {middle:g}"
+            )
+        wires.append(
+            Wire(
+                generator=connection.generator - 1,
+                channel=connection.channel,
+                adc_input=connection.input - 1,
+                gain=gain,
+                offset=offset,
+                lag=lag,
+                stairs=unit.stairs,
+                level_error=unit.code_error,
+                middle=middle,
+                reach=reach,
+            )
+        )
+    return Capacity(tuple(wires), tuple(units[w.generator].max_points for w in wires), board)
+
+
+def _usable_codes(
+    bench: BenchFile, gain: float, offset: float, board: BoardInfo
+) -> tuple[float, float]:
+    safe = bench.relay.safe_range
+    ends = (safe.low, safe.high) if safe else (0.0, ADC_REFERENCE)
+    low, high = sorted((gain * volts + offset) / board.adc_reference for volts in ends)
+    return max(low, 0) * 2**board.adc_bits, min(high, 1) * 2**board.adc_bits

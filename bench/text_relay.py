@@ -1,0 +1,71 @@
+"""The bench file's description of a board that only prints a line of numbers at each sample."""
+
+from __future__ import annotations
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from dut import TextLayout
+from scenarios.errors import Invalid
+from scenarios.schema import Section
+from scenarios.units import Count, Flag, Hertz, Quantity, Ratio, Volts
+
+Column = Annotated[Count, Field(ge=1, le=256)]
+
+
+class PrintedSignal(Section):
+    """The board's own scaling is signal = (code - zero) * per_code. Its column holds the code, or
+    with `scaled` the signal."""
+
+    column: Column
+    input: Annotated[Count, Field(ge=1, le=64)]
+    zero: Annotated[Ratio, Field(gt=0)]
+    per_code: Quantity
+    scaled: Flag = False
+
+    @model_validator(mode="after")
+    def _has_a_scale(self) -> Self:
+        if self.per_code.value <= 0:
+            raise Invalid("this must be above 0", "per_code")
+        return self
+
+
+class TextRelay(Section):
+    """Columns count from 1. `outputs` is by the names that scenarios use, such as `oc.trip`."""
+
+    sample_rate: Annotated[Hertz, Field(gt=0)]
+    adc_bits: Annotated[Count, Field(ge=8, le=16)] = 12
+    adc_reference: Annotated[Volts, Field(gt=0)]
+    signals: Annotated[dict[str, PrintedSignal], Field(min_length=1)]
+    outputs: dict[str, Column] = Field(default_factory=dict)
+    counter: Column | None = None
+    counter_modulus: Annotated[Count, Field(ge=2)] | None = None
+
+    @model_validator(mode="after")
+    def _each_used_once(self) -> Self:
+        columns = [("signals", name, signal.column) for name, signal in self.signals.items()]
+        columns += [("outputs", name, column) for name, column in self.outputs.items()]
+        taken, inputs = {self.counter}, set()
+        for section, name, column in columns:
+            if column in taken:
+                raise Invalid(f"column {column} is given two meanings", section, name)
+            taken.add(column)
+        for name, signal in self.signals.items():
+            if signal.input in inputs:
+                raise Invalid(f"input {signal.input} is given two signals", "signals", name)
+            inputs.add(signal.input)
+        return self
+
+    def layout(self) -> TextLayout:
+        signals = self.signals.values()
+        return TextLayout(
+            self.sample_rate,
+            codes={signal.input - 1: signal.column - 1 for signal in signals},
+            outputs={name: column - 1 for name, column in self.outputs.items()},
+            counter=self.counter and self.counter - 1,
+            counter_modulus=self.counter_modulus,
+            adc_bits=self.adc_bits,
+            adc_reference=self.adc_reference,
+            scales={s.input - 1: (s.zero, s.per_code.value) for s in signals if s.scaled},
+        )
