@@ -58,6 +58,10 @@ def _guess(data: bytes) -> str:
         return data.decode("utf-8")
     lines = data[: 250 * _EVIDENCE].splitlines()
     sample = b"\n".join(line for line in lines if not line.isascii())
+    # UTF-8 with a stray or cut character would turn to nonsense throughout in a code page.
+    lenient = "".join(_NON_ASCII_RUN.findall(sample[:_EVIDENCE].decode("utf-8", errors="replace")))
+    if len(lenient) >= 4 * max(lenient.count("\ufffd"), 1):
+        return data.decode("utf-8", errors="replace")
     costs = {
         name: _cost(sample[:_EVIDENCE].decode(name, errors="replace"), run_cost)
         for name, run_cost in _CODE_PAGES.items()

@@ -28,6 +28,7 @@ from scenarios.records import (
 )
 
 _USUAL_SAMPLES_PER_CYCLE = (12, 96)
+_MOST_AS_IT_IS = 20_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -145,7 +146,7 @@ def _stretch(
 def _own_rate(stretch: Stretch, frequency: float) -> int:
     """The record's samples a cycle if that is whole, and else the nearest that a relay has."""
     own = stretch.mean_rate / frequency
-    if stretch.rate is not None and abs(own - round(own)) < 1e-9 * own:
+    if stretch.rate is not None and abs(own - round(own)) < 1e-9 * own and own <= _MOST_AS_IT_IS:
         return round(own)
     chosen = int(np.clip(4 * round(own / 4), *_USUAL_SAMPLES_PER_CYCLE))
     options.note(f"the record has {own:.6g} samples a cycle, and is resampled to {chosen}")

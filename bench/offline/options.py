@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -87,7 +88,9 @@ def refuse_overwriting(inputs: Iterable[Path], outputs: Iterable[Path | None]) -
     sources = list(inputs)
     for output in filter(None, outputs):
         try:
-            clash = output.exists() and any(map(output.samefile, sources))
+            # Resolved, since a folder on the way may not exist until the writing makes it.
+            target = Path(os.path.realpath(output))
+            clash = target.exists() and any(map(target.samefile, sources))
         except OSError as error:
             raise InputError(output, None, f"cannot write the file: {error.strerror}") from None
         if clash:

@@ -109,7 +109,7 @@ def parse_config(path: Path, text: str, first_line: int = 1) -> Config:
         revision,
         analog,
         status,
-        frequency if frequency > 0 else None,
+        frequency if 1 <= frequency <= 1000 else None,
         rates,
         samples,
         start,

@@ -59,6 +59,7 @@ def find_layout(path: Path, text: str) -> Layout:
     headings += [""] * (width - len(headings))
     units += [""] * (width - len(units))
     offset = sum(len(line) + 1 for line in lines[: data[0].index])
+    check_size(path, None, text.count("\n", offset), width - 1)
     return Layout(
         delimiter,
         _decimal_mark(path, text, offset, delimiter),

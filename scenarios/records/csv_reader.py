@@ -10,7 +10,7 @@ import numpy as np
 from scenarios.errors import InputError, quoted
 from scenarios.records.channel_units import names_time, ticks_per_second
 from scenarios.records.csv_layout import Layout, find_layout
-from scenarios.records.files import check_size, read_bytes, to_text
+from scenarios.records.files import read_bytes, to_text
 from scenarios.records.record import Channel, Record, Samples
 from scenarios.records.table import Table, TableReader
 
@@ -21,7 +21,6 @@ _GUARDED_FORMULA = re.compile(r"^'(?=[-=+@])")
 def read_csv(path: Path, encoding: str | None) -> Record:
     text = to_text(path, read_bytes(path), encoding)
     layout = find_layout(path, text)
-    check_size(path, None, text.count("\n", layout.offset), len(layout.headings) - 1)
     time_column = _time_column(path, layout)
     reader = TableReader(
         path, len(layout.headings), layout.numeric, layout.delimiter, layout.decimal

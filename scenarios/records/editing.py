@@ -28,7 +28,10 @@ def resample(record: Record, stretch: Stretch, frequency: float, samples_per_cyc
     cut = replace(_cut(record, stretch.rows), frequency=frequency, lines=None)
     if stretch.rate is not None and math.isclose(stretch.rate, rate, rel_tol=1e-9):
         return replace(cut, times=np.arange(len(cut.times)) / rate)
-    count = max(math.floor((len(cut.times) - 1) / stretch.mean_rate * rate + 1e-6) + 1, 2)
+    count = math.floor((len(cut.times) - 1) / stretch.mean_rate * rate + 1e-6) + 1
+    if count < 2:
+        reason = f"{cut.times[-1]:g} s holds only one sample at {samples_per_cycle} a cycle"
+        raise InputError(record.files[0], None, reason)
     try:
         check_size(record.files[0], None, count, len(record.channels))
     except InputError as error:

@@ -16,6 +16,7 @@ MAX_CHANNELS = 5_000
 MAX_SAMPLES = 5_000_000
 MAX_VALUES = 30_000_000
 LARGEST_VALUE = 1e30
+_MAX_LINES = 6_000_000
 
 
 def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
@@ -45,6 +46,10 @@ def opened_for_writing(path: Path, mode: str) -> Iterator[IO[Any]]:
 
 def to_text(path: Path, data: bytes, encoding: str | None) -> str:
     """The text with plain line feeds, and without the end-of-file mark of DOS."""
+    # Counted before decoding, which takes seconds for a large file in a code page.
+    lines = data.count(b"\n") or data.count(b"\r")
+    if lines > _MAX_LINES:
+        raise InputError(path, None, f"the file has {lines:,} lines; the limit is {_MAX_LINES:,}")
     try:
         text = decode_text(data, encoding)
     except ValueError as error:

@@ -15,6 +15,7 @@ from scenarios.records.record import Record
 from scenarios.records.stretch import find_gaps
 
 _GAPS_NAMED = 3
+_SHORTEST_STEP = 1e-21  # circuit simulators do go far below a picosecond
 
 
 def read_record(path: Path, encoding: str | None = None) -> Record:
@@ -44,6 +45,8 @@ def _read(files: tuple[Path, ...], encoding: str | None, _versions: object) -> R
         record = read_cff(files[0], encoding)
     else:
         record = read_csv(files[0], encoding)
+    if np.diff(record.times).min(initial=1.0) < _SHORTEST_STEP:
+        raise InputError(files[0], None, f"two samples are less than {_SHORTEST_STEP} s apart")
     for array in (record.times, *(entry.values for entry in record.channels)):
         array.flags.writeable = False
     return replace(record, warnings=(*record.warnings, *_flaws(record)))

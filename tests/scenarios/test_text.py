@@ -46,3 +46,7 @@ def test_a_named_encoding_overrides_the_guess_but_not_a_mark():
 def test_a_wrong_encoding_is_named(encoding, message):
     with pytest.raises(ValueError, match=message):
         decode_text(b"a\n\xe9\n", encoding)
+
+
+def test_a_stray_byte_spoils_only_itself():
+    assert decode_text("30° Überstrom, 5 µs ".encode() + b"\xe9") == "30° Überstrom, 5 µs \ufffd"
