@@ -79,7 +79,7 @@ def host_toolchain(sanitize: bool) -> Toolchain:
     checks = (*_SANITIZE_FLAGS, "-g", "-DRB_SANITIZE") if sanitize else ()
     return Toolchain(
         compiler=host_compiler(),
-        folders=("ports/host",),
+        folders=("ports/host", "ports/virtual"),
         compile_flags=(*PORTABLE_FLAGS, "-O1", *checks),
         link_flags=(*checks, "-lm"),
         image_name="relay.exe" if sys.platform == "win32" else "relay",

@@ -8,7 +8,7 @@
 
 static rb_reader received;
 static rb_rate rate;
-static uint32_t baud, ticks, capture_ticks;
+static uint32_t baud, ticks, capture_ticks, late_ticks;
 static uint32_t speed, cost_a_tick;
 static bool sampling, overran, trip_pin;
 
@@ -95,8 +95,9 @@ static void tick(rb_reader *request)
         codes[input] = rb_read_u16(request);
     }
     const uint32_t before = rb_port_cost();
-    rb_relay_sample(codes, overran);
+    rb_relay_sample(codes, overran || late_ticks > 0u);
     overran = speed != 0u && rb_port_cost() - before > cost_a_tick;
+    late_ticks -= late_ticks > 0u ? 1u : 0u;
     ticks++;
     /* An idle line saves up no more than its FIFO holds. */
     if (line_credit > FIFO_OCTETS * octet_time) {
@@ -117,6 +118,8 @@ void rb_virtual_board_run(uint32_t cost_a_second)
             while (sampling && request.left > 0u) {
                 tick(&request);
             }
+        } else if (kind == RB_REQUEST_OVERRUN) {
+            late_ticks = rb_read_u32(&request);
         } else {
             received = request;
             run_main_loop(false);

@@ -13,6 +13,7 @@ typedef enum {
     RB_REQUEST_NONE = 0, /* the PC has gone */
     RB_REQUEST_POWER = 'P', /* the baud rate, and the cause of the reset */
     RB_REQUEST_UART = 'U', /* octets for the board */
+    RB_REQUEST_OVERRUN = 'O', /* how many of the next ticks are to be late */
     RB_REQUEST_ADC = 'A' /* RB_RECORD_INPUTS codes for each tick */
 } rb_request;
 
