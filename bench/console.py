@@ -45,8 +45,7 @@ def show_run(run: Run, folder: Path) -> None:
     console = Console(highlight=False, soft_wrap=True)
     if run.cases:
         console.print(_table(run.cases))
-    for regression in run.regressions:
-        console.print(Text(f"regression: {printable(regression)}", _STYLES["fail"]))
+    show_differences(run.regressions, run.changes)
     if run.problem:
         print(f"bench error: {printable_lines(run.problem)}", file=sys.stderr)
     counts: Counter[str] = Counter(case.verdict for case in run.cases)
@@ -54,6 +53,8 @@ def show_run(run: Run, folder: Path) -> None:
     tally = [f"{counts[verdict]} {word}" for verdict, word in words.items() if counts[verdict]]
     if missing := len(run.planned) - len(run.cases):
         tally.append(f"{missing} not played")
+    if run.request.get("baseline"):
+        tally.append(f"{len(run.regressions) or 'no'} regressions")
     headline = "NOTHING JUDGED" if run.verdict == "skip" else run.verdict.upper()
     where = " on a virtual bench (no hardware)" if run.virtual else ""
     summary = f": {', '.join(tally)} in {run.wall_seconds:.1f} s{where}"
@@ -61,6 +62,14 @@ def show_run(run: Run, folder: Path) -> None:
     if widened := run.bench.get("limits", {}).get("firmware"):
         console.print(f"The firmware bound was widened by {widened:.3%} of full scale.")
     console.print(Text(f"Results: {printable(str(folder))}"))
+
+
+def show_differences(regressions: Sequence[str], changes: Sequence[str]) -> None:
+    console = Console(highlight=False, soft_wrap=True)
+    for change in changes:
+        console.print(Text(printable(change)))
+    for regression in regressions:
+        console.print(Text(f"regression: {printable(regression)}", _STYLES["fail"]))
 
 
 def printable_lines(text: str) -> str:

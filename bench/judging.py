@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shutil
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -40,10 +41,10 @@ def scenario_folder(run_folder: Path, scenario_hash: str) -> Path:
     return run_folder / "scenarios" / scenario_hash[:16]
 
 
-def save_scenario(case: Case, run_folder: Path) -> None:
-    folder = scenario_folder(run_folder, case.digest)
-    if not (folder / f"{case.name}.yaml").exists():
-        case.save(folder)
+def save_scenarios(cases: Iterable[Case], run_folder: Path) -> None:
+    """A copy that is there already is written again: a run cut short may have left half of it."""
+    for case in {(case.name, case.digest): case for case in cases}.values():
+        case.save(scenario_folder(run_folder, case.digest))
 
 
 def judge_case(case: Case, stand: Stand, run_folder: Path, plan: Plan | None = None) -> CaseResult:

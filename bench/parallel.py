@@ -41,10 +41,11 @@ class Workers:
     ) -> Generator[CaseResult, None, None]:
         # This process has threads, so it is not forked.
         context = multiprocessing.get_context("spawn")
+        build = stand.describe()["board"]["build_id"]
         pool = ProcessPoolExecutor(self.count, context, initializer=_follow_parent)
         try:
             for future in as_completed(
-                pool.submit(_judge, self, case.path, case.id, case.digest, plan, folder)
+                pool.submit(_judge, self, build, case.path, case.id, case.digest, plan, folder)
                 for case, plan in planned
             ):
                 yield future.result()
@@ -79,9 +80,18 @@ def _cases(bench: str, path: Path) -> dict[str, Case]:
 
 
 def _judge(
-    workers: Workers, path: Path, case_id: str, digest: str, plan: Plan | None, folder: Path
+    workers: Workers,
+    build: str,
+    path: Path,
+    case_id: str,
+    digest: str,
+    plan: Plan | None,
+    folder: Path,
 ) -> CaseResult:
     case = _cases(workers.bench, path).get(case_id)
     if case is None or case.digest != digest:
         raise OSError(f"{path} changed during the run")
-    return judge_case(case, _rig(workers), folder, plan)
+    rig = _rig(workers)
+    if rig.capacity.board.build_id != build:
+        raise OSError("the firmware's source changed during the run")
+    return judge_case(case, rig, folder, plan)

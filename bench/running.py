@@ -5,22 +5,23 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from bench.benchfile import BUILT_IN, load_bench
+from bench.benchfile import BUILT_IN, BenchFile, load_bench
 from bench.opening import open_rig
 from bench.selection import narrow, select_cases
 from bench.session import Conduct, Judge, judge_in_turn, new_run, run_cases
 from bench.stand import Stand
 from bench.stored import Replay, StoredRun
 from bench.user_algorithms import load_algorithms
-from reports import CaseResult, Run, open_run
-from reports.folder import RESULTS, create_run_folder
+from reports import CaseResult, Run, compare_runs, open_run
+from reports.folder import RESULTS, RunFolderError, create_run_folder, held, refuse_if_running
 from scenarios import Case, InputError
 
 REPLAY = "replay"
+_PATHS = ("firmware", "baseline", "failed")
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Request:
     bench: str = "virtual"
     firmware: Path | None = None
     baseline: Path | None = None
+    failed: Path | None = None
 
     def to_json(self) -> dict[str, Any]:
         """Paths are made absolute; the name of a shipped scenario or bench stays as it is."""
@@ -41,16 +43,15 @@ class Request:
             "tags": list(self.tags),
             "text": self.text,
             "bench": self.bench if self.bench in (*BUILT_IN, REPLAY) else _absolute(self.bench),
-            "firmware": self.firmware and _absolute(self.firmware),
-            "baseline": self.baseline and _absolute(self.baseline),
+            **{key: getattr(self, key) and _absolute(getattr(self, key)) for key in _PATHS},
         }
 
     @classmethod
     def of(cls, run: Run, folder: Path) -> Request:
-        if not run.request:
+        if "targets" not in run.request:
             raise InputError(folder, None, "this run was not made by `relaybench run`")
-        stored = dict(run.request)
-        stored.update({key: Path(stored[key]) for key in ("firmware", "baseline") if stored[key]})
+        stored = {key.name: run.request[key.name] for key in fields(cls) if key.name in run.request}
+        stored.update({key: Path(stored[key]) for key in _PATHS if stored.get(key)})
         return cls(**stored)
 
 
@@ -79,51 +80,93 @@ class Job:
         folder = self.folder or create_run_folder(out)
         conduct = Conduct(fail_fast, time_limit, self.judge, on_result, self._compare)
         try:
-            run = run_cases(self.cases, self.opening, folder, self.run, conduct)
+            with held(folder):
+                if self.folder is None and (folder / RESULTS).exists():
+                    raise RunFolderError(f"{folder}: another run has just taken this folder")
+                run = run_cases(self.cases, self.opening, folder, self.run, conduct)
         finally:
             with contextlib.suppress(OSError):
                 folder.rmdir()  # still empty if the input was refused
         return run, folder
 
     def _compare(self, run: Run) -> None:
-        pass
+        if self.baseline is not None:
+            hold_against(self.baseline, run)
 
 
-def prepare(request: Request, seed: int = 0, jobs: int = 1, failed_in: Path | None = None) -> Job:
-    """With `failed_in`, only the cases that failed in that run, or met a bench error there."""
-    baseline = open_run(request.baseline) if request.baseline else None
-    if failed_in and not request.targets:
-        earlier = Request.of(open_run(failed_in), failed_in)
-        request = replace(request, targets=earlier.targets, tags=request.tags or earlier.tags)
-    job = _replay_job(request, seed) if request.bench == REPLAY else _bench_job(request, seed, jobs)
-    if failed_in:
-        failed = {
-            case.id for case in open_run(failed_in).cases if case.verdict in ("fail", "error")
-        }
-        job.cases = [case for case in job.cases if case.id in failed]
-        if not job.cases:
-            raise InputError(failed_in, None, "none of the chosen cases failed in this run")
+def open_baseline(folder: Path) -> Run:
+    baseline = open_run(folder)
+    if not any(case.verdict in ("pass", "fail") for case in baseline.cases):
+        raise InputError(folder, None, "cannot be a baseline: no case was judged in this run")
+    return baseline
+
+
+def hold_against(baseline: Run, run: Run) -> None:
+    """Fills in the regressions and changes of a run that is about to be finished."""
+    order = {name: place for place, name in enumerate(run.planned)}
+    cases = sorted(run.cases, key=lambda case: order.get(case.id, len(order)))
+    comparison = compare_runs(baseline, replace(run, cases=cases, finished=True, problem=""))
+    run.regressions = [str(finding) for finding in comparison.regressions]
+    run.changes = [str(finding) for finding in comparison.changes]
+
+
+def prepare(request: Request, seed: int = 0, jobs: int = 1) -> Job:
+    job = _job(request, seed, jobs)
+    if request.failed:
+        job.cases = _failed_cases(job.cases, request, request.failed)
         job.run.planned = [case.id for case in job.cases]
+    return job
+
+
+def _job(request: Request, seed: int, jobs: int) -> Job:
+    baseline = open_baseline(request.baseline) if request.baseline else None
+    job = _replay_job(request) if request.bench == REPLAY else _bench_job(request, seed, jobs)
     job.run.request, job.baseline = request.to_json(), baseline
     return job
 
 
+def _failed_cases(cases: Sequence[Case], request: Request, folder: Path) -> list[Case]:
+    """Those that failed in that run, or met a bench error there."""
+    earlier = open_run(folder)
+    failed = {result.id: result for result in earlier.cases if result.verdict in ("fail", "error")}
+    chosen = [case for case in cases if case.id in failed]
+    scenarios = {case.name for case in cases}
+    everything = request.to_json()["targets"] == earlier.request.get("targets")
+    for name in sorted(failed.keys() - {case.id for case in chosen}):
+        if not (request.tags or request.text) and (
+            everything or failed[name].scenario in scenarios
+        ):
+            raise InputError(folder, None, f"{name} failed in this run, and no longer exists")
+    if not chosen:
+        raise InputError(folder, None, "none of the chosen cases failed in this run")
+    return chosen
+
+
 def prepare_resume(folder: Path, jobs: int = 1) -> Job:
     """Passed and failed cases stand. Those that were not judged are played now."""
+    folder = folder.parent if folder.name == RESULTS else folder
+    refuse_if_running(folder)
     run = open_run(folder)
-    job = prepare(Request.of(run, folder), run.seed, jobs)
+    job = _job(Request.of(run, folder), run.seed, jobs)
     cases = {case.id: case for case in job.cases}
-    run.cases = [
-        result for result in run.cases if result.verdict in ("pass", "fail") or _is_final(result)
-    ]
     changed = [name for name in run.planned if name not in cases]
     changed += [r.id for r in run.cases if r.id in cases and r.scenario_hash != cases[r.id].digest]
     if changed:
         raise InputError(folder, None, f"cannot be resumed: the scenario of {changed[0]} changed")
+    if run.software.get("relaybench") != job.run.software.get("relaybench"):
+        raise InputError(folder, None, "cannot be resumed: another relaybench version began it")
+    if (
+        run.bench.get("tolerances") != job.run.bench.get("tolerances")
+        and run.request["bench"] != REPLAY
+    ):
+        raise InputError(folder, None, "cannot be resumed: the simulated bench changed since")
+    run.cases = [
+        result for result in run.cases if result.verdict in ("pass", "fail") or _is_final(result)
+    ]
     judged = {result.id for result in run.cases}
-    run.finished, run.problem, run.regressions = False, "", []
+    run.finished, run.problem, run.regressions, run.changes = False, job.run.problem, [], []
     waiting = [cases[name] for name in run.planned if name not in judged]
-    return replace(job, cases=waiting, run=run, folder=folder if folder.is_dir() else folder.parent)
+    return replace(job, cases=waiting, run=run, folder=folder)
 
 
 def _is_final(result: CaseResult) -> bool:
@@ -141,15 +184,28 @@ def prepare_rescore(folder: Path, bench_name: str | None) -> Job:
     run = new_run(cases, source.run.seed)
     run.planned = source.run.planned
     run.operator, run.serial_number = source.run.operator, source.run.serial_number
-    if source.run.problem or not source.run.finished:
-        run.problem = f"the stored run was cut short: {source.run.problem or 'it never finished'}"
+    # The captures are the same, and so is how they differ from a baseline's.
+    run.regressions, run.changes = source.run.regressions, source.run.changes
+    run.problem = _cut_short(source.run)
     return Job(cases, contextlib.nullcontext(source), run)
+
+
+def _cut_short(stored: Run) -> str:
+    if stored.finished and not stored.problem:
+        return ""
+    return f"the stored run was cut short: {stored.problem or 'it never finished'}"
+
+
+def drawn_from(bench: BenchFile) -> dict[str, Any]:
+    """For `Run.bench`: how far the front end of a simulated bench varies with the seed."""
+    return {"tolerances": bench.simulate.tolerances.model_dump()} if bench.simulate else {}
 
 
 def _bench_job(request: Request, seed: int, jobs: int) -> Job:
     bench = load_bench(request.bench)
     cases = select_cases(request.targets, request.tags, request.text, load_algorithms(bench))
     job = Job(cases, open_rig(bench, seed, request.firmware), new_run(cases, seed))
+    job.run.bench = drawn_from(bench)
     if jobs > 1 and bench.simulate is None:
         reason = "--jobs starts virtual benches; real ones work side by side through pytest-xdist"
         raise InputError(request.bench, None, reason)
@@ -160,7 +216,7 @@ def _bench_job(request: Request, seed: int, jobs: int) -> Job:
     return job
 
 
-def _replay_job(request: Request, seed: int) -> Job:
+def _replay_job(request: Request) -> Job:
     """The codes come from the run folder among the targets, or else from the baseline."""
     runs = [Path(name) for name in request.targets if (Path(name) / RESULTS).is_file()]
     scenarios = [name for name in request.targets if Path(name) not in runs]
@@ -173,4 +229,6 @@ def _replay_job(request: Request, seed: int) -> Job:
         cases = select_cases(scenarios, request.tags, request.text, algorithms)
     else:
         cases = narrow(source.cases(algorithms), request.tags, request.text, [str(folder)])
-    return Job(cases, Replay(source).opened(request.firmware), new_run(cases, seed))
+    run = new_run(cases, source.run.seed)
+    run.problem = _cut_short(source.run)
+    return Job(cases, Replay(source).opened(request.firmware), run)

@@ -5,21 +5,22 @@ from __future__ import annotations
 import contextlib
 import platform
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from datetime import datetime
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from bench.failures import BENCH_FAULTS, explain
-from bench.judging import judge_case, save_scenario, unplayed
+from bench.judging import judge_case, save_scenarios, unplayed
 from bench.plan import Plan
 from bench.planning import DoesNotFit
 from bench.stand import Stand
 from dut import BoardError
-from reports.folder import RunWriter
-from reports.results import CaseResult, Run
+from reports.folder import RESULTS, RunWriter
+from reports.results import CaseResult, Run, worst
 from scenarios import Case, InputError
 
 Planned = Sequence[tuple[Case, Plan | None]]
@@ -64,18 +65,22 @@ def run_cases(
 ) -> Run:
     """Adds the cases to `run`. A fault of the bench or an interruption ends up in `run.problem`.
 
-    Raises InputError, before anything is played or written, for a case that cannot be planned.
+    Raises InputError, before anything is played, for a case that cannot be planned.
     """
     conduct = conduct or Conduct()
     began = time.monotonic() - run.wall_seconds
     writer = None
+    resumed = (folder / RESULTS).exists()
     try:
+        # A new run is on record even while it waits for its bench. A resumed one may be refused.
+        writer = None if resumed else RunWriter(folder, run)
         with opening as stand:
             _describe(run, stand, folder)
             plans = {case.id: plan_or_reason(case, stand) for case in cases}
-            writer = RunWriter(folder, run)
-            for case in cases:
-                save_scenario(case, folder)
+            writer = writer or RunWriter(folder, run)
+            writer.write()
+            saved = {(result.scenario, result.scenario_hash) for result in run.cases}
+            save_scenarios((c for c in cases if (c.name, c.digest) not in saved), folder)
             with contextlib.closing(_results(cases, plans, stand, writer, conduct)) as results:
                 for result in results:
                     run.wall_seconds = time.monotonic() - began
@@ -83,13 +88,22 @@ def run_cases(
                     conduct.on_result(result)
     except (*BENCH_FAULTS, KeyboardInterrupt) as error:
         run.problem = explain(error)
+    except InputError:
+        if writer and not resumed and not run.cases:
+            writer.discard()
+        raise
     conduct.conclude(run)
     run.wall_seconds = time.monotonic() - began
+    close_run(run, folder, writer)
+    return run
+
+
+def close_run(run: Run, folder: Path, writer: RunWriter | None) -> None:
+    run.folder = folder
     try:
         (writer or RunWriter(folder, run)).finish()
     except OSError as error:
         run.problem = run.problem or explain(error)
-    return run
 
 
 def plan_or_reason(case: Case, stand: Stand) -> Plan | str | None:
@@ -106,20 +120,21 @@ def plan_or_reason(case: Case, stand: Stand) -> Plan | str | None:
     return None
 
 
+def difference(one: Mapping[str, Any], other: Mapping[str, Any]) -> str:
+    """What sets two benches so far apart that one verdict cannot cover both, if anything."""
+    if one["board"]["build_id"] != other["board"]["build_id"]:
+        return "firmware"
+    return "limits" if one["limits"] != other["limits"] else ""
+
+
 def _describe(run: Run, stand: Stand, folder: Path) -> None:
-    """One verdict must not cover two firmware builds, or two sets of limits."""
     now = stand.describe()
     if run.cases:
-        before = run.bench
-        for what, old, new in (
-            ("firmware", before["board"]["build_id"], now["board"]["build_id"]),
-            ("kind of bench", run.virtual, stand.virtual),
-            ("limits", before["limits"], now["limits"]),
-            ("calibration", before["calibration"], now["calibration"]),
-        ):
-            if old != new:
-                raise InputError(folder, None, f"cannot be resumed: the {what} changed since")
-    run.virtual, run.bench = stand.virtual, now
+        changed = [key for key in ("calibration", "front_end") if run.bench[key] != now[key]]
+        changed += ["kind of bench"] if run.virtual != stand.virtual else []
+        if what := difference(run.bench, now) or " and ".join(changed).replace("_", " "):
+            raise InputError(folder, None, f"cannot be resumed: the {what} changed since")
+    run.virtual, run.bench = stand.virtual, run.bench | now
 
 
 def _results(
@@ -151,5 +166,8 @@ def _results(
                 stop = "the run reached its time limit"
             if stop:
                 break
+    if waiting and worst(result.verdict for result in writer.run.cases) in ("pass", "skip"):
+        # A failure stands whatever was left out, but a pass would vouch for cases never played.
+        writer.run.problem = f"{stop} with {len(waiting)} cases to go; --resume plays them"
     for case in waiting.values():
         yield unplayed(case, f"not played: {stop}")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 from pathlib import Path
 
 
@@ -57,3 +58,20 @@ def whole_number(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of 0 or more")
     return int(text)
+
+
+def duration(text: str) -> float:
+    """Seconds, from a time such as '90 min', '8 h' or '30 d'."""
+    from scenarios.units import parse_quantity
+
+    number = text.strip().rstrip("adhorsuy")
+    long_units = {"h": 3600, "hour": 3600, "hours": 3600, "d": 86400, "day": 86400, "days": 86400}
+    scale = long_units.get(text.strip()[len(number) :])
+    try:
+        seconds = scale * parse_quantity(number, "") if scale else parse_quantity(text, "s")
+    except ValueError:
+        reason = f"'{text}' is not a time, such as 45 s, 90 min, 8 h or 30 d"
+        raise argparse.ArgumentTypeError(reason) from None
+    if not 0 < seconds < math.inf:
+        raise argparse.ArgumentTypeError("must be above zero")
+    return seconds

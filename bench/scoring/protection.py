@@ -77,11 +77,21 @@ def score_expectation(expectation: Expectation, board: Timeline, reference: Time
         if not finite.all():
             time = float(board.times[window][finite.argmin()])
             return replace(blank, time=time, message="the board gave no finite number")
-    judge = _JUDGES[expectation.kind]
+    check = _judge(_Trial(expectation, board, window, blank))
+    return replace(check, reference=measure(expectation, reference))
+
+
+def measure(expectation: Expectation, timeline: Timeline) -> float | None:
+    """The value that the expectation's check would have."""
+    window = timeline.window(expectation.start, expectation.end)
+    if window.start == window.stop:
+        return None
+    return _judge(_Trial(expectation, timeline, window, Check("protection", "", "fail"))).value
+
+
+def _judge(trial: _Trial) -> Check:
     with np.errstate(invalid="ignore", divide="ignore"):
-        check = judge(_Trial(expectation, board, window, blank))
-        ideal = judge(_Trial(expectation, reference, window, blank))
-    return replace(check, reference=ideal.value)
+        return _JUDGES[trial.expectation.kind](trial)
 
 
 @dataclass(frozen=True)
@@ -128,9 +138,9 @@ class _Trial:
         unit: str,
         time: float | None,
         margin: float | None = None,
-        uncertainty: float | None = None,
+        step: float | None = None,
     ) -> Check:
-        """An empty `fault` is a pass."""
+        """An empty `fault` is a pass. An event falls anywhere within `step` of its value."""
         return replace(
             self.blank,
             verdict="fail" if fault else "pass",
@@ -140,16 +150,18 @@ class _Trial:
             unit=unit,
             time=None if time is None else float(time),
             margin=None if margin is None else float(margin),
-            uncertainty=uncertainty,
+            uncertainty=None if step is None else step / 12**0.5,
+            resolution=step,
         )
 
     def worst_of(self, error: Samples, allowed: Samples, unit: str, what: str) -> Check:
         used = np.where((error == 0) & (allowed == 0), 0, error / allowed)
         worst = int(np.nan_to_num(used, nan=np.inf).argmax())
         fault = "" if used[worst] <= 1 else f"{what} {quantity(float(error[worst]), unit)}"
-        return self.verdict(
+        check = self.verdict(
             fault, error[worst], allowed[worst], unit, self.times[worst], 1 - used[worst]
         )
+        return replace(check, resolution=float(abs(used[worst]) * np.ptp(allowed)) or None)
 
 
 def _near(trial: _Trial) -> Check:
@@ -194,9 +206,10 @@ def _one_side(trial: _Trial) -> Check:
     )
     scale = max(abs(target[worst]), abs(values[worst]))
     margin = clearance[worst] / scale if scale else 0
-    return trial.verdict(
+    check = trial.verdict(
         fault, values[worst], target[worst], trial.unit, trial.times[worst], margin
     )
+    return replace(check, resolution=float(np.ptp(target)) or None)
 
 
 def _stays(trial: _Trial) -> Check:
@@ -231,9 +244,8 @@ def _timed(trial: _Trial, time: float, earliest: float, latest: float, what: str
     margin = (latest - time) / (latest - earliest) if latest > earliest else None
     if early:
         margin = (time - earliest) / max(latest - earliest, trial.period)
-    # An event falls anywhere between two samples.
-    uncertainty = trial.period / 12**0.5
-    return trial.verdict(fault, time, earliest if early else latest, "s", time, margin, uncertainty)
+    limit = earliest if early else latest
+    return trial.verdict(fault, time, limit, "s", time, margin, trial.period)
 
 
 def _limits(expectation: Expectation) -> tuple[float, float]:
@@ -272,9 +284,10 @@ def _level_at_edge(trial: _Trial) -> Check:
     error, allowed = float(level[0] - target[0]), float(trial.allowance(target)[0])
     fault = "" if abs(error) <= allowed else f"it operates at {quantity(float(level[0]), unit)}"
     limit = target[0] + np.copysign(allowed, error)
-    return trial.verdict(
-        fault, level[0], limit, unit, time[0], 1 - abs(error) / allowed if allowed else None
-    )
+    margin = 1 - abs(error) / allowed if allowed else None
+    around = timeline.true_value(expectation.at, timeline.times[max(edge - 1, 0) : edge + 2])
+    step = float(np.abs(np.diff(around)).max())
+    return trial.verdict(fault, level[0], limit, unit, time[0], margin, step)
 
 
 _JUDGES: Mapping[str, Callable[[_Trial], Check]] = {

@@ -1,0 +1,48 @@
+"""What each expectation measures with no bench at all: the reference on the intended waveform.
+
+It is the same for every seed and every board, so a change in it between two runs is a change of a
+setting, of the source or of the reference, seen free of noise.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from bench.scoring.protection import Timeline, measure
+from bench.waveform import Waveform
+from reference import Trace
+from reports.results import Check
+from scenarios import Case
+
+# Where the samples fall between whole periods. It keeps them off the steps of any scenario.
+_PHASE = (5**0.5 - 1) / 2
+
+
+def with_nominal(checks: Sequence[Check], case: Case, waveform: Waveform) -> list[Check]:
+    measured = {check.expectation for check in checks if check.reference is not None}
+    expectations = [e for e in case.expectations if e.kind != "stays" and e.text in measured]
+    if not expectations:
+        return list(checks)
+    timeline = _timeline(case, waveform)
+    nominal = {e.text: measure(e, timeline) for e in expectations}
+    return [
+        replace(check, nominal=nominal[check.expectation])
+        if check.expectation in nominal
+        else check
+        for check in checks
+    ]
+
+
+def _timeline(case: Case, waveform: Waveform) -> Timeline:
+    rate = case.chain.sampling.rate
+    elapsed = (np.arange(int((case.duration - waveform.start) * rate) + 2) + _PHASE) / rate
+    points = np.arange(waveform.codes.shape[1]) / waveform.rate
+    inputs = {
+        channel.signal: Trace.exact(np.interp(elapsed, points, codes) * channel.units_per_code)
+        for channel, codes in zip(waveform.channels, waveform.codes, strict=True)
+    }
+    outputs = {name: trace.value for name, trace in case.chain.evaluate(inputs).items()}
+    return Timeline(case, waveform.start + elapsed, 1 / waveform.rate, outputs)
