@@ -29,6 +29,7 @@ from scenarios.records import (
 
 _USUAL_SAMPLES_PER_CYCLE = (12, 96)
 _MOST_AS_IT_IS = 20_000
+_SLOW_ABOVE = 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -147,6 +148,8 @@ def _own_rate(stretch: Stretch, frequency: float) -> int:
     """The record's samples a cycle if that is whole, and else the nearest that a relay has."""
     own = stretch.mean_rate / frequency
     if stretch.rate is not None and abs(own - round(own)) < 1e-9 * own and own <= _MOST_AS_IT_IS:
+        if own > _SLOW_ABOVE:
+            options.note(f"{own:.0f} samples a cycle can be slow; --samples-per-cycle takes fewer")
         return round(own)
     chosen = int(np.clip(4 * round(own / 4), *_USUAL_SAMPLES_PER_CYCLE))
     options.note(f"the record has {own:.6g} samples a cycle, and is resampled to {chosen}")
