@@ -96,6 +96,8 @@ class Rig:
                     capture = self._attempt(shot)
                 except (LinkLost, InstrumentLost) as error:
                     log.retries.append(str(error))
+                    if isinstance(error, InstrumentLost):
+                        self._await_generators()
                     continue
                 if not _is_link_trouble(capture.link):
                     return capture
@@ -141,6 +143,16 @@ class Rig:
             self._drop_board()
         with contextlib.suppress(InstrumentError):  # closing tries again, and reports it
             self._generators.off()
+
+    def _await_generators(self) -> None:
+        """Gives a unit that was switched off, or unplugged, until the timeout to come back."""
+        assert self._generators is not None
+        deadline = time.monotonic() + self.bench.timeout
+        while time.monotonic() < deadline:
+            with contextlib.suppress(InstrumentError):
+                self._generators.off()
+                break
+            time.sleep(_RECONNECT_PAUSE)
 
     def _drop_board(self) -> None:
         board, self._board = self._board, None

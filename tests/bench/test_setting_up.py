@@ -124,7 +124,7 @@ def test_doctor_names_a_wrong_baud_rate_and_a_busy_port():
     with virtual_bench(simulate={"generators": ["keysight"], "realtime": True}) as virtual:
         assert "answers at 1000000" in faults_of(with_relay(virtual.bench, baud=115200))["board"]
         with serial.Serial(virtual.bench.relay.port, exclusive=True):
-            assert "in use" in faults_of(virtual.bench)["board"]
+            assert "busy" in faults_of(virtual.bench)["board"]
 
 
 def test_doctor_suggests_the_baud_rate_for_a_board_that_only_garbles():

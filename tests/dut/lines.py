@@ -9,7 +9,7 @@ from dut.endpoints import PtyEndpoint, TcpEndpoint
 
 class FarEnd:
     def __init__(self, pty):
-        self.endpoint = PtyEndpoint() if pty else TcpEndpoint()
+        self.endpoint = PtyEndpoint(115200) if pty else TcpEndpoint()
         self.port = self.endpoint.name
         self.write = self.endpoint.write
         self.stopped = threading.Event()

@@ -1,0 +1,193 @@
+"""Seeded runs with one injected fault each, and what must hold whatever the fault.
+
+python -m benchmarks.fault_soak [RUNS]
+"""
+
+import itertools
+import math
+import random
+import sys
+import tempfile
+import threading
+import time
+from collections import Counter
+from pathlib import Path
+
+from bench.benchfile import BenchFile
+from bench.rig import Rig
+from bench.session import new_run, run_cases
+from bench.virtual.server import VirtualBench
+from reports import open_run
+from scenarios import load_cases
+
+FAMILIES = ["keysight", "rigol", "siglent", "tektronix"]
+LONGEST_RUN_SECONDS = 120
+# The relay must trip at 6 A and at 9 A. At 2 A it rightly does not, so that case must never pass.
+SCENARIO = """
+frequency: 50 Hz
+source:
+  model: states
+  states:
+    - {duration: 40 ms, ia: {rms: 1 A}, ib: {rms: 1 A, angle: -120}, ic: {rms: 1 A, angle: 120}}
+    - {duration: 60 ms, ia: {rms: 6 A}, ib: {rms: 1 A, angle: -120}, ic: {rms: 1 A, angle: 120}}
+relay:
+  samples_per_cycle: 32
+  blocks:
+    phasor: {algorithm: fourier_full, x: ia + ib + ic}
+    oc: {algorithm: overcurrent, x: phasor.rms, pickup: 3 A}
+expect:
+  - {output: oc.trip, rises: {after: 40 ms, before: 62 ms}}
+sweep:
+  source.states.1.ia.rms: [6 A, 2 A, 9 A]
+"""
+MUST_FAIL = "soak[rms=2]"
+COMMANDS = [
+    "",
+    "DATA|WVDT",
+    "VOLT|BSWV",
+    "BURS|BTWV",
+    "OUTP",
+    r"\*TRG|TRIG",
+    r"\?",
+    "SRAT|FREQ",
+    "FUNC|ARWV",
+]
+
+
+def generator_fault(kind):
+    def inject(virtual, draw):
+        faults, on = virtual.rack.faults(draw.randrange(2)), draw.choice(COMMANDS)
+        {
+            "drops the connection": lambda: faults.drop_connection(on),
+            "goes silent": lambda: faults.go_silent(on),
+            "hangs": lambda: faults.stop_reading(on),
+            "answers late": lambda: faults.delay_reply(draw.uniform(0.1, 0.8)),
+            "queues an error": lambda: faults.queue_error(on=on),
+            "ignores a command once": lambda: faults.ignore_command(on),
+            "always ignores a command": lambda: faults.ignore_command(on or "LOAD|IMP", math.inf),
+            "misses a trigger": faults.miss_trigger,
+            "loses power": lambda: faults.power_off(on),
+            "was left in a bad state": lambda: faults.leave_state(on=False),
+        }[kind]()
+
+    return inject
+
+
+def link_fault(spoil, for_good=False):
+    def inject(virtual, draw):
+        count, target = itertools.count(), draw.randrange(45)
+
+        def tamper(frame):
+            number = next(count)
+            hit = number >= target if for_good else number == target
+            return spoil(frame, draw.randrange(len(frame)), draw) if hit else frame
+
+        virtual.tamper = tamper
+
+    return inject
+
+
+def board_fault(act):
+    """Strikes from another thread, since the board is busy while it sends."""
+
+    def inject(virtual, draw):
+        def strike(frame, place, draw):
+            threading.Thread(target=act, args=[virtual.board]).start()
+            time.sleep(0.002)
+            return frame
+
+        link_fault(strike)(virtual, draw)
+
+    return inject
+
+
+def flip(frame, place, draw):
+    return frame[:place] + bytes([frame[place] ^ 1 << draw.randrange(8)]) + frame[place + 1 :]
+
+
+FAULTS = {
+    **{
+        f"generator {kind}": generator_fault(kind)
+        for kind in (
+            "drops the connection",
+            "goes silent",
+            "hangs",
+            "answers late",
+            "queues an error",
+            "ignores a command once",
+            "always ignores a command",
+            "misses a trigger",
+            "loses power",
+            "was left in a bad state",
+        )
+    },
+    "link flips a bit": link_fault(flip),
+    "link loses bytes": link_fault(lambda frame, place, draw: frame[:place]),
+    "link loses a frame": link_fault(lambda frame, place, draw: b""),
+    "link doubles a frame": link_fault(lambda frame, place, draw: frame * 2),
+    "link adds noise": link_fault(
+        lambda f, place, draw: f[:place] + draw.randbytes(40) + f[place:]
+    ),
+    "link stays bad": link_fault(flip, for_good=True),
+    "link goes dead": link_fault(lambda frame, place, draw: b"", for_good=True),
+    "board restarts": board_fault(lambda board: board.reset()),
+    "board misses a deadline": board_fault(lambda board: board.overrun(1)),
+    "board is unplugged": board_fault(lambda board: board.close()),
+}
+
+
+def soak_once(seed, folder):
+    """The fault, the run's verdict, and every promise that was broken."""
+    draw = random.Random(seed)
+    name = list(FAULTS)[seed % len(FAULTS)]
+    scenario = folder / "soak.yaml"
+    scenario.write_text(SCENARIO)
+    cases = load_cases(scenario)
+    out = folder / f"run-{seed}"
+    out.mkdir()
+    simulate = {"generators": draw.choices(FAMILIES, k=2)}
+    bench = BenchFile.model_validate({"simulate": simulate, "timeout": 0.5})
+    began = time.monotonic()
+    with VirtualBench(bench, seed) as virtual:
+        FAULTS[name](virtual, draw)
+        run = run_cases(cases, Rig(virtual.bench), out, new_run(cases, seed))
+        left_on = {unit for unit, _ in virtual.rack.outputs()}
+        # A unit that hangs, or ignores the order to switch off, is out of reach: that must be said.
+        excused = "MAY STILL BE ON" in run.problem and ("hangs" in name or "ignores" in name)
+        harmed = virtual.overvoltages
+    passed = {case.id for case in run.cases if case.verdict == "pass"}
+    broken = {
+        "hang": time.monotonic() - began > LONGEST_RUN_SECONDS,
+        "wrong pass": MUST_FAIL in passed or run.verdict == "pass",
+        "firmware blamed": any(case.layer_verdict("firmware") == "fail" for case in run.cases),
+        "protection blamed": any(
+            case.layer_verdict("protection") == "fail" for case in run.cases if case.id != MUST_FAIL
+        ),
+        "output left on": left_on and not excused,
+        "overvoltage": harmed,
+        "case lost": [c.id for c in open_run(out).cases] != [c.id for c in run.cases]
+        or (len(run.cases) < len(cases) and not run.problem),
+        "bad link not an error": ("stays bad" in name or name[-4:] == "dead")
+        and run.verdict != "error",
+    }
+    outcome = "recovered" if len(passed) == len(cases) - 1 and not run.problem else run.verdict
+    return name, outcome, [promise for promise, is_broken in broken.items() if is_broken]
+
+
+def main(runs):
+    outcomes, broken_runs = Counter(), 0
+    for seed in range(runs):
+        with tempfile.TemporaryDirectory() as folder:
+            name, outcome, broken = soak_once(seed, Path(folder))
+        outcomes[name, outcome] += 1
+        if broken:
+            broken_runs += 1
+            print(f"seed {seed}, {name}: {', '.join(broken)}", flush=True)
+    for name in FAULTS:
+        print(f"{name:38}", ", ".join(f"{n} {o}" for (f, o), n in outcomes.items() if f == name))
+    print(f"{broken_runs} of {runs} runs broke a promise")
+    return broken_runs
+
+
+if __name__ == "__main__":
+    sys.exit(bool(main(int(sys.argv[1]) if sys.argv[1:] else 300)))
