@@ -6,18 +6,31 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-_FILE = "plots.npz"
+# A line of JSON, then each plot's two curves. An .npz would take ten times as long to open.
+PLOTS = "plots.bin"
+_NUMBER = np.dtype("<f8")
+
+
+class Zone(NamedTuple):
+    """Where an expectation wants an output, from `start` to `end`. `low` and `high` are limits at
+    evenly spaced times over that window; one value is a constant, and none is no limit."""
+
+    expectation: str
+    start: float
+    end: float
+    low: Sequence[float] = ()
+    high: Sequence[float] = ()
 
 
 @dataclass(frozen=True)
 class Plot:
-    """Against scenario time: a signal as captured and as intended, or an output as the board gave
-    it and as the reference does. `labels` names the values of a decision."""
+    """Against evenly spaced scenario times: a signal as captured and as intended, or an output as
+    the board gave it and as the reference does. `labels` names the values of a decision."""
 
     kind: Literal["signal", "output"]
     name: str
@@ -26,24 +39,31 @@ class Plot:
     actual: NDArray[np.float64]
     expected: NDArray[np.float64]
     labels: tuple[str, ...] = ()
+    zones: tuple[Zone, ...] = ()
 
 
 def save_plots(case_folder: Path, plots: Sequence[Plot]) -> None:
+    plots = [plot for plot in plots if len(plot.times)]
     if not plots:
         return
-    index = [[plot.kind, plot.name, plot.unit, plot.labels, len(plot.times)] for plot in plots]
-    curves = np.hstack([(plot.times, plot.actual, plot.expected) for plot in plots])
-    np.savez(case_folder / _FILE, index=json.dumps(index), curves=curves.astype(np.float32))
+    index = [
+        [p.kind, p.name, p.unit, p.labels, p.zones, p.times[0], p.times[-1], len(p.times)]
+        for p in plots
+    ]
+    curves = np.concatenate([curve for p in plots for curve in (p.actual, p.expected)])
+    heading = json.dumps(index, default=float).encode()
+    (case_folder / PLOTS).write_bytes(heading + b"\n" + curves.astype(_NUMBER).tobytes())
 
 
 def load_plots(case_folder: Path) -> list[Plot]:
-    if not (case_folder / _FILE).exists():
-        return []
-    with np.load(case_folder / _FILE) as stored:
-        index, curves = json.loads(str(stored["index"])), stored["curves"].astype(np.float64)
+    """Raises OSError if there are none, and ValueError if they are damaged."""
+    heading, _, body = (case_folder / PLOTS).read_bytes().partition(b"\n")
+    curves = np.frombuffer(body, _NUMBER)
     plots, start = [], 0
-    for kind, name, unit, labels, length in index:
-        times, actual, expected = curves[:, start : start + length]
-        plots.append(Plot(kind, name, unit, times, actual, expected, tuple(labels)))
-        start += length
+    for kind, name, unit, labels, zones, first, last, count in json.loads(heading):
+        actual, expected = curves[start : start + 2 * count].reshape(2, count)
+        times = first + (last - first) / max(count - 1, 1) * np.arange(count, dtype=np.float64)
+        wanted = tuple(Zone(*zone) for zone in zones)
+        plots.append(Plot(kind, name, unit, times, actual, expected, tuple(labels), wanted))
+        start += 2 * count
     return plots
