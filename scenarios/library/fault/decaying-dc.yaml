@@ -17,7 +17,6 @@ relay:
   blocks:
     plain: {algorithm: fourier_full, x: ia}
     compensated: {algorithm: fourier_dc_compensated, x: ia}
-    fitted: {algorithm: least_squares, x: ia}
     plain_high_set: {algorithm: overcurrent, x: plain.rms, pickup: 10.4 A}
     high_set: {algorithm: overcurrent, x: compensated.rms, pickup: 10.4 A, delay: 5 ms}
 

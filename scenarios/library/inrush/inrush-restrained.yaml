@@ -1,24 +1,19 @@
 description: >
   Energising a transformer picks the differential up, and both the second harmonic and the dead
-  angle restrain it. The first cycle has a gap of 141 degrees and 25 % of second harmonic.
+  angle restrain it. Without restraint it trips. The first cycle has 25 % of second harmonic.
 tags: [inrush]
-frequency: 50 Hz
+include: [_restraints.yaml, _gap-holds.yaml]
 
 source: {model: inrush, duration: 200 ms, at: 20 ms}
 
 relay:
-  samples_per_cycle: 64
   blocks:
-    gap: {algorithm: dead_angle, x: i1}
-    by_harmonic: {algorithm: transformer_differential, i1: i1, pickup: 0.3 A}
-    by_gap: {algorithm: transformer_differential, i1: i1, pickup: 0.3 A, restraint: dead_angle}
+    bare: {algorithm: transformer_differential, i1: i1, pickup: 0.3 A, restraint: none}
 
 expect:
-  - {output: gap.angle, above: 100 deg, from: 42 ms}
-  - {output: by_harmonic.inrush, rises: {after: 20 ms, before: 40 ms}}
+  - {output: by_harmonic.second_harmonic, near: 0.25, within: 0.02, from: 40 ms, to: 42 ms}
   - {output: by_harmonic.trip, stays: false}
-  - {output: by_gap.inrush, rises: {after: 20 ms, before: 40 ms}}
-  - {output: by_gap.trip, stays: false}
+  - {output: bare.trip, rises: {after: 20 ms, before: 40 ms}}
 
 sweep:
   closing:
