@@ -183,7 +183,7 @@ def _left_out_on_purpose(case: CaseResult, baseline: Run, run: Run) -> bool:
     """A list of files that is merely shorter is not on purpose: a shell pattern gives one too,
     when a file has been deleted."""
     was, now = baseline.request, run.request
-    if now.get("failed"):
+    if now.get("failed") or (now.get("selection") and now["selection"] != was.get("selection")):
         return True
     text, tags = now.get("text", ""), {tag.casefold() for tag in now.get("tags", ())}
     if text != was.get("text", "") and text.casefold() not in case.id.casefold():

@@ -29,17 +29,21 @@ class RunFolderError(Exception):
     """A path cannot be used as a run folder. The message names it."""
 
 
-def create_run_folder(out: Path | None) -> Path:
-    """`out`, which must be new or empty, or else a new dated folder under `runs`."""
+def create_run_folder(out: Path | None, home: Path = Path()) -> Path:
+    """`out`, which must be new or empty, or else a new dated folder under `runs` in `home`."""
     try:
         if out is None:
-            return _create_dated(Path("runs"))
+            return _create_dated(home / "runs")
         out.mkdir(parents=True, exist_ok=True)
-        if any(out.iterdir()):
-            raise RunFolderError(f"{out}: not empty, and an earlier run is never overwritten")
+        refuse_if_used(out)
     except (FileExistsError, NotADirectoryError, PermissionError) as error:
         raise RunFolderError(f"{error.filename}: cannot hold a run: {error.strerror}") from None
     return out
+
+
+def refuse_if_used(out: Path) -> None:
+    if out.is_dir() and any(out.iterdir()):
+        raise RunFolderError(f"{out}: not empty, and an earlier run is never overwritten")
 
 
 def _create_dated(parent: Path) -> Path:
@@ -139,6 +143,9 @@ class RunWriter:
         self._remove(_JOURNAL)
 
     def _write_last(self) -> None:
+        from reports.html import write_report  # it reads case folders, so it imports this module
+
+        write_report(self.folder, self.run)
         self.write()
         with contextlib.suppress(OSError):  # it only saves time
             replace_file(self.folder / SUMMARY, summary_text(self.run, self.folder / RESULTS))
