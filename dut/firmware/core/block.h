@@ -18,7 +18,8 @@ typedef struct {
 } rb_clock;
 
 /* Settings come in the catalogue's order: a choice as its index, a flag as 0 or 1, a complex
- * number as two floats. All are finite. Bit n of `connected` is set if input n is wired. */
+ * number as two floats. All are finite. Bit n of `connected` is set if input place n is wired;
+ * a phasor takes two places. */
 typedef struct {
     const rb_clock *clock;
     const float *settings;
