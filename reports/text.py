@@ -30,6 +30,41 @@ def quantity(value: float | None, unit: str) -> str:
     return f"{digits} {unit}".strip()
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def margin_text(margin: float) -> str:
+    """Rounded down, so that a margin never reads as more than it is, nor a failure as 0 %."""
+    if not math.isfinite(margin):
+        return "none"
+    if margin < -100:
+        return "< −10,000 %"
+    digits = 1 if abs(margin) < 0.1 else 0
+    percent = math.floor(margin * 10 ** (2 + digits) + 1e-9 * (margin > 0)) / 10**digits
+    return f"{percent:,.{digits}f} %".replace("-", "−")
+
+
+def parameter_text(value: str | float) -> str:
+    return value if isinstance(value, str) else f"{value:.6g}"
+
+
+def sentence(check: Check) -> str:
+    """What went wrong, in plain words."""
+    fault, _, expected = check.message.partition("; expected")
+    when = "" if check.time is None else f" at {check.time * 1e3:.2f} ms"
+    if expected:
+        fault = fault.removeprefix("it ") if fault.startswith("it ") else f"– {fault}"
+        wanted = expected.lstrip(": ").removeprefix(f"{check.name} ")
+        return printable(f"{check.name} {fault}{when}; expected: {wanted}.")
+    figures = ""
+    if check.value is not None and check.limit is not None:
+        value, limit = (quantity(figure, check.unit) for figure in (check.value, check.limit))
+        off = "off by " if check.layer == "firmware" and check.limit else ""
+        figures = f" ({off}{value}, limit {limit})"
+    return printable(f"{check.name}{when}: {fault.rstrip('.')}{figures}.")
+
+
 def describe_check(check: Check) -> str:
     figures = []
     if check.value is not None:
