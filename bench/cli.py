@@ -20,6 +20,7 @@ _COMMANDS = {
     "analyze": "run an algorithm's reference on a record",
     "convert": "write a record or a scenario as CSV or COMTRADE",
     "rescore": "judge a stored run again, without the bench",
+    "export": "write a stored run's captures as COMTRADE or CSV",
     "compare": "show what changed between two runs, and fail on a regression",
     "history": "show trends, flaky cases and first bad builds over many runs",
     "prune": "delete old run folders",
