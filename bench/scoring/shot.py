@@ -14,6 +14,7 @@ from bench.scoring.analog import no_signal, score_analog
 from bench.scoring.firmware import score_output
 from bench.scoring.link import score_link
 from bench.scoring.protection import Timeline, outputs_needed, score_expectation
+from bench.scoring.zones import zones_of
 from bench.waveform import Waveform
 from dut import Capture, Series
 from reference import Trace
@@ -145,7 +146,6 @@ def _plots(
             node = case.chain.outputs[name]
             labels = node.output.labels if node.output.kind == "decision" else ()
             expected = reference[name].value[series.index]
-            plots.append(
-                Plot("output", name, node.unit, times[series.index], series.value, expected, labels)
-            )
+            curves = times[series.index], series.value, expected
+            plots.append(Plot("output", name, node.unit, *curves, labels, zones_of(name, case)))
     return plots
