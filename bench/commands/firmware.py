@@ -81,5 +81,5 @@ def _export(args: argparse.Namespace) -> list[str]:
         raise InputError(folder, None, f"cannot export there: {error.strerror}") from None
     return [
         f"Exported {len(sources)} files to {folder}.",
-        f"Test your changes with: relaybench run --firmware {folder}",
+        f'Test your changes with: relaybench run --firmware "{folder}"',
     ]

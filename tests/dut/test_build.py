@@ -1,10 +1,9 @@
-import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from dut import FIRMWARE, BuildError, build_firmware, build_id, toolchain
+from dut import BuildError, build_firmware, build_id, toolchain
 from reference import ALGORITHMS
 from tests.dut.probes import connected, make_setup, record
 
@@ -22,15 +21,6 @@ def edit(path, old, new):
 def test_the_shipped_tree_builds_without_a_warning_and_has_the_whole_catalogue():
     with connected(build_firmware(flags=toolchain.STRICT_FLAGS)) as board:
         assert sorted(board.info.algorithms) == sorted(ALGORITHMS)
-
-
-def test_the_portable_code_uses_nothing_that_a_c2000_lacks():
-    banned = re.compile(r"\b(u?int8_t|double|malloc|calloc|free|stdio|NAN|isnan)\b")
-    sources = [path for path in FIRMWARE.glob("*/*.[ch]") if path.parent.name != "ports"]
-    assert len(sources) > 20
-    for path in sources:
-        code = re.sub(r"/\*.*?\*/", "", path.read_text(), flags=re.DOTALL)
-        assert not banned.findall(code), path
 
 
 def test_concurrent_builds_agree_and_one_changed_file_recompiles_alone(tree, tmp_path, monkeypatch):

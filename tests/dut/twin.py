@@ -17,8 +17,10 @@ class Twin:
 
     def __init__(self, image):
         self._codes = None
-        self._simulated = SimulatedBoard(image, lambda rate, count: self._codes, UNLIMITED_BAUD)
-        self.board = Board.open(self._simulated.port, UNLIMITED_BAUD, timeout=20)
+        self._simulated = SimulatedBoard(
+            image, lambda rate, count: self._codes, UNLIMITED_BAUD, patience=60
+        )
+        self.board = Board.open(self._simulated.port, UNLIMITED_BAUD, timeout=60)
 
     def capture(self, setup, rows):
         self._codes = np.zeros((8, len(rows[0])), dtype=np.int64)

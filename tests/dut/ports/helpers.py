@@ -39,3 +39,7 @@ def launchpad_on_host(source, folder):
         shutil.copy(path, host)
     edit(folder / "core" / "port.h", "#define RB_OCTET unsigned char", "#define RB_OCTET uint16_t")
     return folder
+
+
+def require_cortex_m4():
+    require("arm-none-eabi-gcc", "qemu-system-arm")

@@ -168,7 +168,7 @@ def test_without_its_crystal_it_halts_and_shows_it(image, monkeypatch):
 
 
 def test_a_full_stack_is_reported_as_a_reset(image, monkeypatch):
-    monkeypatch.setenv("DOUBLE_STACK_WORDS", "2000")
+    monkeypatch.setenv("DOUBLE_STACK_WORDS", "4000")
     with connected(image) as board:
         link = record(board, make_setup(), 1000).link
     assert link.resets == 1

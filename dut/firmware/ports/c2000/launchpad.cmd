@@ -1,14 +1,14 @@
 /* CPU1 of a TMS320F28379D, booting from flash, for EABI. Sizes are in 16-bit words.
  * TI's own file gives all statics 2 K words, which is 1024 floats. */
---stack_size=0x800
+--stack_size=0x1000
 --entry_point=rb_entry
 
 MEMORY
 {
     RAM_CODE  : origin = 0x008000, length = 0x001000 /* LS0, LS1 */
     RAM_DATA  : origin = 0x009000, length = 0x001000 /* LS2, LS3 */
-    /* The stack pointer has 16 bits. LS5, D0 and D1 stay empty above, to take an overflow. */
-    RAM_STACK : origin = 0x00A000, length = 0x000800 /* LS4 */
+    /* The stack pointer has 16 bits. D0 and D1 stay empty above, to take an overflow. */
+    RAM_STACK : origin = 0x00A000, length = 0x001000 /* LS4, LS5 */
     /* This and the flash end short, because the processor fetches ahead (an erratum). */
     RAM_BSS   : origin = 0x00C000, length = 0x00FFF8 /* GS0 to GS15 */
     ENTRY     : origin = 0x080000, length = 0x000002

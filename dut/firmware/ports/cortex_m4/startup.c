@@ -1,5 +1,6 @@
 /* From reset to main(). The emulator has loaded the data and zeroed the rest of the RAM. */
 #include <stdint.h>
+#include <unistd.h>
 
 #include "semihosting.h"
 
@@ -15,6 +16,15 @@ void rb_reset(void)
     CPACR |= FPU_FULL_ACCESS;
     __asm__ volatile("dsb\n isb" ::: "memory");
     (void)main();
+}
+
+/* abort() and a failed assert() end here. The C library's own would hang without a word. */
+void _exit(int status)
+{
+    (void)status;
+    for (;;) {
+        rb_semihosting_exit("runtime error: the firmware called abort() or exit()\n");
+    }
 }
 
 static void fault(void)

@@ -66,10 +66,17 @@ bool rb_port_send(rb_octet octet)
 
 void rb_port_trip(bool tripped)
 {
-    if (tripped != trip_pin) {
-        rb_records_trip(ticks, tripped);
-    }
     trip_pin = tripped;
+}
+
+/* Apart from rb_port_trip, so that the record does not count in a sample's cost. */
+static void report_trip_pin(void)
+{
+    static bool reported;
+    if (trip_pin != reported) {
+        rb_records_trip(ticks, trip_pin);
+    }
+    reported = trip_pin;
 }
 
 static void run_main_loop(bool timed)
@@ -77,6 +84,7 @@ static void run_main_loop(bool timed)
     line_is_timed = timed;
     while (rb_relay_poll()) {
     }
+    report_trip_pin();
 }
 
 static void power_on(rb_reader *request)
@@ -97,6 +105,7 @@ static void tick(rb_reader *request)
     const uint32_t before = rb_port_cost();
     rb_relay_sample(codes, overran || late_ticks > 0u);
     overran = speed != 0u && rb_port_cost() - before > cost_a_tick;
+    report_trip_pin();
     late_ticks -= late_ticks > 0u ? 1u : 0u;
     ticks++;
     /* An idle line saves up no more than its FIFO holds. */

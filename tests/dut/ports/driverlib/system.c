@@ -8,7 +8,7 @@
 #define RED_LED 34u
 
 uint16_t rb_ramfuncs_load[1], rb_ramfuncs_run[1], rb_ramfuncs_size[1];
-volatile uint16_t rb_stack[0x800];
+volatile uint16_t rb_stack[0x1000];
 
 static bool watchdog_off, ramfuncs_copied, timer_running;
 static uint32_t sysclk = CRYSTAL_HZ, lspclk_divider = 4u, epwm_divider = 2u;
