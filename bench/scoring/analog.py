@@ -164,7 +164,11 @@ def _stuck_bits(signal: str, fit: WireFit, plan: Plan) -> Check:
 
 
 def _noise(signal: str, fit: WireFit, limit: float) -> Check:
-    calm = fit.residual[fit.leeway <= max(limit, float(np.quantile(fit.leeway, 0.2)))]
+    """Over the calm samples. Where a waveform has too few, the calmest count, less their leeway."""
+    fifth = len(fit.leeway) // 5
+    chosen = fit.leeway <= max(limit, np.partition(fit.leeway, fifth)[fifth])
+    excused = np.maximum(fit.leeway[chosen] - limit, 0)
+    calm = np.maximum(np.abs(fit.residual[chosen]) - excused, 0)
     noise = float(np.sqrt(np.mean(calm**2)))
     holds = noise <= limit
     return Check(

@@ -8,7 +8,7 @@ from dut import Series
 from reference import Trace
 from reference.chain import Node
 from reference.trace import Samples
-from reports.results import Check
+from reports.results import Check, Verdict
 
 
 def wrap_degrees(angle: Samples) -> Samples:
@@ -57,8 +57,11 @@ def score_output(
     # Written so that a reference that is itself NaN fails too.
     outside = ~(np.abs(error) <= bound)
     if not judged.any() and not outside.any():
+        # A phasor that is nothing throughout has no angle, and its re and im have been judged.
+        no_angle = node.output.kind == "angle" and node.harmonic > 0
         message = "no sample of this output can be judged, so it cannot pass"
-        return Check("firmware", name, "error", message=message, judged=0, unjudged=len(value))
+        verdict: Verdict = "skip" if no_angle else "error"
+        return Check("firmware", name, verdict, message=message, judged=0, unjudged=len(value))
     if node.output.kind == "decision":
         first = int(outside.argmax())
         labels = node.output.labels

@@ -130,3 +130,9 @@ def test_a_healthy_bench_passes(tmp_path, seed):
 def test_one_seed_gives_the_same_values_and_another_does_not(tmp_path):
     first, again, other = (play(tmp_path, BALANCED, seed=seed).checks for seed in (7, 7, 8))
     assert first == again != other
+
+
+def test_a_waveform_that_is_never_calm_is_not_called_noisy(tmp_path):
+    rough = BALANCED.replace("200 ms", "1 s").replace("0 deg}", "0 deg, harmonics: {25: 2 A}}", 1)
+    case = play(tmp_path, rough.split("expect")[0], front_end={"cutoff": "100 kHz"})
+    assert case.verdict == "pass"

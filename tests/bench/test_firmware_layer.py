@@ -6,7 +6,7 @@ from dut import Series
 from reference import Output, Trace
 from reference.chain import Node
 from tests.bench.faulty_firmware import CHANGES, changed_firmware
-from tests.bench.harness import STEP_TRIPS, check, command, layers, play, results, write
+from tests.bench.harness import STEP, STEP_TRIPS, check, command, layers, play, results, write
 
 
 @pytest.mark.parametrize(("old", "new"), CHANGES.values(), ids=CHANGES)
@@ -78,3 +78,9 @@ INF = np.inf
 )
 def test_only_what_rounding_explains_passes(kind, board, value, low, high, verdict):
     assert judge(kind, board, value, low, high).verdict == verdict
+
+
+def test_a_phasor_that_is_zero_throughout_has_its_angle_skipped_not_passed(tmp_path):
+    case = play(tmp_path, STEP.replace("x: ia}", "x: ia - ia}"))
+    assert check(case, "firmware", "phasor.angle").verdict == "skip"
+    assert case.verdict == "pass"
