@@ -3,14 +3,13 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from reports import open_run
 from tests.bench.harness import BALANCED, STEP_TRIPS, command, write
+from tests.bench.test_api import CHECKOUT, EXAMPLES
 
-CHECKOUT = Path(__file__).parents[2]
 ENVIRONMENT = os.environ | {"PYTHONPATH": str(CHECKOUT), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
 SWEEP = STEP_TRIPS + "tags: [pickup]\nsweep:\n  relay.blocks.oc.pickup: [3 A, 4 A, 20 A, 5 A]\n"
 VERDICTS = {
@@ -104,9 +103,10 @@ def test_same_file_and_text(bench):
     assert 0.06 < next(c.value for c in case.checks if c.layer == "protection") < 0.08
 """
     write(project, tests, "test_relay.py")
-    status, output = run_pytest(project, "test_relay.py", "--bench-out=o")
+    write(project, next(text for text in EXAMPLES if "(bench)" in text), "test_documented.py")
+    status, output = run_pytest(project, "test_relay.py", "test_documented.py", "--bench-out=o")
     assert status == 0, output
-    assert list(verdicts(project / "o").values()) == ["fail", "fail", "pass"]
+    assert list(verdicts(project / "o").values()) == ["fail", "fail", "pass", "pass"]
     assert command(project, "rescore", "o", "--out", "again") == 1
     assert verdicts(project / "again") == verdicts(project / "o")
 

@@ -1,0 +1,114 @@
+"""Runs that meet a full disk, a kill or their time limit."""
+
+import builtins
+import errno
+import io
+import itertools
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from bench import run
+from reports import open_run
+from tests.bench.harness import STEP_TRIPS, command, results, write
+
+SWEEP = STEP_TRIPS + "sweep:\n  relay.blocks.oc.pickup: [3 A, 4 A]\n"
+WAITS_AFTER_ONE_CASE = """
+import bench
+bench.run("case.yaml", out="o", on_result=lambda result: input("played\\n"))
+"""
+
+
+class FullDisk:
+    """From the first file in `folder` whose name has `name` in it, nothing more can be written:
+    files are still made, and emptied, as on a real disk."""
+
+    def __init__(self, patch, folder, name, spared):
+        self.full, real, countdown = False, io.open, itertools.count(spared, -1)
+
+        def opening(file, mode="r", *others, **keys):
+            ours = not isinstance(file, int) and Path(file).resolve().is_relative_to(folder)
+            if ours and set(mode) & set("wax"):
+                self.full = self.full or (name in Path(file).name and next(countdown) == 0)
+                if self.full:
+                    real(file, mode).close()
+                    raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(file))
+            return real(file, mode, *others, **keys)
+
+        patch.setattr(io, "open", opening)
+        patch.setattr(builtins, "open", opening)
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("whole")
+    return run(write(folder, SWEEP), out=folder / "o").cases
+
+
+@pytest.mark.parametrize(
+    ("name", "spared", "finished"),
+    [
+        ("case.yaml", 0, 0),
+        ("shot-1.npz", 1, 1),
+        ("scpi.log", 1, 1),
+        ("journal", 1, 1),
+        ("results.json", 1, 0),
+        ("report.html", 0, 2),
+    ],
+)
+def test_a_full_disk_is_a_bench_error_and_the_run_can_be_finished_later(
+    tmp_path, capsys, whole, name, spared, finished
+):
+    write(tmp_path, SWEEP)
+    with pytest.MonkeyPatch.context() as patch:
+        disk = FullDisk(patch, tmp_path / "o", name, spared)
+        assert command(tmp_path, "run", "case.yaml", "--out", "o") == 3
+    assert disk.full
+    assert "No space left" in capsys.readouterr().err
+    assert results(tmp_path / "o")["verdict"] == "error"
+    assert not (tmp_path / "o/report.html").exists()
+    assert open_run(tmp_path / "o").cases == whole[:finished]
+    assert command(tmp_path, "run", "--resume", "o") == 0
+    assert command(tmp_path, "rescore", "o", "--out", "again") == 0
+    assert open_run(tmp_path / "again").cases == whole
+
+
+def test_a_killed_run_opens_and_is_resumed_but_a_running_one_is_left_alone(tmp_path, whole):
+    write(tmp_path, SWEEP)
+    with subprocess.Popen(
+        [sys.executable, "-c", WAITS_AFTER_ONE_CASE],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+    ) as process:
+        try:
+            assert process.stdout.readline().strip() == b"played"
+            assert command(tmp_path, "run", "--resume", "o") == 2
+            assert command(tmp_path, "prune", ".", "--keep", 0) == 0
+        finally:
+            process.kill()
+    killed = open_run(tmp_path / "o")
+    assert (killed.verdict, killed.cases) == ("error", whole[:1])
+    assert command(tmp_path, "run", "o", "--bench", "replay") == 3
+    assert command(tmp_path, "run", "--resume", "o") == 0
+    assert open_run(tmp_path / "o").cases == whole
+
+
+def test_a_run_that_ran_out_of_time_does_not_pass_until_it_is_finished(tmp_path):
+    write(tmp_path, SWEEP)
+    limited = ("--time-limit", "1 us", "--serial-number", "A1", "--out", "o")
+    assert command(tmp_path, "run", "case.yaml", *limited) == 3
+    assert command(tmp_path, "run", "--resume", "o", "--serial-number", "B2") == 2
+    assert command(tmp_path, "run", "--resume", "o", "--time-limit", "8h") == 0
+
+
+def test_a_failed_case_that_was_deleted_is_not_taken_for_mended(tmp_path, capsys):
+    write(tmp_path, SWEEP.replace("3 A, 4 A", "20 A, 30 A"))
+    assert command(tmp_path, "run", "case.yaml", "--out", "o") == 1
+    write(tmp_path, SWEEP.replace("3 A, 4 A", "20 A, 4 A").replace("rms: 10 A", "rms: 40 A"))
+    assert command(tmp_path, "run", "--failed", "o") == 2
+    assert "case[pickup=30] failed in this run, and no longer exists" in capsys.readouterr().err
