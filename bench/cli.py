@@ -18,6 +18,7 @@ _COMMANDS = {
     "check": "check scenarios without playing them",
     "preview": "plot a scenario's signals and reference outputs",
     "analyze": "run an algorithm's reference on a record",
+    "characterize": "compare algorithms: speed, cost, noise and errors",
     "convert": "write a record or a scenario as CSV or COMTRADE",
     "rescore": "judge a stored run again, without the bench",
     "export": "write a stored run's captures as COMTRADE or CSV",
@@ -27,6 +28,7 @@ _COMMANDS = {
     "init": "write a bench file and a first scenario",
     "doctor": "check a bench's instruments, port, protocol and wiring",
     "calibrate": "measure and store each wire's gain, offset and skew",
+    "mutate": "count the firmware faults that a suite catches",
     "sim": "serve the virtual bench until stopped",
     "firmware": "build, flash or export the relay's firmware",
 }
