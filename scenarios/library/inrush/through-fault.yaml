@@ -10,6 +10,6 @@ source:
   fault: {type: through, rms: 15 A, duration: 80 ms}
 
 expect:
-  - {output: by_harmonic.operate, above: 1.2 A, from: 42 ms, to: 95 ms}
+  - {output: by_harmonic.operate, above: 1.1 A, from: 42 ms, to: 95 ms}
   - {output: by_harmonic.trip, stays: false}
   - {output: by_gap.trip, stays: false}

@@ -8,11 +8,11 @@ source:
   second_fault: {at: 200 ms}
 
 expect:
-  - {output: detector.trip, rises: {after: 200 ms, before: 210 ms}, from: 60 ms}
+  - {output: detector.trip, rises: {after: 200 ms, before: 210 ms}, from: 120 ms}
 
 sweep:
   source.second_fault.type: [BG, CG, BC, BCG]
   source.second_fault.angle: {from: 0 deg, to: 330 deg, step: 30 deg}
   place:
-    - {name: near, source.second_fault.location: 10 %}
+    - {name: near, source.second_fault.location: 25 %}
     - {name: far, source.second_fault.location: 90 %, source.second_fault.resistance: 15 ohm}

@@ -4,10 +4,14 @@ description: >
 tags: [nightly]
 include: ../open_phase/_detector.yaml
 
-source: {duration: 1020 ms}
+source: {duration: 1120 ms}
+
+relay:
+  blocks:
+    detector: {pickup: 0.5 A}
 
 expect:
-  - {output: detector.trip, stays: false, from: 60 ms}
+  - {output: detector.trip, stays: false, from: 120 ms}
 
 sweep:
   open:

@@ -1,4 +1,5 @@
-# Pole A opens at 20 ms, and the system swings from then on.
+# Pole A opens at 20 ms, and the system swings from then on. The abrupt start leaves a DC offset
+# for 100 ms. In a swing the detector reads four times any offset, the front end's included.
 frequency: 50 Hz
 
 source:
@@ -10,4 +11,4 @@ source:
 relay:
   samples_per_cycle: 32
   blocks:
-    detector: {algorithm: open_phase_detector, x: ib - ic, pickup: 0.5 A}
+    detector: {algorithm: open_phase_detector, x: ib - ic, pickup: 1 A}

@@ -8,7 +8,7 @@ source:
   second_fault: {at: 200 ms}
 
 expect:
-  - {output: detector.trip, rises: {after: 200 ms, before: 210 ms}, from: 60 ms}
+  - {output: detector.trip, rises: {after: 200 ms, before: 210 ms}, from: 120 ms}
 
 sweep:
   fault:

@@ -16,8 +16,8 @@ relay:
     plain: {algorithm: overcurrent, x: change.y, pickup: 0.5 A}
 
 expect:
-  - {output: detector.trip, stays: false, from: 60 ms}
-  - {output: plain.trip, rises: true, from: 80 ms}
+  - {output: detector.trip, stays: false, from: 120 ms}
+  - {output: plain.trip, rises: true, from: 120 ms}
 
 sweep:
   slip:
