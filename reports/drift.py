@@ -16,6 +16,8 @@ from reports.text import quantity
 
 _SIGMAS = 5
 _ROUNDING = 2e-5  # of full scale: the most that the firmware layer puts down to float32
+# A filter's output and a phasor's parts. Others may rest on a comparison, which rounding can turn.
+_LINEAR = (".y", ".re", ".im", ".rms")
 _ADC_STEP = 2.0**-12
 # By the usual test accuracy ratio of 4 to 1, a bench's own wander is within this share of a limit.
 _WANDER = 0.25
@@ -58,8 +60,9 @@ class Side:
 
     @property
     def bound_used(self) -> float:
-        """The largest share of its bound that a sound output of this firmware took."""
-        margins = [c.margin for c in self._firmware_checks if c.verdict == "pass"]
+        """The largest share of its bound that a linear output of this firmware took."""
+        sound = [check for check in self._firmware_checks if check.verdict == "pass"]
+        margins = [check.margin for check in sound if check.name.endswith(_LINEAR)]
         return max((1 - margin for margin in margins if margin is not None), default=0.0)
 
     @property
@@ -73,7 +76,7 @@ def check_drift(old: Check, new: Check, before: Side, after: Side) -> Iterator[D
         return
     if new.layer == "analog":
         yield from _front_end(old, new, before, after)
-    elif new.layer == "firmware":
+    elif new.layer == "firmware" and new.name.endswith(_LINEAR):
         yield from _hidden_error(old, new, before, after)
     elif new.layer == "protection" and old.reference is None:
         yield from _searched(old, new, before, after)
@@ -104,18 +107,18 @@ def _from_reference(old: Check, new: Check, before: Side, after: Side) -> Iterat
     if old.value is None or new.value is None or old.reference is None or new.reference is None:
         return
     was, now = old.value - old.reference, new.value - new.reference
-    output = after.firmware_check(new.name)
+    outputs = [check for side in (before, after) if (check := side.firmware_check(new.name))]
     if _is_event(new):
         # Rounding can move an event within the samples where the reference cannot decide. A widened
         # bound widens those, but the baseline shows how little of it this firmware needs.
-        undecided = (output.unjudged or 0) if output else 0
+        undecided = max((output.unjudged or 0 for output in outputs), default=0)
         share = min(2 * before.bound_used, 1) if after.widening else 1
         allowed = _step(old, new) * (1.5 + undecided * share)
     elif before.widening or after.widening:
         return  # see _hidden_error
     else:
-        bound = (output.limit or 0) if output and output.unit == new.unit else 0
-        allowed = max(_scatter(old, new), bound, _step(old, new))
+        bounds = [output.limit or 0 for output in outputs if output.unit == new.unit]
+        allowed = max(_scatter(old, new), _step(old, new), sum(bounds))
     if abs(now - was) > allowed:
         text = f"the board's distance from the reference {_went(was, now, allowed, new.unit)}"
         yield Drift(new.name, text, better=abs(now) < abs(was) - allowed)
