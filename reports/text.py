@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 
-from reports.results import CaseResult, Check
+from reports.results import CaseResult, Check, Run
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _PREFIXES = {-3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M"}
@@ -63,6 +63,11 @@ def sentence(check: Check) -> str:
         off = "off by " if check.layer == "firmware" and check.limit else ""
         figures = f" ({off}{value}, limit {limit})"
     return printable(f"{check.name}{when}: {fault.rstrip('.')}{figures}.")
+
+
+def unplayed_ids(run: Run) -> list[str]:
+    ended = {case.id for case in run.cases}
+    return [name for name in run.planned if name not in ended]
 
 
 def describe_check(check: Check) -> str:

@@ -9,8 +9,9 @@ from scenarios import Case
 from scenarios.expectations import Expectation
 
 _POINTS = 100
-_BELOW = ("near", "settles", "undershoots", "above")
-_ABOVE = ("near", "settles", "overshoots", "below")
+_AROUND_A_LABEL = 0.25
+_BELOW = ("near", "stays", "settles", "undershoots", "above")
+_ABOVE = ("near", "stays", "settles", "overshoots", "below")
 
 
 def zones_of(output: str, case: Case) -> tuple[Zone, ...]:
@@ -31,7 +32,8 @@ def _zone(expectation: Expectation, case: Case) -> Zone:
         target = target if np.ptp(target) else target[:1]
     else:
         target = np.array([expectation.target])
-    allowance = (expectation.within or 0.0) * (np.abs(target) if expectation.relative else 1)
+    within = _AROUND_A_LABEL if kind == "stays" else expectation.within or 0.0
+    allowance = within * (np.abs(target) if expectation.relative else 1)
     low = (target - allowance).tolist() if kind in _BELOW else []
     high = (target + allowance).tolist() if kind in _ABOVE else []
     return Zone(expectation.text, start, end, low, high)

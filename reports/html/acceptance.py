@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from reports.html.markup import Markup, join, section, table, tag
-from reports.html.verdict import headline, moment
+from reports.html.verdict import headline, moment, tally
 from reports.results import Run
 from reports.text import quantity
 
@@ -120,7 +120,9 @@ def _signatures(run: Run) -> Markup:
     verdict = tag("b", f"{headline(run)}{where}", class_=run.verdict)
     return tag(
         "div",
-        tag("p", f"The verdict of the run of {moment(run.started)} is ", verdict, "."),
+        tag(
+            "p", f"The verdict of the run of {moment(run.started)} is ", verdict, f": {tally(run)}."
+        ),
         tag("div", *blanks, class_="blanks"),
         class_="signatures",
     )

@@ -9,7 +9,15 @@ from typing import Any
 
 from reports.html.markup import Markup, badge, section, tag
 from reports.results import LAYERS, CaseResult, Check, Run, worst
-from reports.text import counted, margin_text, parameter_text, printable, quantity, sentence
+from reports.text import (
+    counted,
+    margin_text,
+    parameter_text,
+    printable,
+    quantity,
+    sentence,
+    unplayed_ids,
+)
 
 _FAILURES_OPEN = 20
 _FILTERS = {
@@ -19,11 +27,6 @@ _FILTERS = {
     "unplayed": "Not played",
     "pass": "Passed",
 }
-
-
-def unplayed_ids(run: Run) -> list[str]:
-    ended = {case.id for case in run.cases}
-    return [name for name in run.planned if name not in ended]
 
 
 def finite(value: float | None) -> float | None:

@@ -21,14 +21,12 @@ function draw(holder) {
   else drawCase(holder);
 }
 
-// What a failure is about, under the first signal as its cause. Only the analog and the firmware
-// layer judge a difference.
+// The analog and firmware layers judge a difference. For the others, a signal gives the context.
 function evidence(plots, layer) {
-  const withDifference = (plot) => plot.culprit && layer !== "protection";
-  return plots
-    .filter((plot, n) => plot.culprit || (n === 0 && layer !== "analog"))
-    .slice(0, 3)
-    .map((plot) => (withDifference(plot) ? plot : { ...plot, curves: plot.curves.slice(0, 2) }));
+  const culprits = plots.filter(({ culprit }) => culprit).slice(0, 3);
+  if (layer === "analog" || layer === "firmware") return culprits;
+  const shown = [...new Set([...plots.slice(0, 1), ...culprits])];
+  return shown.map((plot) => ({ ...plot, curves: plot.curves.slice(0, 2) }));
 }
 
 function drawCase(holder) {

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import Counter
 from datetime import datetime
 
-from reports.html.cases import case_link, least_margin, unplayed_ids
+from reports.html.cases import case_link, least_margin
 from reports.html.markup import Markup, join, lines, tag
 from reports.results import LAYERS, Layer, Run, worst
-from reports.text import counted, margin_text, quantity
+from reports.text import counted, margin_text, quantity, unplayed_ids
 
 _QUESTIONS: dict[Layer, str] = {
     "link": "Did every sample arrive, whole and on time?",
@@ -44,7 +44,7 @@ def verdict_section(run: Run) -> Markup:
     banner = tag(
         "div",
         tag("strong", headline(run), id="headline"),
-        tag("div", tag("p", _tally(run), class_="tally"), tag("p", ", ".join(subject))),
+        tag("div", tag("p", tally(run), class_="tally"), tag("p", ", ".join(subject))),
         tag("span", "Virtual bench", class_="stamp") if run.virtual else "",
         class_=f"banner {run.verdict}",
     )
@@ -53,7 +53,7 @@ def verdict_section(run: Run) -> Markup:
     return tag("section", banner, notices, layers, id="verdict")
 
 
-def _tally(run: Run) -> str:
+def tally(run: Run) -> str:
     counts = Counter(case.verdict for case in run.cases)
     unplayed = len(unplayed_ids(run))
     parts = [
@@ -112,6 +112,8 @@ def _gaps(run: Run) -> list[Markup]:
     chosen += [f"“{text}” in their id"] if (text := run.request.get("text")) else []
     if chosen:
         notices.append(_notice("skip", "Selection", f"Only cases with {' and '.join(chosen)}."))
+    if run.request.get("failed"):
+        notices.append(_notice("skip", "Selection", "Only cases that failed in an earlier run."))
     if unplayed := len(unplayed_ids(run)):
         text = f"The run ended with {counted(unplayed, 'case')} still to play."
         notices.append(_notice("error", "Not played", text))
