@@ -7,6 +7,9 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+MOST_TERMS = 12
+"""With this many in each of its inputs, any built-in block fits one command to the firmware."""
+
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _TERM = re.compile(
     rf"\s*(?P<sign>[-+])?\s*(?:(?P<factor>{_NUMBER})\s*\*?\s*)?(?P<source>[^\W\d][\w.]*)"
@@ -37,6 +40,8 @@ def parse_sum(text: str) -> tuple[Term, ...]:
         weight = weight / operand if match["operator"] == "/" else weight * operand
         if not 1e-12 <= abs(weight) <= 1e12:
             raise ValueError(f"the weight of '{match['source']}' must be from 1e-12 to 1e12")
+        if len(terms) == MOST_TERMS:
+            raise ValueError(f"a weighted sum may have at most {MOST_TERMS} terms")
         terms.append(Term(weight, match["source"]))
         position = match.end()
     return tuple(terms)
