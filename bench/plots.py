@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,10 +17,11 @@ from scenarios.records import opened_for_writing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _FORMATS = (".png", ".svg", ".pdf")
 # Colours that stay apart for colour-blind readers (Okabe and Ito).
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888")
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888")
 _BAND_COLOUR = "#009e73"
 _LONGEST_LABEL = 40
 _WIDEST_LINEAR_OHMS = 1000
@@ -59,33 +61,39 @@ def check_plot_path(path: Path) -> None:
         raise InputError(path, None, f"a plot's name must end in {' or '.join(_FORMATS)}")
 
 
-def save_plot(path: Path, title: str, times: Samples, panels: Sequence[Panel]) -> None:
-    """Raises InputError. A bare Figure needs no display, and draws through Agg."""
+@contextmanager
+def picture(path: Path, title: str, height: float) -> Iterator[Figure]:
+    """A page to draw on, saved at the end. Raises InputError. It needs no display."""
     check_plot_path(path)
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
-    heights = [0.45 + 0.16 * len(panel.labels) if panel.labels else 1.7 for panel in panels]
-    extra = sum(0.3 + 0.15 * len(panel.notes) for panel in panels)
     with rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(11, sum(heights) + extra + 0.8), dpi=110, layout="constrained")
+        figure = Figure(figsize=(11, height), dpi=110, layout="constrained")
+        yield figure
+        figure.suptitle(shortened(title, 120), x=0.01, ha="left", fontweight="bold")
+        with opened_for_writing(path, "wb") as file:
+            figure.savefig(file, format=path.suffix[1:].lower())
+
+
+def save_plot(path: Path, title: str, times: Samples, panels: Sequence[Panel]) -> None:
+    heights = [0.45 + 0.16 * len(panel.labels) if panel.labels else 1.7 for panel in panels]
+    extra = sum(0.3 + 0.15 * len(panel.notes) for panel in panels)
+    with picture(path, title, sum(heights) + extra + 0.8) as figure:
         column = figure.subplots(len(panels), sharex=True, squeeze=False, height_ratios=heights)
         for axes, panel in zip(column[:, 0], panels, strict=True):
             _draw(axes, times, panel)
         column[-1, 0].set_xlabel("time (s)")
-        figure.suptitle(_printable(title, 120), x=0.01, ha="left", fontweight="bold")
-        with opened_for_writing(path, "wb") as file:
-            figure.savefig(file, format=path.suffix[1:].lower())
 
 
 def _draw(axes: Axes, times: Samples, panel: Panel) -> None:
     style = "steps-post" if panel.labels else "default"
     lines = [
-        axes.plot(times, values, color=_COLOURS[n % len(_COLOURS)], lw=1.1, drawstyle=style)[0]
+        axes.plot(times, values, color=COLOURS[n % len(COLOURS)], lw=1.1, drawstyle=style)[0]
         for n, values in enumerate(panel.curves.values())
     ]
-    names = [_printable(name, _LONGEST_LABEL) for name in panel.curves]
+    names = [shortened(name, _LONGEST_LABEL) for name in panel.curves]
     axes.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     low, high = _limits(panel)
     # An impedance has no bound as its current vanishes, and would flatten the fault's.
@@ -99,10 +107,10 @@ def _draw(axes: Axes, times: Samples, panel: Panel) -> None:
     if panel.labels:
         axes.set_yticks(range(len(panel.labels)), panel.labels)
     if panel.notes:
-        notes = "\n".join(_printable(note, 130) for note in panel.notes)
+        notes = "\n".join(shortened(note, 130) for note in panel.notes)
         axes.set_title(notes, loc="left", fontsize=8, color="#00664a")
     axes.set_ylim(low, high)
-    axes.set_ylabel(_printable(panel.unit, _LONGEST_LABEL))
+    axes.set_ylabel(shortened(panel.unit, _LONGEST_LABEL))
     axes.margins(x=0)
     axes.grid(color="#e4e4e4")
 
@@ -119,6 +127,6 @@ def _limits(panel: Panel) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def _printable(text: str, longest: int) -> str:
+def shortened(text: str, longest: int) -> str:
     shown = "".join(character if character.isprintable() else " " for character in text)
     return shown if len(shown) <= longest else shown[: longest - 1] + "…"

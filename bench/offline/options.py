@@ -1,4 +1,4 @@
-"""The options that analyze, convert and preview share."""
+"""The options that analyze, characterize, convert and preview share."""
 
 from __future__ import annotations
 
@@ -16,17 +16,17 @@ from scenarios.units import parse_count, parse_quantity
 
 
 def add_record_options(parser: argparse.ArgumentParser) -> None:
-    seconds = _bounded(lambda text: parse_quantity(text, "s"), 0, 1e9)
+    seconds = bounded(lambda text: parse_quantity(text, "s"), 0, 1e9)
     parser.add_argument(
         "--frequency",
         metavar="HZ",
-        type=_bounded(lambda text: parse_quantity(text, "Hz"), 1, 1000),
+        type=bounded(lambda text: parse_quantity(text, "Hz"), 1, 1000),
         help="nominal frequency; by default the record's, or the better fit of 50 and 60 Hz",
     )
     parser.add_argument(
         "--samples-per-cycle",
         metavar="N",
-        type=_bounded(parse_count, 4, 4096),
+        type=bounded(parse_count, 4, 4096),
         help="resample to this many samples a cycle",
     )
     parser.add_argument(
@@ -106,7 +106,7 @@ def note(text: str) -> None:
     print(f"note: {text}", file=sys.stderr)
 
 
-def _bounded(parse: Callable[[str], float], low: float, high: float) -> Callable[[str], float]:
+def bounded(parse: Callable[[str], float], low: float, high: float) -> Callable[[str], float]:
     def read(text: str) -> float:
         try:
             value = parse(text)

@@ -91,6 +91,7 @@ SUPERIMPOSED = Algorithm(
     (Output("y"),),
     _superimposed,
     window=lambda settings, sampling: settings["cycles"] * sampling.samples_per_cycle + 1,
+    multiplications=lambda settings, sampling: 0,
 )
 
 START_ELEMENT = Algorithm(
@@ -106,6 +107,7 @@ START_ELEMENT = Algorithm(
         + settings["count"]
         + most_samples(settings["hold"], sampling)
     ),
+    multiplications=lambda settings, sampling: 0,
 )
 
 OPEN_PHASE_DETECTOR = Algorithm(
@@ -118,4 +120,5 @@ OPEN_PHASE_DETECTOR = Algorithm(
     window=lambda settings, sampling: sampling.samples_per_cycle + 1,
     memory=lambda settings, sampling: sampling.samples_per_cycle + settings["count"],
     check=lambda settings, sampling: require_multiple(2, "it looks half a cycle back", sampling),
+    multiplications=lambda settings, sampling: 0,
 )

@@ -107,4 +107,5 @@ MORPHOLOGICAL_GRADIENT = Algorithm(
     _morphological_gradient,
     window=lambda settings, sampling: settings["length"],
     memory=lambda settings, sampling: settings["length"] + most_samples(settings["hold"], sampling),
+    multiplications=lambda settings, sampling: 0,
 )

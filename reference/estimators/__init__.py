@@ -3,7 +3,7 @@
 from reference.algorithm import Algorithm
 from reference.estimators.derivative import LS_DERIVATIVE
 from reference.estimators.filters import FILTERS
-from reference.estimators.fit import FitFigures, fit_figures
+from reference.estimators.fit import FitFigures, fit_figures, fit_sweep
 from reference.estimators.fourier import FOURIER
 from reference.estimators.impedance import IMPEDANCE
 from reference.estimators.least_squares import LEAST_SQUARES
@@ -22,4 +22,13 @@ ESTIMATORS: tuple[Algorithm, ...] = (
     SEQUENCE,
 )
 
-__all__ = ["ESTIMATORS", "FitFigures", "fit_figures", "run_recursion"]
+LEAST_SQUARES_NAMES = tuple(block.name for block in (*LEAST_SQUARES, RECURSIVE_LEAST_SQUARES))
+
+__all__ = [
+    "ESTIMATORS",
+    "LEAST_SQUARES_NAMES",
+    "FitFigures",
+    "fit_figures",
+    "fit_sweep",
+    "run_recursion",
+]

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from reference.algorithm import BlockError, Caution, Sampling, Setting, Settings
-from reference.estimators.limits import LONGEST, length_cautions
+from reference.estimators.limits import LONGEST, length_cautions, three_digits
 from reference.estimators.phasor import HARMONIC, Complexes, require_below_nyquist, turns
 from reference.trace import ROUNDING, Samples
 from reference.windows import dot_roundings
@@ -32,6 +32,7 @@ _DESIGN_ROUNDING = 2.0**-40
 """The firmware designs in pairs of float32, good to 2^-44 an operation."""
 _MOST_HARMONICS_IN_FIRMWARE = 15
 _NOISY = 4.0
+_WORST_CONDITION = 1e28
 MEANINGLESS_ROUNDING = 0.01
 """A setting is unfit for float32 if rounding may reach this share of the input's peak."""
 
@@ -112,6 +113,15 @@ def fit_figures(settings: Settings, sampling: Sampling) -> FitFigures:
     )
 
 
+def fit_sweep(settings: Settings, sampling: Sampling) -> dict[int, FitFigures]:
+    """By window: from the shortest that float64 resolves to past a cycle and the given one."""
+    model = Model.of(settings, sampling)
+    longest = max(model.samples_per_cycle * 3 // 2, model.window * 9 // 8)
+    windows = {*range(model.unknowns, longest + 1, longest // 100 + 1), model.window}
+    sweep = {n: fit_figures({**settings, "window": n}, sampling) for n in sorted(windows)}
+    return {n: found for n, found in sweep.items() if found.condition < _WORST_CONDITION}
+
+
 def check_fit(settings: Settings, sampling: Sampling) -> list[Caution]:
     model, harmonic = Model.of(settings, sampling), settings["harmonic"]
     require_below_nyquist("harmonics", model.harmonics, sampling)
@@ -141,11 +151,12 @@ def _noise_cautions(model: Model, harmonic: int) -> list[Caution]:
         return []
     reason = (
         f"a window of {model.window} samples for {model.unknowns} unknowns has a noise gain of "
-        f"{gain:.3g}, {over_fourier:.3g} times that of full-cycle Fourier"
+        f"{three_digits(gain)}, {three_digits(over_fourier)} times that of full-cycle Fourier"
     )
     rounding = dot_roundings(model.window) * ROUNDING * float(np.abs(taps).sum())
     rounding += model.window * fit.tap_error(harmonic)
     unfit = rounding > MEANINGLESS_ROUNDING
     if unfit:
-        reason += f"; float32 rounding alone may reach {100 * rounding:.3g} % of the input's peak"
+        percent = three_digits(100 * rounding)
+        reason += f"; float32 rounding alone may reach {percent} % of the input's peak"
     return [Caution("window", f"{reason}. Lengthen it, or model fewer harmonics", unfit)]

@@ -23,3 +23,8 @@ def require_multiple(divisor: int, why: str, sampling: Sampling) -> list[Caution
             f"not {sampling.samples_per_cycle}",
         )
     return []
+
+
+def three_digits(value: float) -> str:
+    """Without an exponent, as long as that is easier to read."""
+    return f"{float(f'{value:.3g}'):.9g}"

@@ -16,6 +16,7 @@ import numpy as np
 
 from reference.algorithm import Algorithm, Caution, Output, Sampling, Setting, Settings, Traces
 from reference.estimators.fit import FIT_SETTINGS, MEANINGLESS_ROUNDING, Model, check_fit, solve
+from reference.estimators.limits import three_digits
 from reference.estimators.phasor import SAMPLES, Phasor, phasor_outputs, turns
 from reference.trace import ROUNDING, Samples, Trace
 from reference.windows import (
@@ -195,7 +196,8 @@ def _check(settings: Settings, sampling: Sampling) -> list[Caution]:
     if on_a_sine > MEANINGLESS_ROUNDING:
         reason = (
             f"with a window of {model.window} samples the recursion's float32 rounding may reach "
-            f"{100 * on_a_sine:.3g} % of the input's peak. Lengthen it, or use least_squares"
+            f"{three_digits(100 * on_a_sine)} % of the input's peak. "
+            "Lengthen it, or use least_squares"
         )
         cautions.append(Caution("window", reason, unfit_for_firmware=True))
     return cautions
