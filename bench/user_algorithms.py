@@ -1,67 +1,77 @@
-"""Reference blocks from the Python files that a bench file names."""
+"""Reference blocks from the Python files that a bench file names. Nothing else runs users' code."""
 
 from __future__ import annotations
 
-import importlib.util
+import ast
 import sys
-import traceback
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
-
-import numpy as np
+from types import ModuleType
 
 from bench.benchfile import BenchFile
-from reference import ALGORITHMS, Algorithm, Sampling, Trace
-from reference.algorithm import Settings, Traces
+from bench.user_guards import UserFile, guarded
+from reference import ALGORITHMS, Algorithm
+from reference.validity import entry_problem
 from scenarios import InputError
+from scenarios.errors import fold
+from scenarios.text import decode_text
 
 
 def load_algorithms(bench: BenchFile) -> Mapping[str, Algorithm]:
     """The built-in catalogue, and the list `ALGORITHMS` of each of the bench's files."""
     catalogue = dict(ALGORITHMS)
-    for path in map(Path, bench.algorithms):
-        for algorithm in _import_list(path):
-            if algorithm.name in catalogue:
-                raise InputError(path, None, f"there is already an algorithm '{algorithm.name}'")
-            catalogue[algorithm.name] = _guarded(algorithm, path)
+    origins = {fold(name): "built in" for name in catalogue}
+    for path in dict.fromkeys(map(Path, bench.algorithms)):
+        file = UserFile(path)
+        tree = _parse(file)
+        for algorithm in _declared(file, tree):
+            line = _line_of(algorithm, tree)
+            if problem := entry_problem(algorithm):
+                raise InputError(path, line, f"{algorithm.name}: {problem}")
+            if origin := origins.get(fold(algorithm.name)):
+                reason = f"an algorithm '{algorithm.name}' is already {origin}; rename this one"
+                raise InputError(path, line, reason)
+            origins[fold(algorithm.name)] = f"at {path}:{line}"
+            catalogue[algorithm.name] = guarded(algorithm, file, line)
     return catalogue
 
 
-def _import_list(path: Path) -> list[Algorithm]:
-    spec = importlib.util.spec_from_file_location(f"relaybench_user_{path.stem}", path)
-    if spec is None or spec.loader is None or not path.is_file():
-        raise InputError(path, None, "no such Python file")
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    try:
-        spec.loader.exec_module(module)
-    except Exception as error:
-        raise _at_its_line(path, error) from None
+def _parse(file: UserFile) -> ast.Module:
+    if file.path.suffix.lower() != ".py" or not file.path.is_file():
+        raise InputError(file.path, None, "no such Python file, but the bench's algorithms name it")
+    with file.blamed(None):
+        return ast.parse(decode_text(file.path.read_bytes()), str(file.path))
+
+
+def _declared(file: UserFile, tree: ast.Module) -> list[Algorithm]:
+    """Runs the file, with the modules beside it importable after all installed ones."""
+    module = ModuleType(f"relaybench_user_{file.path.stem}")
+    module.__file__ = str(file.path)
+    sys.modules[module.__name__] = module
+    if str(file.path.parent) not in sys.path:
+        sys.path.append(str(file.path.parent))
+    with file.blamed(None):
+        exec(compile(tree, file.path, "exec", dont_inherit=True), vars(module))
     found = getattr(module, "ALGORITHMS", None)
-    if not isinstance(found, list | tuple) or not all(isinstance(a, Algorithm) for a in found):
-        raise InputError(path, None, "it must define ALGORITHMS, a list of reference.Algorithm")
+    listed = isinstance(found, list | tuple) and all(isinstance(a, Algorithm) for a in found)
+    if not (found and listed):
+        reason = "the file must set ALGORITHMS to a list of one or more reference.Algorithm"
+        raise InputError(file.path, _line_of_list(tree), reason)
     return list(found)
 
 
-def _guarded(algorithm: Algorithm, path: Path) -> Algorithm:
-    def evaluate(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
-        shape = next(iter(inputs.values())).value.shape
-        try:
-            results = dict(algorithm.evaluate(inputs, settings, sampling))
-        except Exception as error:
-            raise _at_its_line(path, error) from None
-        for output in algorithm.outputs:
-            trace = results.get(output.name)
-            if not isinstance(trace, Trace) or np.shape(trace.value) != shape:
-                reason = f"must return a Trace '{output.name}' as long as its input"
-                raise InputError(path, None, f"{algorithm.name} {reason}")
-        return results
-
-    return replace(algorithm, evaluate=evaluate)
+def _line_of(algorithm: Algorithm, tree: ast.Module) -> int:
+    """Where its name is given in a call, or else where the list is."""
+    lines = [
+        argument.lineno
+        for call in ast.walk(tree)
+        if isinstance(call, ast.Call)
+        for argument in (*call.args[:1], *(k.value for k in call.keywords if k.arg == "name"))
+        if isinstance(argument, ast.Constant) and argument.value == algorithm.name
+    ]
+    return min(lines, default=_line_of_list(tree) or 1)
 
 
-def _at_its_line(path: Path, error: Exception) -> InputError:
-    frames = traceback.extract_tb(error.__traceback__)
-    lines = [frame.lineno for frame in frames if frame.filename == str(path)]
-    line = lines[-1] if lines else getattr(error, "lineno", None)
-    return InputError(path, line, f"{type(error).__name__}: {error}")
+def _line_of_list(tree: ast.Module) -> int | None:
+    names = (node for node in ast.walk(tree) if isinstance(node, ast.Name))
+    return max((name.lineno for name in names if name.id == "ALGORITHMS"), default=None)

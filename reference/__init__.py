@@ -12,7 +12,9 @@ from reference.algorithm import (
 )
 from reference.catalogue import ALGORITHMS
 from reference.chain import Chain
+from reference.estimators.phasor import phasor_fir, phasor_outputs
 from reference.trace import ROUNDING, Trace
+from reference.windows import fir, moving_sum
 
 __all__ = [
     "ALGORITHMS",
@@ -27,4 +29,8 @@ __all__ = [
     "Sampling",
     "Setting",
     "Trace",
+    "fir",
+    "moving_sum",
+    "phasor_fir",
+    "phasor_outputs",
 ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -48,6 +48,11 @@ class Input:
     kind: Literal["number", "phasor", "decision"] = "number"
     optional: bool = False
     unit: str | None = None
+
+    @property
+    def places(self) -> tuple[str, ...]:
+        """Its keys among the inputs of `evaluate`, in the firmware's order."""
+        return (f"{self.name}.re", f"{self.name}.im") if self.kind == "phasor" else (self.name,)
 
 
 @dataclass(frozen=True)
@@ -99,9 +104,9 @@ class Algorithm:
 
     name: str
     summary: str
-    inputs: tuple[Input, ...]
-    settings: tuple[Setting, ...]
-    outputs: tuple[Output, ...]
+    inputs: Sequence[Input]
+    settings: Sequence[Setting]
+    outputs: Sequence[Output]
     evaluate: Callable[[Traces, Settings, Sampling], Traces]
     window: Callable[[Settings, Sampling], int] = lambda settings, sampling: 1
     memory: Callable[[Settings, Sampling], int] = lambda settings, sampling: 0

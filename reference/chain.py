@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import cmath
 from collections.abc import Mapping
 from dataclasses import dataclass
+from numbers import Number
 
 import numpy as np
 
@@ -185,7 +185,7 @@ def _resolve_settings(
         if value is None:
             raise BlockError(None, f"{algorithm.name} needs the setting '{setting.name}'")
         try:
-            resolved[setting.name] = _checked(
+            resolved[setting.name] = checked_setting(
                 setting, value(sampling) if callable(value) else value
             )
         except ValueError as error:
@@ -193,14 +193,16 @@ def _resolve_settings(
     return resolved
 
 
-def _checked(setting: Setting, value: SettingValue) -> SettingValue:
+def checked_setting(setting: Setting, value: SettingValue) -> SettingValue:
+    """The value as the setting's own type. Raises ValueError."""
     if setting.kind == "choice":
         return find_name(str(value), setting.choices, setting.name)
     if setting.kind == "flag":
         if not isinstance(value, bool):
             raise ValueError(f"{setting.name} must be true or false")
         return value
-    if isinstance(value, bool | str) or cmath.isnan(value) or abs(value) > _LARGEST_SETTING:
+    numeric = isinstance(value, Number)
+    if isinstance(value, bool | str) or not (numeric and abs(value) <= _LARGEST_SETTING):
         raise ValueError(f"{setting.name} must be a finite number")
     if setting.kind == "complex":
         return complex(value)
