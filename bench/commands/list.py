@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import itertools
 import json
+import math
 import textwrap
 
 from bench.benchfile import load_bench
@@ -12,9 +13,14 @@ from bench.cli import PASSED
 from bench.commands.options import add_bench, add_selection
 from bench.selection import select_cases
 from bench.user_algorithms import load_algorithms
-from reference import INPUT_UNIT, Algorithm, Output, Setting
+from reference import INPUT_UNIT, Algorithm, Input, Output, Sampling, Setting
+from reference.algorithm import SettingValue
 from reports.text import printable
-from scenarios import Case, json_schema
+from scenarios import Case, InputError, Invalid, json_schema
+from scenarios.errors import choose, fold
+
+_EXAMPLE = Sampling(32, 50.0)
+"""At which a default that depends on the sampling is shown."""
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,8 +43,12 @@ def run(args: argparse.Namespace) -> int:
     if args.schema:
         print(json.dumps(json_schema(algorithms), indent=1))
         return PASSED
-    named = [algorithms[name] for name in args.targets if name in algorithms]
-    if args.algorithms or (named and len(named) == len(args.targets)):
+    known = set(map(fold, algorithms))
+    if args.algorithms or (args.targets and all(fold(name) in known for name in args.targets)):
+        try:
+            named = [algorithms[choose(name, algorithms, "algorithm")] for name in args.targets]
+        except Invalid as error:
+            raise InputError("--algorithms", None, error.reason) from None
         for algorithm in named or algorithms.values():
             _show_algorithm(algorithm, explained=True)
         return PASSED
@@ -66,28 +76,43 @@ def _show_scenario(cases: list[Case]) -> None:
 
 def _show_algorithm(algorithm: Algorithm, explained: bool) -> None:
     print(printable(f"  {algorithm.name}: {algorithm.summary}"))
-    inputs = [
-        spec.name
-        + ("" if spec.kind == "number" else f" ({spec.kind})")
-        + " [optional]" * spec.optional
-        for spec in algorithm.inputs
-    ]
-    _indented(f"inputs: {', '.join(inputs)}")
+    _indented(f"inputs: {', '.join(map(_input, algorithm.inputs))}")
     if explained:
         for setting in algorithm.settings:
-            _indented(f"{_setting(setting)}: {setting.summary}")
+            _indented(f"{_setting(setting)}: {setting.summary}{_range(setting)}")
     elif algorithm.settings:
         _indented(f"settings: {', '.join(map(_setting, algorithm.settings))}")
     _indented(f"outputs: {', '.join(map(_output, algorithm.outputs))}")
 
 
+def _input(spec: Input) -> str:
+    traits = [spec.kind * (spec.kind != "number"), spec.unit, "optional" * spec.optional]
+    return f"{spec.name} ({', '.join(filter(None, traits))})" if any(traits) else spec.name
+
+
 def _setting(setting: Setting) -> str:
     kind = "|".join(setting.choices) or setting.unit.replace(INPUT_UNIT, "input's unit")
+    kind = kind or {"flag": "true|false", "complex": "complex"}.get(setting.kind, "")
     if setting.default is None:
         default = "required"
+    elif callable(setting.default):
+        default = f"{_value(setting.default(_EXAMPLE))} at N = {_EXAMPLE.samples_per_cycle}"
     else:
-        default = "by sample rate" if callable(setting.default) else str(setting.default).lower()
+        default = _value(setting.default)
     return setting.name + (f" ({kind})" if kind else "") + f" [{default}]"
+
+
+def _value(value: SettingValue) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return value if isinstance(value, str) else f"{value if value.imag else value.real:g}"
+
+
+def _range(setting: Setting) -> str:
+    low, high = setting.minimum, setting.maximum
+    if math.isinf(high):
+        return "" if math.isinf(low) else f" At least {low:g}."
+    return f" At most {high:g}." if math.isinf(low) else f" From {low:g} to {high:g}."
 
 
 def _output(output: Output) -> str:
