@@ -125,9 +125,18 @@ def test_long_samples_leave_the_line_its_full_speed(image, load, monkeypatch):
         assert_whole(record(board, make_setup([METER] * 3, streams, channels=8), 2000), 2000)
 
 
-@pytest.mark.parametrize("load", [0.9, 0.998, 1.3, 4.5])
+def test_one_late_sample_is_one_overrun(image, monkeypatch):
+    monkeypatch.setenv("DOUBLE_SAMPLE_CYCLES", str(int(1.1 * CYCLES_A_SAMPLE)))
+    monkeypatch.setenv("DOUBLE_ONLY_TICK", "50")
+    with connected(image) as board:
+        assert record(board, make_setup(), 100).link.overruns == 1
+
+
+@pytest.mark.parametrize("load", [0.9, 0.999, 1.498, 4.498])
 def test_a_slow_configuration_loses_no_command(image, load, monkeypatch, events):
+    """The last three leave the main loop almost nothing, unless the port makes room for it."""
     monkeypatch.setenv("DOUBLE_SAMPLE_CYCLES", str(int(load * CYCLES_A_SAMPLE)))
+    monkeypatch.setenv("DOUBLE_POLL_CYCLES", "20000" if load > 0.9 else "200")
     with connected(image) as board:
         captures = [record(board, make_setup(channels=8), 200) for _ in range(2)]
     for capture in captures:

@@ -13,6 +13,7 @@
 #define memcpy double_copy_ramfuncs
 #define main port_main
 #define rb_port_start_sampling port_start_sampling
+#define rb_relay_poll double_relay_poll
 #define rb_relay_sample double_relay_sample
 int port_main(void);
 #endif

@@ -10,6 +10,7 @@
 
 void port_start_sampling(uint32_t capture_samples);
 void double_relay_sample(const uint16_t *codes, bool overran);
+bool double_relay_poll(void);
 extern volatile uint16_t rb_stack[];
 
 static const char *const wires[RB_RECORD_INPUTS] = {"A3", "B3", "C3", "A5", "B5", "C5", "A4", "B2"};
@@ -54,9 +55,17 @@ void rb_port_start_sampling(uint32_t capture_samples)
 
 void double_relay_sample(const uint16_t *codes, bool overran)
 {
-    spend(fault("DOUBLE_SAMPLE_CYCLES"));
+    const uint32_t only_tick = fault("DOUBLE_ONLY_TICK");
+    spend(only_tick == 0u || only_tick == ticks ? fault("DOUBLE_SAMPLE_CYCLES") : 0u);
     rb_stack[fault("DOUBLE_STACK_WORDS")] = 0u;
     rb_relay_sample(codes, overran);
+}
+
+bool double_relay_poll(void)
+{
+    const bool worked = rb_relay_poll();
+    spend(worked ? fault("DOUBLE_POLL_CYCLES") : 0u);
+    return worked;
 }
 
 uint32_t sampler_ticks(void)
