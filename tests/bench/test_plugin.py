@@ -10,7 +10,11 @@ from reports import open_run
 from tests.bench.harness import BALANCED, STEP_TRIPS, command, write
 from tests.bench.test_api import CHECKOUT, EXAMPLES
 
-ENVIRONMENT = os.environ | {"PYTHONPATH": str(CHECKOUT), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+ENVIRONMENT = os.environ | {
+    "PYTHONPATH": str(CHECKOUT),
+    "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
+    "OPENBLAS_NUM_THREADS": "1",
+}
 SWEEP = STEP_TRIPS + "tags: [pickup]\nsweep:\n  relay.blocks.oc.pickup: [3 A, 4 A, 20 A, 5 A]\n"
 VERDICTS = {
     f"sweep[pickup={amperes}]": "fail" if amperes == 20 else "pass" for amperes in (3, 4, 20, 5)
@@ -29,6 +33,11 @@ import os
 def pytest_runtest_call(item):
     if item.name == "sweep[pickup=3]":
         os._exit(1)
+"""
+NO_REPLACEMENT = """
+def pytest_xdist_newgateway(gateway):
+    if gateway.id != "gw0":
+        raise ConnectionRefusedError
 """
 
 
@@ -160,9 +169,8 @@ def test_a_dead_workers_case_is_reported_and_the_rest_are_played(project):
 
 
 def test_no_case_is_dropped_when_a_dead_machine_does_not_come_back(project):
-    write(project, DIES_IN_ONE_CASE, "conftest.py")
-    with other_machine(project, "only") as only:
-        status, output = with_workers(project, "-d", only, "--max-worker-restart=0")
+    write(project, DIES_IN_ONE_CASE + NO_REPLACEMENT, "conftest.py")
+    status, output = with_workers(project, "-n1")
     assert status != 0, output
     assert verdicts(project / "o") == dict.fromkeys(VERDICTS, "skip") | {"sweep[pickup=3]": "error"}
     assert open_run(project / "o").verdict == "error"
