@@ -80,9 +80,8 @@ function setOpen(row, open, withPlots = true) {
   if (withPlots) drawCase(plots);
 }
 
-const searchable = new Map(
-  rows.map((row) => [row, `${row.rows[0].cells[0].textContent} ${row.dataset.words}`.toLowerCase()]),
-);
+const wordsOf = (row) => `${row.rows[0].cells[0].textContent} ${row.dataset.words}`.toLowerCase();
+const searchable = new Map(rows.map((row) => [row, wordsOf(row)]));
 
 function applyFilter(pressed = filters.find((button) => button.ariaPressed === "true")) {
   filters.forEach((button) => button.setAttribute("aria-pressed", button === pressed));

@@ -44,8 +44,16 @@ class Waveform {
     return clamp((time - this.plot.first) / this.period, 0, this.curves[0].length - 1);
   }
 
+  // A thinned curve has two points for each run of samples, which stand at the ends of the run.
+  timeOf(n) {
+    const { first, last, samples, stride } = this.plot;
+    const sample = stride > 1 ? Math.floor(n / 2) * stride + (n % 2) * (stride - 1) : n;
+    return first + (last - first) * Math.min(sample / Math.max(samples - 1, 1), 1);
+  }
+
   draw(view) {
-    const [first, last] = [Math.floor(this.place(view[0])), Math.ceil(this.place(view[1]))];
+    const first = Math.max(Math.floor(this.place(view[0])) - 1, 0);
+    const last = Math.ceil(this.place(view[1])) + 1;
     const [actual, expected, difference] = this.curves.map((c) => c.subarray(first, last + 1));
     const { labels } = this.plot;
     const time = numberAxis(view, "s", 9);
@@ -100,7 +108,8 @@ class Waveform {
     const edge = (limits, open) => {
       const levels = limits.length ? limits.map(y) : [open];
       if (levels.length === 1) levels.push(levels[0]);
-      return levels.map((level, n) => [x(start + ((end - start) * n) / (levels.length - 1)), level]);
+      const step = (end - start) / (levels.length - 1);
+      return levels.map((level, n) => [x(start + n * step), level]);
     };
     const points = [...edge(high, top - 2), ...edge(low, bottom + 2).reverse()].join(" ");
     area.append(svg("polygon", { class: "zone", points }, svg("title", {}, text)));
@@ -112,7 +121,7 @@ class Waveform {
     const dotted = style === "actual" && values.length < 100 && this.plot.stride === 1;
     let [path, dots, joined] = ["", "", false];
     for (let n = 0; n < values.length; n += crowd) {
-      const across = x(this.plot.first + (first + n) * this.period).toFixed(1);
+      const across = x(this.timeOf(first + n)).toFixed(1);
       const some = values.subarray(n, n + crowd);
       if (!some.every(Number.isFinite)) {
         joined = false;
@@ -143,11 +152,11 @@ class Waveform {
 
   read(time) {
     const n = Math.round(this.place(time));
-    const { labels, unit, first, stride } = this.plot;
+    const { labels, unit, stride } = this.plot;
     const show = (value, curve) =>
       labels[Math.round(value)] ?? quantity(value, unit, curve === 2 ? 3 : 5);
     const values = this.curves.map((curve, number) => show(curve[n], number));
-    const when = `${((first + n * this.period) * 1e3).toFixed(2)} ms`;
+    const when = `${(this.timeOf(n) * 1e3).toFixed(2)} ms`;
     this.readout.textContent = `${stride > 1 ? "near " : ""}${when}: ${values.join(" | ")}`;
   }
 }
