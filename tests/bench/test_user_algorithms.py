@@ -160,6 +160,33 @@ def test_the_file_may_be_in_any_usual_encoding_and_import_its_neighbour(lab, enc
     del sys.modules["neighbour_of_mine"]
 
 
+def test_a_phasor_of_the_users_feeds_a_built_in_block(lab, capsys):
+    source = """
+        import numpy as np
+        from reference import Algorithm, Caution, Input, phasor_fir, phasor_outputs
+
+        def evaluate(inputs, settings, sampling):
+            n = sampling.samples_per_cycle
+            taps = np.sqrt(2) / n * np.exp(1j * sampling.theta * np.arange(n))
+            return phasor_fir(inputs["x"], taps, 1, sampling).traces()
+
+        ALGORITHMS = [Algorithm(
+            "dft", "Fourier again.", [Input("x")], [], phasor_outputs(), evaluate,
+            window=lambda settings, sampling: sampling.samples_per_cycle,
+            check=lambda settings, sampling: [Caution("x", "nothing new")],
+        )]
+    """
+    write(lab, source, "mine.py")
+    blocks = "dft, x: ia}\n    s: {algorithm: sequence, a: meter, b: meter, c: meter}"
+    write(lab, SCENARIO.replace("true_rms, x: ia}", blocks), "distorted.yaml")
+    assert command(lab, *CHECK) == 0
+    assert "nothing new" in capsys.readouterr().err
+    assert command(lab, "characterize", "--bench", "bench.yaml") == 0
+    rows = [line.split() for line in capsys.readouterr().out.splitlines() if line]
+    ours, theirs = ([row[1:] for row in rows if row[0] == name] for name in ("dft", "fourier_full"))
+    assert ours == [["32", "-", "20", "0.25"], *theirs[1:]]
+
+
 def test_a_missing_file_is_named(lab, capsys):
     (lab / "mine.py").unlink()
     assert command(lab, *CHECK) == 2
