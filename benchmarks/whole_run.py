@@ -77,9 +77,7 @@ def start_up():
         statistics.median(seconds(*command) for _ in range(REPEATS))
         for command in ((COMMAND, "--help"), imports)
     )
-    print(
-        f"--help: {ours * 1e3:.0f} ms; importing pyvisa, numpy, yaml and serial: {theirs * 1e3:.0f} ms"
-    )
+    print(f"--help: {ours:.3f} s; importing pyvisa, numpy, yaml and serial: {theirs:.3f} s")
 
 
 if __name__ == "__main__":

@@ -86,7 +86,7 @@ def noise(rate, count):
 def connected(image, acquire=noise, timeout=10.0, **options):
     with (
         SimulatedBoard(image, acquire, **options) as simulated,
-        Board.open(simulated.port, timeout=timeout) as board,
+        Board.open(simulated.port, options.get("baud", 1_000_000), timeout) as board,
     ):
         yield board
 

@@ -126,7 +126,7 @@ def test_a_board_that_reboots_on_opening_and_prints_noise_still_answers(probe_im
         end.write(b"\xfe\x00\xf8Bootloader 1.2\r\n")
         serve(probe_image, end)
 
-    with far_end(reboot, pty=True) as port, Board.open(port) as board:
+    with far_end(reboot, pty=True) as port, Board.open(port, 115_200) as board:
         assert board.info.name == "host"
 
 
@@ -181,7 +181,7 @@ def test_unplugging_in_a_capture_keeps_the_data_so_far(probe_image, pty):
 
         serve(probe_image, end, send_half)
 
-    with far_end(behave, pty) as port, Board.open(port) as board:
+    with far_end(behave, pty) as port, Board.open(port, 115_200) as board:
         capture = record(board, make_setup([]), 1000)
         with pytest.raises(LinkLost):
             board.configure(make_setup())
