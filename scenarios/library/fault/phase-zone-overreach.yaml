@@ -1,6 +1,6 @@
 description: >
-  A phase fault at 105 % of the reach does not trip, so each method overreaches by under 5 %, with and
-  without DC offset.
+  A phase fault at 105 % of the reach does not trip, so each method overreaches by under 5 %, with
+  and without DC offset.
 tags: [fault, distance]
 include: [_phase-loop.yaml, _zone-holds.yaml]
 

@@ -1,6 +1,6 @@
 description: >
-  In the style of IEC 60255-121: two- and three-phase faults at 50, 80 and 95 % of the reach trip within two
-  cycles, at source impedance ratios from 0.2 to 30 and four inception angles.
+  In the style of IEC 60255-121: two- and three-phase faults at 50, 80 and 95 % of the reach trip
+  within two cycles, at source impedance ratios from 0.2 to 30 and four inception angles.
 tags: [nightly, distance]
 include: [../fault/_phase-loop.yaml, ../fault/_zone-trips.yaml]
 

@@ -9,7 +9,9 @@ source:
   model: states
   states:
     - {duration: 400 ms, i1: {rms: 1 A, angle: 40}, i2: {rms: 0.28 A, angle: -55, ramp_to: 0.32 A}}
-    - {duration: 400 ms, i1: {rms: 0.53 A, angle: 40, ramp_to: 0.47 A}, i2: {rms: 0.32 A, angle: -55}}
+    - duration: 400 ms
+      i1: {rms: 0.53 A, angle: 40, ramp_to: 0.47 A}
+      i2: {rms: 0.32 A, angle: -55}
 
 relay:
   samples_per_cycle: 16

@@ -14,20 +14,14 @@ relay:
   samples_per_cycle: 16
   blocks:
     phasor: {algorithm: fourier_full, x: ia}
-    iec_a:
+    iec_a: &element
       {algorithm: overcurrent, x: phasor.rms, pickup: 1 A, curve: iec_inverse, tms: 0.05}
-    iec_b:
-      {algorithm: overcurrent, x: phasor.rms, pickup: 1 A, curve: iec_very_inverse, tms: 0.04}
-    iec_c:
-      {algorithm: overcurrent, x: phasor.rms, pickup: 1 A, curve: iec_extremely_inverse, tms: 0.025}
-    long_time:
-      {algorithm: overcurrent, x: phasor.rms, pickup: 1 A, curve: iec_long_time_inverse, tms: 0.005}
-    ieee_d:
-      {algorithm: overcurrent, x: phasor.rms, pickup: 1 A, curve: ieee_moderately_inverse, tms: 0.15}
-    ieee_e:
-      {algorithm: overcurrent, x: phasor.rms, pickup: 1 A, curve: ieee_very_inverse, tms: 0.1}
-    ieee_f:
-      {algorithm: overcurrent, x: phasor.rms, pickup: 1 A, curve: ieee_extremely_inverse, tms: 0.07}
+    iec_b: {<<: *element, curve: iec_very_inverse, tms: 0.04}
+    iec_c: {<<: *element, curve: iec_extremely_inverse, tms: 0.025}
+    long_time: {<<: *element, curve: iec_long_time_inverse, tms: 0.005}
+    ieee_d: {<<: *element, curve: ieee_moderately_inverse, tms: 0.15}
+    ieee_e: {<<: *element, curve: ieee_very_inverse, tms: 0.1}
+    ieee_f: {<<: *element, curve: ieee_extremely_inverse, tms: 0.07}
 
 sweep:
   multiple:
