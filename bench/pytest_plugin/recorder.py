@@ -72,7 +72,9 @@ class Recorder:
             self._record(parcel)
         if report.when == "teardown" or report.failed:
             self._unfinished.discard(report.nodeid)
-        if report.passed or (case_id and parcels):
+        # By name, since the id of a file outside pytest's root folder does not show its kind.
+        is_case = any(report.nodeid.endswith(f"::{parcel.result.id}") for parcel in parcels)
+        if report.passed or is_case:
             return
         if case_id and case_id not in self._recorded:
             self._record(Parcel(_unreported(case_id, report), {}, False, {}))
