@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import itertools
 import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ from bench.scoring.firmware import score_output, wrap_degrees
 from dut import BoardError, BoardInfo, Channel, Series, Setup
 from dut.configuration import setup_commands
 from dut.messages import Command, Kind
-from reference import ALGORITHMS, Algorithm, Chain, Trace
+from reference import ALGORITHMS, Algorithm, Chain, Setting, Trace
 from reference.chain import Node
 
 Effect = Literal["behaviour", "rounding", "refusal", "none"]
@@ -27,11 +28,12 @@ _SEED = 1
 _BLOCKS_A_TRIAL = 3
 _DRAWS, _DRAWS_A_SETTING = 8, 8
 _STRETCHES = 5
+_RATES_TRIED = 20
 _ROUNDING_SHARE = 2e-5  # of an output's peak: the firmware bound of a well-conditioned block
 _OWN_ERRORS = 16  # where an output is ill-conditioned, the original's own error shows by how much
 _WRONG_SETTINGS = (-1.0, 0.0, 1.0, 2.0, 2.5, 3.0, 8.0, 97.0, 1001.0, 3601.0, 4097.0)
 _LONGEST_LAG = 256
-_ROOMS = (4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256, 512)  # in samples of a lag
+_ROOMS = (4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 256, 512, 1024, 2048)  # in samples of a lag
 
 
 @dataclass(frozen=True)
@@ -141,19 +143,22 @@ def _sketches(algorithms: Sequence[Algorithm], random: Random) -> Iterator[Sketc
             yield sketch
     for algorithm in algorithms:
         for setting, end in ends_of_ranges(algorithm):
-            sketch = Sketch(random)
-            if sketch.add(algorithm, (setting, end)):
-                yield sketch
+            yield from _alone(algorithm, random, (setting, end))
+
+
+def _alone(
+    algorithm: Algorithm, random: Random, extreme: tuple[Setting, float] | None = None
+) -> Iterator[Sketch]:
+    """One sketch of one block, unless it works at none of the sample rates that are drawn."""
+    sketches = (Sketch(random) for _ in range(_RATES_TRIED))
+    return itertools.islice((one for one in sketches if one.add(algorithm, extreme)), 1)
 
 
 def _misuses(
     algorithms: Sequence[Algorithm], info: BoardInfo, random: Random, original: Relay
 ) -> Iterator[list[Command]]:
     """Each algorithm with each of its settings made wrong, and with too little memory left."""
-    for algorithm in algorithms:
-        sketch = Sketch(random)
-        if not sketch.add(algorithm):
-            continue
+    for sketch in (one for algorithm in algorithms for one in _alone(algorithm, random)):
         *before, block = (c for c in setup_commands(sketch.setup(), info) if c.kind != Kind.STREAMS)
         name_end = 1 + block.body[0]
         commands = []

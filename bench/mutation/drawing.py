@@ -32,8 +32,8 @@ class Sketch:
         usual = random.random() < 0.8
         per_cycle = int(random.choice(_USUAL_RATES) if usual else random.integers(12, 97))
         self._sampling = Sampling(per_cycle, float(random.choice([50, 60])))
-        current, voltage = _between(random, 0.01, 1e4), _between(random, 1, 1e5)
-        self._peaks = {"A": current, "V": voltage, "ohm": voltage / current}
+        current, impedance = _between(random, 1e-4, 1e4), _between(random, 1e-4, 1e3)
+        self._peaks = {"A": current, "V": current * impedance, "ohm": impedance}
         self.chain = Chain(self._sampling, _SIGNALS)
 
     def add(self, algorithm: Algorithm, extreme: tuple[Setting, float] | None = None) -> bool:
