@@ -1,6 +1,6 @@
 description: >
   The PSRC calculator's CT, with 50 % of remanence, saturates on a fully offset fault. A low-set
-  element trips within a cycle. One set at 90 % of the fault is over two cycles late, and the
+  element trips within a cycle. One set at 90 % of the fault takes over two cycles, and the
   reading is right only once the offset has decayed.
 tags: [fault, weakness]
 frequency: 60 Hz
