@@ -35,22 +35,28 @@ def repeated(suite: Run, source: Path, folder: Path, count: int, failing_every: 
     return replace(suite, cases=cases, planned=[case.id for case in cases])
 
 
-def seconds_until_usable(report: Path) -> float:
-    """From opening the file to the plot of the last failure, reached through the filter."""
+def seconds_until_usable(report: Path) -> tuple[float, float]:
+    """By the clock and in the page's CPU time, from opening to the last failure's plot."""
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        devtools = page.context.new_cdp_session(page)
+        devtools.send("Performance.enable")
         start = time.perf_counter()
         page.goto(report.as_uri())
         page.click("[data-filter=fail]")
         page.locator(".cases > [data-verdict=fail] button").last.click()
         page.locator(".cases path.curve").first.wait_for(state="attached")
-        return time.perf_counter() - start
+        seconds = time.perf_counter() - start
+        metrics = {
+            m["name"]: m["value"] for m in devtools.send("Performance.getMetrics")["metrics"]
+        }
+        return seconds, metrics["ProcessTime"]
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         suite, source = prepare(Request()).execute(Path(scratch, "suite"))
-        print("cases  failing  write (CPU)     size   memory  usable after")
+        print("cases  failing  write (CPU)     size   memory  usable after  page (CPU)")
         for count, every in ((100, 20), (1000, 20), (1000, 1)):
             folder = Path(scratch, f"{count}-{every}")
             run = repeated(suite, source, folder, count, every)
@@ -62,10 +68,10 @@ def main() -> None:
             memory = tracemalloc.get_traced_memory()[1] / 1e6
             tracemalloc.stop()
             report = folder / "report.html"
-            size, usable = report.stat().st_size / 1e6, seconds_until_usable(report)
+            size, (clock, cpu) = report.stat().st_size / 1e6, seconds_until_usable(report)
             print(
                 f"{count:5}  {count // every:7}  {seconds:9.2f} s  {size:4.1f} MB"
-                f"  {memory:4.1f} MB  {usable:10.1f} s"
+                f"  {memory:4.1f} MB  {clock:10.1f} s  {cpu:8.1f} s"
             )
 
 
