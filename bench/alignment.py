@@ -1,7 +1,8 @@
 """Where the played waveform lies in a capture: trigger delay, clock ratio, and each wire's errors.
 
 The marker fixes the time without regard to sign or wiring. From there a least-squares fit grows
-back over the whole waveform, so that a clock error can never slip it by a cycle.
+back over the whole waveform, so that a clock error can never slip it by a cycle. A step that lies
+beyond a long flat stretch has no slope to lead the fit to it, and is searched for instead.
 """
 
 from __future__ import annotations
@@ -20,11 +21,17 @@ from reference.trace import Samples
 SIGMAS = 5
 """A measurement is taken to lie within this many standard deviations of the truth."""
 
+WORST_OVER_RMS = 4
+"""One sample's limit over the noise limit: eight standard deviations of half the noise allowed."""
+
 _MATCH = 0.7  # the share of a stretch's variance that the marker must explain
 _SUBSAMPLES = 4
 _GROWTH = 6
 _LEAST_NOISE = 0.5  # codes; below this the error is the ADC's steps, which are not independent
 _NEIGHBOURS = np.arange(-4, 5)[:, None]
+_SEARCH_STEP = 0.2  # generator points, at the far end of the waveform
+_SEARCH_TRIALS = 8192  # at most, on each side
+_SEARCH_SAMPLES = 48  # of each kind: before a jump, after it, and evenly spread
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,10 @@ class WireFit:
     residual: Samples
     leeway: Samples
     has_marker: bool
+
+    def excess(self, noise_limit: float) -> Samples:
+        """Each sample's residual, as a share of what it is allowed."""
+        return np.abs(self.residual) / (WORST_OVER_RMS * noise_limit + self.leeway)
 
 
 @dataclass(frozen=True)
@@ -78,16 +89,29 @@ def align(codes: Samples, sample_rate: float, waveform: Waveform, plan: Plan) ->
         return None
     anchor, has_marker = found
 
-    fit = _Fit(captured, ideal, step, anchor, waveform.marker, has_marker)
-    length = (ideal.shape[1] - waveform.marker) / step
-    stretch = 0.0
-    while True:
-        span = fit.span(stretch)
-        fit.improve(span, np.ones((len(wires), 1)))
-        if stretch > waveform.marker / step:
-            break
-        stretch = _GROWTH * (stretch + length)
+    def begin() -> _Fit:
+        return _Fit(captured, ideal, step, anchor, waveform.marker, has_marker)
 
+    def explains(alignment: Alignment) -> bool:
+        return all(wire.excess(plan.limits.noise).max() <= 1 for wire in alignment.wires)
+
+    fit = begin()
+    fit.grow()
+    grown = _refine(fit, waveform, plan)
+    if explains(grown) or not has_marker.all():
+        return grown
+    # Only a fit that explains every sample is taken instead, and its clock is judged like any.
+    for clock_held in (False, True):
+        fit = begin()
+        fit.search(plan.limits.noise, clock_held)
+        if explains(searched := _refine(fit, waveform, plan)):
+            return searched
+    return grown
+
+
+def _refine(fit: _Fit, waveform: Waveform, plan: Plan) -> Alignment:
+    """The last steps, in which samples count less where the waveform is rough."""
+    wires, span = plan.wires.values(), fit.span(math.inf)
     stairs = np.array([[0.5 if wire.stairs else 0.0] for wire in wires])
     filter_points = group_delay(plan.cutoff, plan.filter_order) * waveform.rate
     slope, bend = fit.roughness(span)
@@ -147,6 +171,41 @@ class _Fit:
         self._row_starts = np.arange(len(ideal))[:, None] * ideal.shape[1]
         self._gain, self._offset, self._lag = np.zeros((3, len(ideal), 1))
         self._stretch = 0.0
+        self._held_variance = 0.0  # of a stretch that `improve` must leave as it is
+
+    def grow(self) -> None:
+        length = (self._ideal.shape[1] - self._marker) / self._step
+        reach = 0.0
+        while True:
+            self.improve(self.span(reach), np.ones((len(self._ideal), 1)))
+            if reach > self._marker / self._step:
+                return
+            reach = _GROWTH * (reach + length)
+
+    def search(self, noise: float, hold: bool) -> None:
+        """Tries every stretch that the marker allows, above all on the samples beside a jump."""
+        for _ in range(2):
+            covariance = self.improve(self.span(0), np.ones((len(self._ideal), 1)))
+        variance = float(covariance[-1, -1])
+        reach = min((SIGMAS + 1) * math.sqrt(variance), 0.05)
+        count = min(math.ceil(reach * self._marker / _SEARCH_STEP), _SEARCH_TRIALS)
+        changes = np.linspace(-reach, reach, 2 * count + 1)
+        lag_per_change = covariance[2:-1:3, -1:] / variance  # keeps the marker where it is
+        span = self.span(math.inf)
+        elapsed, points = self._elapsed(span), self._points(span)
+        spread = np.linspace(0, len(elapsed) - 1, _SEARCH_SAMPLES).astype(np.int64)
+        cost = changes**2 / variance
+        for wire, ideal in enumerate(self._ideal):
+            seen = self._captured[wire, span]
+            jumps = np.argsort(np.abs(np.diff(seen)))[-_SEARCH_SAMPLES:]
+            chosen = np.unique(np.concatenate([jumps, jumps + 1, spread]))
+            moved = points[wire, chosen] + np.outer(changes, elapsed[chosen] - lag_per_change[wire])
+            value = self._gain[wire] * np.interp(moved, np.arange(len(ideal)), ideal)
+            cost += (((seen[chosen] - value - self._offset[wire]) / noise) ** 2).sum(axis=1)
+        best = float(changes[cost.argmin()])
+        self._stretch += best
+        self._lag = self._lag + best * lag_per_change
+        self._held_variance = variance if hold else 0.0
 
     def span(self, samples_before_marker: float) -> slice:
         step = self._step * (1 + self._stretch)
@@ -176,7 +235,8 @@ class _Fit:
         variances = np.maximum(unexplained / max(residual.shape[1] - 4, 1), _LEAST_NOISE**2)
 
         # Weak priors hold what the data say nothing of: a lag within a sample, a clock within 1 %.
-        prior = np.append(np.tile([1e-6, 1e-9, self._step**-2], count), 1e4)
+        firmness = 1e24 if self._held_variance else 1e4
+        prior = np.append(np.tile([1e-6, 1e-9, self._step**-2], count), firmness)
         normal, pull = np.diag(prior), np.zeros(3 * count + 1)
         for wire in range(count):
             terms = [3 * wire, 3 * wire + 1, 3 * wire + 2, -1]
@@ -188,6 +248,7 @@ class _Fit:
         self._offset = self._offset + change[1:-1:3, None]
         self._lag = self._lag + np.clip(change[2:-1:3, None], -self._step, self._step)
         self._stretch = float(np.clip(self._stretch + change[-1], -0.05, 0.05))
+        covariance[-1, -1] += self._held_variance
         return covariance.astype(np.float64)
 
     def roughness(self, span: slice) -> tuple[Samples, Samples]:

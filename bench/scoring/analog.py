@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from bench.alignment import SIGMAS, Alignment, Measured, WireFit
+from bench.alignment import SIGMAS, WORST_OVER_RMS, Alignment, Measured, WireFit
 from bench.plan import Plan
 from reference.trace import Samples
 from reports.results import Check
 
-_WORST_OVER_RMS = 4  # eight standard deviations for an input with half the noise allowed
 _ALIKE = 0.9  # the correlation at which two waveforms are taken for the same signal
 _CODES_EACH_WAY = 16  # a sound bit keeps one value over 32 different levels once in 2^31
 
@@ -91,8 +90,8 @@ def _within(name: str, measured: Measured, limit: float, unit: str, message: str
 
 def _trigger(alignment: Alignment, plan: Plan) -> Check:
     delay, limit = alignment.trigger_delay, plan.limits.trigger_delay
-    sample = float(alignment.times[1] - alignment.times[0])
-    if -sample <= delay <= limit + sample:
+    doubt = float(alignment.times[1] - alignment.times[0]) + SIGMAS * alignment.time_uncertainty
+    if -doubt <= delay <= limit + doubt:
         return Check("analog", "trigger_delay", "pass", delay, limit, "s")
     message = (
         f"the waveform began too {'early' if delay < 0 else 'late'} for the capture to hold it"
@@ -110,7 +109,7 @@ def _wiring_fault(signal: str, fits: dict[str, WireFit], noise_limit: float) -> 
     fit = fits[signal]
     if fit.captured.std() < 0.1 * fit.intended.std():
         return "is dead: it does not follow its generator"
-    if _worst_excess(fit, noise_limit).max() > 1:
+    if fit.excess(noise_limit).max() > 1:
         unlike = {n: 1 - abs(_correlation(fit.captured, f.by_marker)) for n, f in fits.items()}
         likeliest = min(unlike, key=unlike.__getitem__)
         if unlike[likeliest] < min(1 - _ALIKE, unlike[signal] / 4):
@@ -129,7 +128,7 @@ def _clipping(signal: str, fit: WireFit, times: Samples, plan: Plan) -> Check:
     """Samples at an end of the ADC's range, or piled up at a level that the signal should pass."""
     codes = fit.captured + plan.wires[signal].middle
     clipped = (codes < 0.5) | (codes > 2**plan.adc_bits - 1.5)
-    band = _WORST_OVER_RMS * plan.limits.noise
+    band = WORST_OVER_RMS * plan.limits.noise
     for sign in (1, -1):
         at_extreme = sign * fit.captured > (sign * fit.captured).max() - band / 2
         if at_extreme.sum() > 2 and np.ptp(fit.intended[at_extreme]) > 4 * band:
@@ -184,12 +183,8 @@ def _noise(signal: str, fit: WireFit, limit: float) -> Check:
     )
 
 
-def _worst_excess(fit: WireFit, noise_limit: float) -> Samples:
-    return np.abs(fit.residual) / (_WORST_OVER_RMS * noise_limit + fit.leeway)
-
-
 def _worst_sample(signal: str, fit: WireFit, times: Samples, noise_limit: float) -> Check:
-    excess = _worst_excess(fit, noise_limit)
+    excess = fit.excess(noise_limit)
     worst = int(excess.argmax())
     holds = bool(excess[worst] <= 1)
     return Check(
@@ -197,7 +192,7 @@ def _worst_sample(signal: str, fit: WireFit, times: Samples, noise_limit: float)
         f"{signal}.waveform",
         "pass" if holds else "fail",
         abs(float(fit.residual[worst])),
-        _WORST_OVER_RMS * noise_limit + float(fit.leeway[worst]),
+        WORST_OVER_RMS * noise_limit + float(fit.leeway[worst]),
         "codes",
         float(times[worst]),
         "" if holds else "a sample is far from the intended waveform",

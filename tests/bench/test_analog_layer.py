@@ -136,3 +136,39 @@ def test_a_waveform_that_is_never_calm_is_not_called_noisy(tmp_path):
     rough = BALANCED.replace("200 ms", "1 s").replace("0 deg}", "0 deg, harmonics: {25: 2 A}}", 1)
     case = play(tmp_path, rough.split("expect")[0], front_end={"cutoff": "100 kHz"})
     assert case.verdict == "pass"
+
+
+def flat(states, per_cycle):
+    return f"""
+        frequency: 50 Hz
+        source: {{model: states, states: [{{duration: 100 ms, ia: {{dc: 0 A}}}}, {states}]}}
+        relay:
+          samples_per_cycle: {per_cycle}
+          blocks: {{phasor: {{algorithm: fourier_full, x: ia}}}}
+    """
+
+
+PULSE = flat("{duration: 100 ms, ia: {dc: 5 A}}, {duration: 1 s, ia: {dc: 0 A}}", 32)
+DECAY = flat("{duration: 2 s, ia: {dc: 5 A, tau: 40 ms}}", 32)
+
+
+@pytest.mark.parametrize(
+    ("scenario", "seed", "family"),
+    [
+        (PULSE, 1, "keysight"),
+        (PULSE, 2, "keysight"),
+        (PULSE, 1, "tektronix"),
+        (DECAY, 0, "keysight"),
+        (DECAY, 1, "keysight"),
+    ],
+    ids=range(5),
+)
+def test_a_step_before_a_long_flat_stretch_raises_no_alarm(tmp_path, scenario, seed, family):
+    case = play(tmp_path, scenario, seed=seed, simulate={"generators": [family]})
+    assert layers(case)[:3] == ["pass"] * 3
+
+
+@pytest.mark.parametrize("scenario", [PULSE, DECAY], ids=["pulse", "decay"])
+def test_the_search_for_a_step_does_not_fit_a_clock_error_away(tmp_path, scenario):
+    clock = check(faulty(tmp_path, scenario, clock_error=0.003), "analog", "clock")
+    assert clock.verdict == "fail"
