@@ -88,6 +88,17 @@ def _table(cases: Sequence[CaseResult]) -> Text:
             cell = "-" if verdict == "skip" else verdict
             padded = cell if layer == LAYERS[-1] else cell.ljust(len(layer))
             table.append(f"  {padded}", "dim" if verdict in ("pass", "skip") else _STYLES[verdict])
-        notes = [describe_case(case), *(f"retried: {printable(why)}" for why in case.retries)]
-        table.append("".join(f"\n    {note}" for note in notes if note) + "\n")
+        table.append("".join(f"\n    {note}" for note in _notes(case) if note) + "\n")
     return table
+
+
+def _notes(case: CaseResult) -> Iterator[str]:
+    yield describe_case(case)
+    yield from (f"retried: {printable(why)}" for why in case.retries)
+    if case.verdict == "fail":
+        yield from (f"warning: {printable(warning)}" for warning in case.warnings)
+    for check in case.checks:
+        if (check.layer, check.name, check.verdict) == ("link", "cost", "skip"):
+            yield f"its budget was {printable(check.message)}"
+        elif check.verdict == "pass" and check.message:
+            yield printable(f"note: {check.name}: {check.message}")

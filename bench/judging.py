@@ -10,11 +10,11 @@ from pathlib import Path
 from bench.plan import Plan
 from bench.planning import DoesNotFit
 from bench.scoring.nominal import with_nominal
-from bench.scoring.shot import Scored, merge_checks, score_shot
+from bench.scoring.shot import Scored, merge_checks, no_reference, score_shot
 from bench.searching import run_search
 from bench.shots import save_shot
 from bench.stand import Log, Shot, Stand
-from bench.waveform import synthesize
+from bench.waveform import coarseness, synthesize
 from dut import BoardError, Capture, Setup
 from instruments import InstrumentError
 from reports.folder import case_folder_name
@@ -64,8 +64,10 @@ def judge_case(case: Case, stand: Stand, run_folder: Path, plan: Plan | None = N
         if not trial.captures:
             return replace(result, reason=str(reason))
         trial.checks.append(Check("link", "bench", "error", message=str(reason)))
-    except (BoardError, InstrumentError, InputError) as error:
+    except (BoardError, InstrumentError) as error:
         trial.checks.append(Check("link", "bench", "error", message=str(error)))
+    except InputError as error:  # such as a value that a search reached, and the scenario refuses
+        trial.checks.append(Check("protection", "scenario", "error", message=str(error)))
     finally:
         trial.save_log()
     return _unless_unjudged(case, trial.conclude(result))
@@ -93,6 +95,7 @@ class _Trial:
     checks: list[Check] = field(default_factory=list)
     plots: dict[tuple[str, str], Plot] = field(default_factory=dict)
     captures: list[Capture] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     signal_seconds: float = 0.0
     played_seconds: float = 0.0
 
@@ -100,6 +103,7 @@ class _Trial:
         """Every pass of a case. Decisions are in each, so the last stands for all in a search."""
         plan = plan or self.stand.plan(case, self.case_id, step)
         waveform = synthesize(case, plan)
+        self.warnings += coarseness(plan)
         self.signal_seconds += case.duration
         for turn, streams in enumerate(plan.passes):
             setup = Setup(case.chain, waveform.channels, streams)
@@ -117,7 +121,10 @@ class _Trial:
             if scored.timeline is None and not capture.link.clean:
                 break
         if step is None:
-            self.checks = with_nominal(self.checks, case, waveform)
+            try:
+                self.checks = with_nominal(self.checks, case, waveform)
+            except InputError as error:
+                self.checks.append(no_reference(error))
         return scored
 
     def save_log(self) -> None:
@@ -141,6 +148,7 @@ class _Trial:
             result,
             verdict=worst(check.verdict for check in checks),
             checks=tuple(checks),
+            warnings=tuple(dict.fromkeys([*result.warnings, *self.warnings])),
             signal_seconds=self.signal_seconds,
             played_seconds=self.played_seconds,
             retries=tuple(self.log.retries),

@@ -21,6 +21,7 @@ _MARKER_LEVEL = 0.5
 _FADE_IN_CYCLES = 1
 _FADE_OUT_CYCLES = 0.5
 _OVERHANG_CYCLES = 0.1
+_COARSE_POINTS = 150  # a cycle; with fewer, a stair is over 2 % of a sine's peak from the sine
 _PEAK_RANGE = (1e-6, 1e9)  # squares of these are still far from the ends of float32
 
 
@@ -51,6 +52,16 @@ def cycles_played(case: Case) -> float:
     marker = (len(_MARKER_CHIPS) + 1) / _CHIPS_PER_CYCLE
     body = case.duration * case.frequency + _OVERHANG_CYCLES
     return lead_cycles(case) + body + _FADE_OUT_CYCLES + marker + 0.1
+
+
+def coarseness(plan: Plan) -> list[str]:
+    """A warning, where the generator's memory leaves few points for each cycle."""
+    if plan.points_per_cycle >= _COARSE_POINTS:
+        return []
+    return [
+        f"the generator's memory holds only {plan.points_per_cycle} points a cycle of this case,"
+        " which distorts the signal, and its harmonics most; a shorter case would be truer"
+    ]
 
 
 def synthesize(case: Case, plan: Plan) -> Waveform:

@@ -230,7 +230,7 @@ def _first_edge(trial: _Trial, rising: bool) -> int | str:
         np.searchsorted(trial.timeline.times, trial.expectation.start - trial.timeline.blur)
     )
     if rising and trial.expectation.start == 0 and active[start - 1]:
-        return "it had risen before time 0"
+        return "it had risen before time 0, while the first state was held; begin with a quiet one"
     state = active[start - 1 : trial.window.stop] == rising
     edges = np.flatnonzero(state[1:] & ~state[:-1])
     if len(edges) == 0:
@@ -257,7 +257,25 @@ def _rises(trial: _Trial) -> Check:
     edge = _first_edge(trial, rising=True)
     if isinstance(edge, str):
         return trial.verdict(edge, None, latest, "s", None)
-    return _timed(trial, float(trial.timeline.times[edge]), earliest, latest, "rises")
+    check = _timed(trial, float(trial.timeline.times[edge]), earliest, latest, "rises")
+    return replace(
+        check, message="; ".join(filter(None, [check.message, _head_start(trial, edge)]))
+    )
+
+
+def _head_start(trial: _Trial, edge: int) -> str:
+    """A first state above pickup runs the timer through the lead-in, and the trip looks faster."""
+    times, (block, _, part) = trial.timeline.times, trial.expectation.output.rpartition(".")
+    pickup = trial.timeline.outputs.get(f"{block}.pickup")
+    if pickup is None or part != "trip":
+        return ""
+    since = times[np.flatnonzero(pickup[:edge] == 0).max(initial=-1) + 1]
+    if since >= -trial.timeline.blur:
+        return ""
+    return (
+        f"it had picked up {quantity(-float(since), 's')} before time 0, so this is not its"
+        " operate time; begin with a quiet state"
+    )
 
 
 def _settles(trial: _Trial) -> Check:

@@ -22,7 +22,7 @@ from reference.chain import Node
 from reference.trace import Samples
 from reports.plots import Plot
 from reports.results import Check, Layer
-from scenarios import Case
+from scenarios import Case, InputError
 
 _OUTPUTS_PLOTTED_UNASKED = 4
 
@@ -49,7 +49,11 @@ def score_shot(case: Case, plan: Plan, waveform: Waveform, capture: Capture) -> 
     analog = score_analog(alignment, rate_error, plan) if alignment else [no_signal(plan)]
     checks += analog
 
-    reference = case.chain.evaluate(_inputs(codes, waveform, plan))
+    try:
+        reference = case.chain.evaluate(_inputs(codes, waveform, plan))
+    except InputError as error:
+        skipped = _skipped("the reference could not be run", "protection")
+        return Scored([*checks, no_reference(error), *skipped])
     times = alignment.times if alignment else None
     checks += [
         score_output(
@@ -64,7 +68,10 @@ def score_shot(case: Case, plan: Plan, waveform: Waveform, capture: Capture) -> 
         checks += _skipped("the analog layer failed", "protection")
     else:
         whole = {n: s.value for n, s in capture.outputs.items() if len(s.value) == codes.shape[1]}
-        blur = 1 / waveform.rate + SIGMAS * alignment.time_uncertainty
+        # However vague the clock, an edge is seen between two samples. Without that bound a long
+        # flat waveform would excuse an early trip, and empty the ends of its windows.
+        doubt = min(SIGMAS * alignment.time_uncertainty, 1 / capture.sample_rate)
+        blur = 1 / waveform.rate + doubt
         timeline = Timeline(case, alignment.times, blur, whole)
         ideal = Timeline(case, alignment.times, blur, {n: reference[n].value for n in whole})
         checks += [
@@ -73,6 +80,11 @@ def score_shot(case: Case, plan: Plan, waveform: Waveform, capture: Capture) -> 
             if whole.keys() >= set(outputs_needed(expectation, case.chain))
         ]
     return Scored(checks, _plots(case, waveform, capture, alignment, reference, checks), timeline)
+
+
+def no_reference(error: InputError) -> Check:
+    """A user's own algorithm failed on this signal, so there is nothing to hold the board to."""
+    return Check("firmware", "reference", "error", message=str(error))
 
 
 def merge_checks(checks: Iterable[Check]) -> list[Check]:

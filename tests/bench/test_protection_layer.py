@@ -121,3 +121,32 @@ def test_a_search_on_a_broken_wire_is_not_judged(tmp_path):
     text = SEARCH + "output: oc.trip, near: 4 A, within: 3 %}\n"
     case = play(tmp_path, text, simulate={"faults": [{"input": 1, "gain": 1.03}]})
     assert layers(case) == ["pass", "fail", "pass", "skip"]
+
+
+def test_a_timer_that_ran_through_the_lead_in_is_pointed_out(tmp_path):
+    timed = STEP.replace("4 A", "4 A, curve: iec_inverse, tms: 0.02").replace("100 ms", "300 ms")
+    timed += "expect: [{output: oc.trip, rises: true}]"
+    honest = play(tmp_path, timed).checks[-1]
+    assert (honest.verdict, honest.message) == ("pass", "")
+    ahead = play(tmp_path, timed.replace("rms: 1 A", "rms: 10 A")).checks[-1]
+    assert ahead.value < 0.02 * 0.14 / (2.5**0.02 - 1)
+    assert "not its operate time" in ahead.message
+
+
+def test_a_vague_clock_does_not_excuse_an_early_trip(tmp_path):
+    # Sample by sample a DC step gives no timing, and the marker's clock is 20 s away.
+    scenario = """
+        frequency: 50 Hz
+        source:
+          model: states
+          states: [{duration: 100 ms, ia: {dc: 0 A}}, {duration: 20 s, ia: {dc: 5 A}}]
+        relay:
+          samples_per_cycle: 12
+          blocks: {oc: {algorithm: overcurrent, x: ia, pickup: 4 A}}
+        expect:
+          - {output: oc.trip, rises: {after: 100 ms, before: 104 ms}}
+          - {output: oc.trip, rises: {after: 106 ms, before: 200 ms}}
+          - {output: oc.trip, stays: false, to: 106 ms}
+    """
+    verdicts = [check.verdict for check in play(tmp_path, scenario).checks[-3:]]
+    assert verdicts == ["pass", "fail", "fail"]

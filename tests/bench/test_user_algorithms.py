@@ -216,3 +216,14 @@ def test_a_scenario_cannot_run_code_but_a_bench_file_can(lab, scenario):
 
 def test_the_built_in_entries_meet_the_same_rules():
     assert not any(map(entry_problem, ALGORITHMS.values()))
+
+
+def test_a_reference_that_fails_on_the_captured_signal_does_not_blame_the_link(lab):
+    add_twin(lab)
+    edit(lab, RETURN, 'assert inputs["x"].value.max() <= 1\n    ' + RETURN)
+    assert run(lab) == 3
+    (case,) = results(lab / "out")["cases"]
+    (problem,) = [check for check in case["checks"] if check["verdict"] in ("fail", "error")]
+    assert (problem["layer"], problem["name"]) == ("firmware", "reference")
+    assert "mine.py:" in problem["message"]
+    assert {c["layer"] for c in case["checks"] if c["verdict"] == "pass"} == {"link", "analog"}
