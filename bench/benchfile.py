@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from bench.text_relay import TextRelay
 from bench.virtual.settings import Simulation
@@ -18,6 +18,15 @@ from scenarios.units import Amperes, Count, Flag, Hertz, Ratio, Seconds, Text, V
 FORMAT = 1
 BUILT_IN = ("virtual", "cortex-m4")
 Ordinal = Annotated[Count, Field(ge=1, le=64)]
+
+
+def _without_control_codes(text: str) -> str:
+    if any(character < " " for character in text):
+        raise Invalid("this holds a control code; put a name with backslashes in single quotes")
+    return text
+
+
+Address = Annotated[Text, AfterValidator(_without_control_codes)]
 
 
 class SafeRange(Section):
@@ -34,7 +43,7 @@ class SafeRange(Section):
 
 
 class Relay(Section):
-    port: Text | None = None
+    port: Address | None = None
     baud: Annotated[Count, Field(ge=300, le=100_000_000)] = 1_000_000
     safe_range: SafeRange | None = None
     text: TextRelay | None = None
@@ -86,19 +95,19 @@ class FullScale(Section):
 class BenchFile(Section):
     """With `simulate`, a virtual bench is started and supplies the generators and the port."""
 
-    format: Count = FORMAT
+    format: Annotated[Count, Field(ge=1)] = FORMAT
     name: Text = "bench"
     virtual: Flag = False
-    generators: tuple[Text, ...] = ()
-    visa_library: Text = "@py"
+    generators: tuple[Address, ...] = ()
+    visa_library: Address = "@py"
     play: Literal["burst", "loop"] = "burst"
     relay: Relay = Relay.model_construct()
     wires: tuple[Connection, ...] = ()
     front_end: FrontEnd = FrontEnd.model_construct()
     limits: Limits = Limits.model_construct()
     full_scale: FullScale = FullScale.model_construct()
-    calibration: Text | None = None
-    algorithms: tuple[Text, ...] = ()
+    calibration: Address | None = None
+    algorithms: tuple[Address, ...] = ()
     timeout: Annotated[Seconds, Field(ge=0.1, le=600)] = 5.0
     settle: Annotated[Seconds, Field(ge=0, le=10)] | None = None
     retries: Annotated[Count, Field(ge=0, le=10)] = 2
@@ -151,9 +160,8 @@ def load_bench(name: str) -> BenchFile:
         return BenchFile.model_validate({"name": name, "simulate": {"target": target}})
     path = Path(name)
     if not path.exists():
-        raise InputError(
-            path, None, "no such bench file; the built-in ones are virtual, replay and cortex-m4"
-        )
+        reason = "no such bench file; the built-in ones are virtual, cortex-m4 and, for run, replay"
+        raise InputError(path, None, reason)
     bench = read_document(path, BenchFile)
     folder = path.resolve().parent
     return bench.model_copy(

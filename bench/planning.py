@@ -14,6 +14,7 @@ from bench.text_relay import TextRelay
 from bench.waveform import cycles_played, lead_cycles, synthesize
 from dut import BoardError, BoardInfo, Channel, Setup, Stream, baud_needed, check_setup
 from scenarios import Case, InputError
+from scenarios.errors import fold
 
 # Primes, so that the ADC's samples never keep step with the generator's points.
 _POINTS_PER_CYCLE = (509, 401, 307, 251, 199, 151, 127, 101, 83, 67, 53, 41, 29)
@@ -91,8 +92,8 @@ def _printed_wires(case: Case, text: TextRelay, capacity: Capacity) -> dict[str,
     if not math.isclose(rate, text.sample_rate, rel_tol=0.01):
         raise DoesNotFit(f"needs {rate:g} samples a second; the board takes {text.sample_rate:g}")
     by_input = {wire.adc_input + 1: wire for wire in capacity.wires}
-    wired = {name: by_input.get(signal.input) for name, signal in text.signals.items()}
-    wires = {name: wire for name in case.chain.used_signals if (wire := wired.get(name))}
+    wired = {fold(name): by_input.get(signal.input) for name, signal in text.signals.items()}
+    wires = {name: wire for name in case.chain.used_signals if (wire := wired.get(fold(name)))}
     if missing := [name for name in case.chain.used_signals if name not in wires]:
         raise DoesNotFit(f"needs {', '.join(missing)}, which the board has no wired column for")
     return wires
@@ -102,14 +103,15 @@ def _plan_for_printing(case: Case, text: TextRelay, plan: Plan) -> Plan:
     """Such a board has its own scale and its own blocks, and prints what it likes."""
     scales = {}
     for name, wire in plan.wires.items():
-        per_code, unit = text.signals[name].per_code, case.stimulus.units[name]
+        per_code, unit = text.signal(name).per_code, case.stimulus.units[name]
         if per_code.unit not in (None, unit):
             raise DoesNotFit(f"has {name} in {unit}; the board has it in {per_code.unit}")
         scales[name] = per_code.value * wire.reach
+    columns = text.layout().outputs
     printed = [
         Stream(name)
         for name, node in case.chain.outputs.items()
-        if name in text.outputs and (plan.phase_known or not node.harmonic)
+        if name in columns and (plan.phase_known or not node.harmonic)
     ]
     plan = replace(plan, full_scale=scales, passes=(tuple(printed),))
     try:

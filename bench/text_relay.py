@@ -2,16 +2,31 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Self
+from collections.abc import Mapping
+from typing import Annotated, Self, TypeVar
 
 from pydantic import Field, model_validator
 
 from dut import TextLayout
-from scenarios.errors import Invalid
+from scenarios.errors import Invalid, fold
 from scenarios.schema import Section
 from scenarios.units import Count, Flag, Hertz, Quantity, Ratio, Volts
 
 Column = Annotated[Count, Field(ge=1, le=256)]
+_Value = TypeVar("_Value")
+
+
+class _AnyCase(dict[str, _Value]):
+    """Scenarios and the bench file may each spell a name in their own letter case."""
+
+    def __init__(self, items: Mapping[str, _Value]) -> None:
+        super().__init__({fold(name): value for name, value in items.items()})
+
+    def __getitem__(self, name: str) -> _Value:
+        return super().__getitem__(fold(name))
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(fold(str(name)))
 
 
 class PrintedSignal(Section):
@@ -46,8 +61,11 @@ class TextRelay(Section):
     def _each_used_once(self) -> Self:
         columns = [("signals", name, signal.column) for name, signal in self.signals.items()]
         columns += [("outputs", name, column) for name, column in self.outputs.items()]
-        taken, inputs = {self.counter}, set()
+        taken, inputs, names = {self.counter}, set(), set()
         for section, name, column in columns:
+            if fold(name) in names:
+                raise Invalid(f"'{name}' is given two columns", section, name)
+            names.add(fold(name))
             if column in taken:
                 raise Invalid(f"column {column} is given two meanings", section, name)
             taken.add(column)
@@ -57,12 +75,15 @@ class TextRelay(Section):
             inputs.add(signal.input)
         return self
 
+    def signal(self, name: str) -> PrintedSignal:
+        return _AnyCase(self.signals)[name]
+
     def layout(self) -> TextLayout:
         signals = self.signals.values()
         return TextLayout(
             self.sample_rate,
             codes={signal.input - 1: signal.column - 1 for signal in signals},
-            outputs={name: column - 1 for name, column in self.outputs.items()},
+            outputs=_AnyCase({name: column - 1 for name, column in self.outputs.items()}),
             counter=self.counter and self.counter - 1,
             counter_modulus=self.counter_modulus,
             adc_bits=self.adc_bits,

@@ -42,7 +42,7 @@ def add_simulation(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--firmware",
-        type=Path,
+        type=firmware_tree,
         metavar="DIR",
         help="build the virtual relay from this firmware tree",
     )
@@ -52,6 +52,14 @@ def add_out(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="the run folder (default: a new one under runs/)"
     )
+
+
+def firmware_tree(text: str) -> Path:
+    from scenarios import InputError
+
+    if not Path(text, "core").is_dir():
+        raise InputError(text, None, "not a firmware tree; 'relaybench firmware export' makes one")
+    return Path(text)
 
 
 def whole_number(text: str) -> int:

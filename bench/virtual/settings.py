@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from scenarios.errors import Invalid
 from scenarios.schema import Section
 from scenarios.units import Count, Flag, Ratio, Seconds, Volts
 
@@ -51,3 +52,12 @@ class Simulation(Section):
     tolerances: Tolerances = Tolerances.model_construct()
     faults: tuple[InputFault, ...] = ()
     clock_error: Annotated[Ratio, Field(ge=-0.9, le=9)] = 0.0
+
+    @model_validator(mode="after")
+    def _one_entry_an_input(self) -> Self:
+        inputs = [fault.input for fault in self.faults]
+        for index, number in enumerate(inputs):
+            if number in inputs[:index]:
+                reason = f"input {number} is listed twice; give all its faults in one entry"
+                raise Invalid(reason, "faults", index)
+        return self

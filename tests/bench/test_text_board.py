@@ -140,3 +140,11 @@ def test_doctor_examines_a_printing_board():
     with text_bench() as bench:
         findings = list(examine(bench, None))
     assert [finding.subject for finding in findings if finding.sound][-2:] == ["input 1", "signals"]
+
+
+def test_columns_are_found_in_any_letter_case(tmp_path):
+    signals = {"IA": {"column": 2, "input": 1, "zero": 2048, "per_code": "10 mA"}}
+    with text_bench(signals=signals, outputs={"Phasor.RMS": 3, "OC.trip": 4}) as bench:
+        (case,) = play_on(bench, tmp_path, STEP_TRIPS).cases
+    assert layers(case) == ["pass"] * 4
+    assert check(case, "firmware", "phasor.rms").verdict == "pass"
