@@ -112,6 +112,11 @@ def most_samples(seconds: float, sampling: Sampling) -> int:
     return int(sample_count(seconds, sampling).high[0])
 
 
+def timer_memory(delay: float, sampling: Sampling) -> int:
+    """A lead-in waits for a timer, but for a second at most: a delay may be an hour."""
+    return most_samples(min(delay, 1.0), sampling)
+
+
 def _last_true(flags: NDArray[np.bool_]) -> NDArray[np.int64]:
     """For each sample, the index of the latest true flag so far, or −1."""
     return np.maximum.accumulate(np.where(flags, np.arange(len(flags)), -1))

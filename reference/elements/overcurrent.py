@@ -25,7 +25,6 @@ from reference.elements.decisions import (
     above,
     latched,
     level,
-    most_samples,
     rising,
     rounded,
     run_length,
@@ -34,6 +33,7 @@ from reference.elements.decisions import (
     smallest,
     time_setting,
     timed,
+    timer_memory,
 )
 from reference.trace import Samples, Trace
 
@@ -169,7 +169,7 @@ OVERCURRENT = Algorithm(
     ),
     (Output("trip", "decision"), Output("pickup", "decision"), Output("progress", unit="")),
     _evaluate,
-    memory=lambda settings, sampling: 1 + most_samples(settings["delay"], sampling),
+    memory=lambda settings, sampling: 1 + timer_memory(settings["delay"], sampling),
     check=_check,
 )
 

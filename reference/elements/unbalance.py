@@ -17,11 +17,11 @@ from reference.elements.decisions import (
     above,
     level,
     magnitude,
-    most_samples,
     share_of,
     smallest,
     time_setting,
     timed,
+    timer_memory,
 )
 
 
@@ -54,5 +54,5 @@ BROKEN_CONDUCTOR = Algorithm(
     ),
     (Output("trip", "decision"), Output("pickup", "decision"), Output("unbalance", unit="")),
     _evaluate,
-    memory=lambda settings, sampling: 1 + most_samples(settings["delay"], sampling),
+    memory=lambda settings, sampling: 1 + timer_memory(settings["delay"], sampling),
 )

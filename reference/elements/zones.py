@@ -14,11 +14,11 @@ from reference.elements.decisions import (
     above,
     count_setting,
     level,
-    most_samples,
     permitted,
     smallest,
     time_setting,
     timed,
+    timer_memory,
 )
 from reference.trace import ROUNDING, Samples, Trace
 from reference.windows import bounded, finite_bound
@@ -98,7 +98,7 @@ def _mho(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
 
 
 def _memory(settings: Settings, sampling: Sampling) -> int:
-    return int(settings["count"]) + most_samples(settings["delay"], sampling)
+    return int(settings["count"]) + timer_memory(settings["delay"], sampling)
 
 
 DISTANCE = Algorithm(

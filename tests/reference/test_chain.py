@@ -92,3 +92,9 @@ def test_a_weighted_sum_of_what_cannot_be_judged_cannot_be_judged(chain):
     chain.add("step", ALGORITHMS["difference"], {"x": "ia - ib"}, {})
     signals = {"ia": Trace.within(np.ones(3), np.inf), "ib": Trace.exact(np.zeros(3))}
     assert np.isposinf(chain.evaluate(signals)["step.y"].bound).all()
+
+
+def test_a_long_delay_does_not_lengthen_the_lead_in_past_a_second():
+    chain = Chain(Sampling(32, 50.0), {"ia": "A"})
+    chain.add("oc", ALGORITHMS["overcurrent"], {"x": "ia"}, {"pickup": 1, "delay": 3600})
+    assert 1600 <= chain.memory < 1610
