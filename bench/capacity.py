@@ -56,6 +56,11 @@ def survey(
     calibration: Calibration | None,
 ) -> Capacity:
     """With no `wires` in the bench file, the channels go to the inputs in order."""
+    if not (board.inputs and 1 <= board.adc_bits <= 16 and 0 < board.adc_reference < math.inf):
+        raise WrongBench(
+            f"the board states an ADC that cannot be: {board.inputs} inputs of {board.adc_bits}"
+            f" bits over {board.adc_reference:g} V"
+        )
     text = bench.relay.text
     zeros = {signal.input: signal.zero for signal in text.signals.values()} if text else {}
     inputs = sorted(zeros) if text else range(1, board.inputs + 1)

@@ -7,12 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from bench.alignment import Alignment, align
+from bench.alignment import Alignment
 from bench.capacity import WrongBench
 from bench.plan import Plan, Wire
 from bench.planning import base_plan
 from bench.rig import Rig
-from bench.scoring.analog import no_signal, score_analog
+from bench.scoring.analog import align_and_score
 from bench.scoring.link import score_link
 from bench.stand import Log, Shot
 from bench.waveform import Waveform, with_marker
@@ -66,10 +66,7 @@ def measure_wires(rig: Rig) -> tuple[Alignment | None, list[Check]]:
     rate = _POINTS_PER_CYCLE * sampling.frequency
     waveform = Waveform(rate, 0, with_marker(sines, plan), len(cycles), ())
     capture = _play(rig, plan, waveform, [wire.adc_input for wire in wires])
-    alignment = align(capture.codes.astype(np.float64), capture.sample_rate, waveform, plan)
-    if alignment is None:
-        return None, [no_signal(plan)]
-    return alignment, score_analog(alignment, capture.sample_rate / sampling.rate - 1, plan)
+    return align_and_score(capture, sampling.rate, waveform, plan)
 
 
 def _sampling(rig: Rig) -> Sampling:

@@ -4,16 +4,33 @@ from __future__ import annotations
 
 import numpy as np
 
-from bench.alignment import SIGMAS, WORST_OVER_RMS, Alignment, Measured, WireFit
+from bench.alignment import SIGMAS, WORST_OVER_RMS, Alignment, Measured, WireFit, align
 from bench.plan import Plan
+from bench.waveform import Waveform
+from dut import Capture
 from reference.trace import Samples
 from reports.results import Check
 
 _ALIKE = 0.9  # the correlation at which two waveforms are taken for the same signal
 _CODES_EACH_WAY = 16  # a sound bit keeps one value over 32 different levels once in 2^31
+_WILD_RATE = 0.5  # a stated rate this far off nominal is no guide to where the waveform lies
 
 
-def no_signal(plan: Plan) -> Check:
+def align_and_score(
+    capture: Capture, nominal_rate: float, waveform: Waveform, plan: Plan
+) -> tuple[Alignment | None, list[Check]]:
+    error = Measured(capture.sample_rate / nominal_rate - 1, 0)
+    message = "the board states a rate that is off nominal"
+    rate = _within("sample_rate", error, plan.limits.clock, "ppm", message)
+    if not abs(error.value) < _WILD_RATE:
+        return None, [rate]
+    alignment = align(capture.codes.astype(np.float64), capture.sample_rate, waveform, plan)
+    if alignment is None:
+        return None, [rate, _no_signal(plan)]
+    return alignment, _score(alignment, rate, plan)
+
+
+def _no_signal(plan: Plan) -> Check:
     delay = plan.limits.trigger_delay * 1e3
     return Check(
         "analog",
@@ -24,7 +41,7 @@ def no_signal(plan: Plan) -> Check:
     )
 
 
-def score_analog(alignment: Alignment, rate_error: float, plan: Plan) -> list[Check]:
+def _score(alignment: Alignment, rate: Check, plan: Plan) -> list[Check]:
     """Causes come before their symptoms, so that the first failure is the one to mend."""
     limits = plan.limits
     fits = dict(zip(plan.wires, alignment.wires, strict=True))
@@ -33,13 +50,7 @@ def score_analog(alignment: Alignment, rate_error: float, plan: Plan) -> list[Ch
     checks += [_clipping(signal, fit, times, plan) for signal, fit in fits.items()]
     checks += [_trigger(alignment, plan)] if not plan.looped else []
     checks += [
-        _within(
-            "sample_rate",
-            Measured(rate_error, 0),
-            limits.clock,
-            "ppm",
-            "the board states a rate that is off nominal",
-        ),
+        rate,
         _within(
             "clock",
             alignment.clock,

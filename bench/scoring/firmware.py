@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
+from numpy.typing import NDArray
 
 from dut import Series
 from reference import Trace
@@ -10,15 +13,25 @@ from reference.chain import Node
 from reference.trace import Samples
 from reports.results import Check, Verdict
 
+# An output that moves in steps lands on the very edge of its range when it takes the neighbouring
+# step. That is an allowed answer, not a near miss.
+_ON_THE_EDGE = 1 - 1e-4
+
 
 def wrap_degrees(angle: Samples) -> Samples:
     return (angle + 180) % 360 - 180
 
 
 def score_output(
-    name: str, node: Node, board: Series, reference: Trace, times: Samples | None
+    name: str,
+    node: Node,
+    board: Series,
+    reference: Trace,
+    times: Samples | None,
+    duration: float = math.inf,
 ) -> Check:
-    """`times` gives each sample's scenario time, where alignment found it."""
+    """`times` gives each sample's scenario time, where alignment found it. A failure is shown at a
+    sample from 0 to `duration` if there is one, where the user knows the signal."""
     value = reference.value[board.index]
     below, above = value - reference.low[board.index], reference.high[board.index] - value
     finite = np.isfinite(board.value)
@@ -49,8 +62,14 @@ def score_output(
             unjudged=counts["unjudged"],
         )
 
+    def to_show(faulty: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        if times is None or not faulty.any():
+            return faulty
+        within = faulty & (times[board.index] >= 0) & (times[board.index] <= duration)
+        return within if within.any() else faulty
+
     if not finite.all():
-        first = int(finite.argmin())
+        first = int(to_show(~finite).argmax())
         return check(
             np.nan, float(bound[first]), first, f"the board gave {board.value[first]}", None
         )
@@ -63,7 +82,7 @@ def score_output(
         verdict: Verdict = "skip" if no_angle else "error"
         return Check("firmware", name, verdict, message=message, judged=0, unjudged=len(value))
     if node.output.kind == "decision":
-        first = int(outside.argmax())
+        first = int(to_show(outside).argmax())
         labels = node.output.labels
         fault = (
             f"the board decided {label(board.value[first], labels)} where the reference decides"
@@ -73,9 +92,11 @@ def score_output(
 
     with np.errstate(divide="ignore", invalid="ignore"):
         used = np.where(error == 0, 0, np.abs(error) / bound)
-    worst = int(
-        np.where(outside, np.nan_to_num(used, nan=np.inf), np.where(judged, used, -1)).argmax()
-    )
+    if outside.any():
+        worst = int(np.where(to_show(outside), np.nan_to_num(used, nan=np.inf), -1).argmax())
+    else:
+        telling = judged & (used < _ON_THE_EDGE)
+        worst = int(np.where(telling if telling.any() else judged, used, -1).argmax())
     fault = f"the board gave {board.value[worst]:.7g} where the reference gives {value[worst]:.7g}"
     return check(
         abs(float(error[worst])),

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bench.alignment import SIGMAS, Alignment, align
+from bench.alignment import SIGMAS, Alignment
 from bench.plan import Plan
-from bench.scoring.analog import no_signal, score_analog
+from bench.scoring.analog import align_and_score
 from bench.scoring.firmware import score_output
 from bench.scoring.link import score_link
 from bench.scoring.protection import Timeline, outputs_needed, score_expectation
@@ -44,9 +44,7 @@ def score_shot(case: Case, plan: Plan, waveform: Waveform, capture: Capture) -> 
         )
 
     codes = capture.codes.astype(np.float64)
-    rate_error = capture.sample_rate / case.chain.sampling.rate - 1
-    alignment = align(codes, capture.sample_rate, waveform, plan)
-    analog = score_analog(alignment, rate_error, plan) if alignment else [no_signal(plan)]
+    alignment, analog = align_and_score(capture, case.chain.sampling.rate, waveform, plan)
     checks += analog
 
     try:
@@ -57,7 +55,11 @@ def score_shot(case: Case, plan: Plan, waveform: Waveform, capture: Capture) -> 
     times = alignment.times if alignment else None
     checks += [
         score_output(
-            name, node, *_comparable(capture.outputs[name], reference[name], node, plan), times
+            name,
+            node,
+            *_comparable(capture.outputs[name], reference[name], node, plan),
+            times,
+            case.duration,
         )
         for name, node in case.chain.outputs.items()  # in block order: a cause before its effects
         if name in capture.outputs
@@ -135,9 +137,8 @@ def _plots(
 ) -> list[Plot]:
     """Every signal, and the outputs that an expectation reads or that failed."""
     count = capture.codes.shape[1]
-    times = (
-        alignment.times if alignment else waveform.start + np.arange(count) / capture.sample_rate
-    )
+    rate = case.chain.sampling.rate
+    times = alignment.times if alignment else waveform.start + np.arange(count) / rate
     span = alignment.span if alignment else slice(0, count)
     plots = []
     for row, channel in enumerate(waveform.channels):

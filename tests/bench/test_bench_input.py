@@ -1,8 +1,13 @@
 """Mistakes in a bench file or an option, and what a run must say about its own limits."""
 
+import math
+from dataclasses import replace
+
 import pytest
 
-from tests.bench.harness import STEP, STEP_TRIPS, command, play, write
+from bench.rig import Rig
+from dut import Board
+from tests.bench.harness import STEP, STEP_TRIPS, command, layers, play, write
 
 BOARD = "relay: {port: %s, safe_range: {low: 0, high: 3}}"
 
@@ -42,3 +47,26 @@ def test_a_case_squeezed_into_the_generators_memory_carries_a_warning(tmp_path):
     assert not play(tmp_path, STEP, simulate=small).warnings
     (warning,) = play(tmp_path, STEP.replace("100 ms", "20 s"), simulate=small).warnings
     assert "127 points a cycle" in warning  # 131,072 points over 1,009 cycles
+
+
+@pytest.mark.parametrize("rate", [0, 1, 1e9])
+def test_a_board_that_states_a_wild_sample_rate_fails_on_that(tmp_path, monkeypatch, rate):
+    shoot = Rig.shoot
+    monkeypatch.setattr(Rig, "shoot", lambda *given: replace(shoot(*given), sample_rate=rate))
+    case = play(tmp_path, STEP_TRIPS)
+    assert layers(case) == ["pass", "fail", "pass", "skip"]
+    assert case.first_problem.name == "sample_rate"
+
+
+@pytest.mark.parametrize(
+    "stated", [{"adc_reference": 0}, {"adc_reference": math.nan}, {"adc_bits": 99}, {"inputs": 0}]
+)
+def test_a_board_that_states_an_impossible_adc_is_not_played(tmp_path, monkeypatch, capsys, stated):
+    def open_misstated(*given, open_board=Board.open):
+        board = open_board(*given)
+        board.info = replace(board.info, **stated)
+        return board
+
+    monkeypatch.setattr(Board, "open", open_misstated)
+    assert command(tmp_path, "run", write(tmp_path, STEP)) == 3
+    assert "an ADC that cannot be" in capsys.readouterr().err

@@ -84,3 +84,24 @@ def test_a_phasor_that_is_zero_throughout_has_its_angle_skipped_not_passed(tmp_p
     case = play(tmp_path, STEP.replace("x: ia}", "x: ia - ia}"))
     assert check(case, "firmware", "phasor.angle").verdict == "skip"
     assert case.verdict == "pass"
+
+
+def test_an_allowed_neighbouring_step_does_not_count_against_the_margin():
+    step = 11.25 + 1e-6
+    value = np.array([90.0, 90.0])
+    board = Series(np.arange(2), np.array([101.25, 90.0]))
+    trace = Trace(value, value - 1e-6, value + np.array([step, 1e-6]))
+    result = score_output("b.y", Node(Output("y", "number"), ""), board, trace, None)
+    assert (result.verdict, result.margin) == ("pass", 1)
+
+
+@pytest.mark.parametrize(
+    ("kind", "board"),
+    [("number", [9, 0, 1, 9]), ("decision", [1, 0, 1, 1]), ("number", [np.nan, 0, np.nan, 0])],
+)
+def test_a_failure_is_shown_inside_the_scenario_if_it_occurs_there(kind, board):
+    series = Series(np.arange(4), np.array(board, dtype=float))
+    trace = Trace.within(np.zeros(4), 0.1 if kind == "number" else 0)
+    times = np.array([-0.1, 0.1, 0.2, 0.4])
+    result = score_output("b.y", Node(Output("y", kind), ""), series, trace, times, 0.3)
+    assert (result.verdict, result.time) == ("fail", 0.2)
