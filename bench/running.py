@@ -21,7 +21,7 @@ from reports.folder import RESULTS, RunFolderError, create_run_folder, held, ref
 from scenarios import Case, InputError
 
 REPLAY = "replay"
-_PATHS = ("firmware", "baseline", "failed")
+_PATHS = ("firmware", "baseline", "failed", "algorithms_from")
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Request:
     firmware: Path | None = None
     baseline: Path | None = None
     failed: Path | None = None
+    algorithms_from: Path | None = None
 
     def to_json(self) -> dict[str, Any]:
         """Paths are made absolute; the name of a shipped scenario or bench stays as it is."""
@@ -202,6 +203,9 @@ def drawn_from(bench: BenchFile) -> dict[str, Any]:
 
 
 def _bench_job(request: Request, seed: int, jobs: int) -> Job:
+    if request.algorithms_from:
+        reason = "--algorithms-from is for --bench replay; a bench file names its own algorithms"
+        raise InputError(request.algorithms_from, None, reason)
     bench = load_bench(request.bench)
     cases = select_cases(request.targets, request.tags, request.text, load_algorithms(bench))
     job = Job(cases, open_rig(bench, seed, request.firmware), new_run(cases, seed))
@@ -224,7 +228,8 @@ def _replay_job(request: Request) -> Job:
     if folder is None or len(runs) > 1:
         raise InputError(REPLAY, None, "name one run folder: relaybench run RUN --bench replay")
     source = StoredRun(folder)
-    algorithms = load_algorithms(load_bench("virtual"))
+    # Never from the bench that the stored run names: a run folder must not choose code to run.
+    algorithms = load_algorithms(load_bench(str(request.algorithms_from or "virtual")))
     if scenarios:
         cases = select_cases(scenarios, request.tags, request.text, algorithms)
     else:

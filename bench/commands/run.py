@@ -40,6 +40,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--failed", type=Path, metavar="RUN", help="only the cases that failed in this run")
     add("--resume", type=Path, metavar="RUN", help="finish this run, in its own folder")
+    add(
+        "--algorithms-from",
+        type=Path,
+        metavar="BENCH",
+        help="for --bench replay: the bench file that names your own algorithms",
+    )
     parser.set_defaults(bench=None, seed=None)  # an earlier run may supply them
 
 
@@ -66,13 +72,15 @@ def _new(args: argparse.Namespace) -> Job:
         args.firmware or (None if args.bench not in (None, like.bench) else like.firmware),
         args.baseline,
         args.failed,
+        args.algorithms_from
+        or (like.algorithms_from if args.bench in (None, like.bench) else None),
     )
     return prepare(request, seed if args.seed is None else args.seed, args.jobs)
 
 
 def _resumed(args: argparse.Namespace) -> Job:
     given = (args.targets, args.tag, args.text, args.bench, args.firmware, args.baseline)
-    if any(given) or args.out or args.failed or args.seed is not None:
+    if any(given) or args.out or args.failed or args.algorithms_from or args.seed is not None:
         reason = "a resumed run keeps its own scenarios, bench, seed and folder; leave those out"
         raise InputError(args.resume, None, reason)
     job = prepare_resume(args.resume, args.jobs)

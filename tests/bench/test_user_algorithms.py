@@ -227,3 +227,12 @@ def test_a_reference_that_fails_on_the_captured_signal_does_not_blame_the_link(l
     assert (problem["layer"], problem["name"]) == ("firmware", "reference")
     assert "mine.py:" in problem["message"]
     assert {c["layer"] for c in case["checks"] if c["verdict"] == "pass"} == {"link", "analog"}
+
+
+def test_a_replay_takes_algorithms_from_the_bench_file_that_the_user_names(lab):
+    add_twin(lab)
+    assert run(lab) == 0
+    replay = ("run", "out", "--bench", "replay", "--firmware", "my-firmware")
+    assert command(lab, *replay) == 2
+    assert command(lab, *replay, "--algorithms-from", "bench.yaml") == 0
+    assert command(lab, "run", "distorted.yaml", "--algorithms-from", "bench.yaml") == 2
