@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator, Sequence
 from types import TracebackType
 from typing import Any, Self
 
+import numpy as np
+
 from bench.benchfile import BenchFile
 from bench.calibration import Calibration
 from bench.capacity import survey
@@ -17,10 +19,11 @@ from bench.planning import plan_case
 from bench.stand import Log, Shot
 from bench.waveform import generator_volts
 from dut import Board, BoardError, Capture, LinkHealth, LinkLost, TextBoard
-from instruments import GeneratorBank, InstrumentError, InstrumentLost
+from instruments import GeneratorBank, InstrumentError, InstrumentLost, UnsafeLevel
 from scenarios import Case
 
 _RECONNECT_PAUSE = 0.2
+_PINNED = 0.98  # of the ADC's range; no planned waveform passes 0.95
 
 
 class Rig:
@@ -32,6 +35,7 @@ class Rig:
         self.transcript: list[str] = []
         self._generators: GeneratorBank | None = None
         self._board: Board | TextBoard | None = None
+        self._danger = ""
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as undo:
@@ -116,6 +120,8 @@ class Rig:
 
     def _attempt(self, shot: Shot) -> Capture:
         assert self._generators is not None
+        if self._danger:
+            raise UnsafeLevel(self._danger)
         waveform, limits = shot.waveform, shot.plan.limits
         # A loop is caught at any point, so only twice its length is sure to hold one whole pass.
         seconds = waveform.duration + (
@@ -133,8 +139,9 @@ class Rig:
         except (BoardError, InstrumentError) as error:
             self._make_safe(isinstance(error, LinkLost))
             raise
-        if capture.link.problem:
-            self._make_safe(board_lost=True)
+        self._danger = _overdriven(shot, capture)
+        if capture.link.problem or self._danger:
+            self._make_safe(board_lost=bool(capture.link.problem))
         return capture
 
     def _make_safe(self, board_lost: bool) -> None:
@@ -196,6 +203,19 @@ def open_generators(
         transcript,
         bench.settle,
     )
+
+
+def _overdriven(shot: Shot, capture: Capture) -> str:
+    """The ADC cannot see past its range, so an input pinned at the top may be at any voltage."""
+    wired = {wire.adc_input for wire in shot.plan.wires.values()}
+    for channel, codes in zip(shot.setup.channels, capture.codes, strict=True):
+        pinned = np.count_nonzero(codes > _PINNED * 2**shot.plan.adc_bits)
+        if channel.adc_input in wired and 2 * pinned > len(codes):
+            return (
+                f"not played, to spare the board: input {channel.adc_input + 1} stood at the top of"
+                " the ADC's range, as it does when its voltage is doubled. Run relaybench doctor"
+            )
+    return ""
 
 
 def _is_link_trouble(link: LinkHealth) -> bool:

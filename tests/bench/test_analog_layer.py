@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from tests.bench.harness import BALANCED, STEP_TRIPS, check, layers, play
+from tests.bench.harness import BALANCED, STEP_TRIPS, check, layers, play, play_on, virtual_bench
 
 PERFECT = {"gain": 0, "offset": 0, "skew": 0, "clock": 0, "cutoff": 0, "nonlinearity": 0}
 
@@ -172,3 +172,16 @@ def test_a_step_before_a_long_flat_stretch_raises_no_alarm(tmp_path, scenario, s
 def test_the_search_for_a_step_does_not_fit_a_clock_error_away(tmp_path, scenario):
     clock = check(faulty(tmp_path, scenario, clock_error=0.003), "analog", "clock")
     assert clock.verdict == "fail"
+
+
+@pytest.mark.parametrize(
+    ("fault", "verdicts"),
+    [({"gain": 2, "offset": 1.5}, ["fail", "error", "error"]), ({"gain": 1.3}, ["fail"] * 3)],
+    ids=["doubled", "clipping"],
+)
+def test_a_doubled_voltage_is_played_once_and_no_more(tmp_path, fault, verdicts):
+    scenario = STEP_TRIPS + "sweep: {relay.samples_per_cycle: [16, 24, 32]}"
+    with virtual_bench(simulate={"faults": [{"input": 1, **fault}]}) as virtual:
+        cases = play_on(virtual.bench, tmp_path, scenario).cases
+    assert [case.verdict for case in cases] == verdicts
+    assert [case.sample_rate is None for case in cases] == [v == "error" for v in verdicts]
