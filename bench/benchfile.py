@@ -153,7 +153,7 @@ class BenchFile(Section):
                     raise Invalid("this generator channel is wired twice", "wires", index)
 
 
-def load_bench(name: str) -> BenchFile:
+def load_bench(name: str, calibrating: bool = False) -> BenchFile:
     """A bench file, or the built-in bench `virtual` or `cortex-m4`. Its paths become absolute."""
     if name in BUILT_IN:
         target = "host" if name == "virtual" else name
@@ -164,6 +164,9 @@ def load_bench(name: str) -> BenchFile:
         raise InputError(path, None, reason)
     bench = read_document(path, BenchFile)
     folder = path.resolve().parent
+    if bench.calibration and not calibrating and not (folder / bench.calibration).is_file():
+        reason = f"its calibration {bench.calibration} is missing; relaybench calibrate makes it"
+        raise InputError(path, None, reason)
     return bench.model_copy(
         update={
             "name": bench.name if "name" in bench.model_fields_set else path.stem,

@@ -215,6 +215,8 @@ class GeneratorBank:
         for unit in self.units:
             if unit not in self._known:
                 unit.reset()
+                middle = min(max(sum(self.safe_range) / 2, -unit.max_level), unit.max_level)
+                unit.park(self._fit(unit, 1, np.array([middle]), loop=False))
                 unit.check_errors()
                 self._known.add(unit)
             elif unit in self._armed:

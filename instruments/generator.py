@@ -58,6 +58,7 @@ class Generator(ABC):
     settle: float = 0.0  # seconds from output-on until a trigger is sure to play
     endless_burst: bool = False
     separate_trigger_output: bool = False  # if so, only the first unit's is cabled
+    amplitude_unit: ClassVar[str] = ""  # written after each amplitude
     compound: ClassVar[bool] = False  # takes several commands on a line
 
     def __init__(self, link: Link, identity: str) -> None:
@@ -99,6 +100,10 @@ class Generator(ABC):
     def trigger(self, program: Program) -> None:
         """Start the burst, without waiting for its end."""
 
+    def park(self, wave: Wave) -> None:
+        """Give every channel these levels, so that an output switched on by hand does no harm."""
+        self.send(*(line for n in self.all_channels for line in self.level_commands(n, wave)))
+
     def confirm_outputs(self, on: Iterable[int]) -> None:
         """Raise unless just these outputs are on."""
         self.confirm({f":OUTP{n}:STAT?": ON if n in on else OFF for n in self.all_channels})
@@ -116,12 +121,12 @@ class Generator(ABC):
         self.send("*RST", "*CLS")
         self.wait(RESET_SECONDS)
 
-    def level_commands(self, n: int, wave: Wave, unit: str = "") -> list[str]:
+    def level_commands(self, n: int, wave: Wave) -> list[str]:
         """SCPI for the levels, by way of the least amplitude so that old and new cannot clash."""
         return [
-            f"SOUR{n}:VOLT {self.min_amplitude:g}{unit}",
+            f"SOUR{n}:VOLT {self.min_amplitude:g}{self.amplitude_unit}",
             f"SOUR{n}:VOLT:OFFS {wave.offset:g}",
-            f"SOUR{n}:VOLT {wave.amplitude:g}{unit}",
+            f"SOUR{n}:VOLT {wave.amplitude:g}{self.amplitude_unit}",
         ]
 
     def send(self, *commands: str) -> None:

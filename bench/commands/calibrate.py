@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """It is stored only if a second play, with it applied, is within every limit."""
-    bench = load_bench(args.bench)
+    bench = load_bench(args.bench, calibrating=True)
     if bench.calibration is None:
         raise InputError(args.bench, None, "a built-in bench has no file to keep a calibration by")
     with reserved(bench, args.seed, args.firmware) as ready:

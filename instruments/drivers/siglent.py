@@ -42,6 +42,15 @@ class Siglent(Generator):
         self.errors()  # the last user's
         self.send(*(f"C{n}:OUTP LOAD,HZ" for n in self.all_channels))
 
+    def park(self, wave: Wave) -> None:
+        self.send(*(f"C{n}:{line}" for n in self.all_channels for line in self._levels(wave)))
+
+    def _levels(self, wave: Wave) -> list[str]:
+        return [
+            f"BSWV AMP,{self.min_amplitude:g},OFST,{wave.offset:g}",
+            f"BSWV AMP,{wave.amplitude:g}",
+        ]
+
     def disarm(self, program: Program) -> None:
         if program.leads:
             self.send(f"C{program.first_channel}:BTWV TRMD,OFF")
@@ -57,8 +66,7 @@ class Siglent(Generator):
             settings = [
                 f"ARWV NAME,relaybench{n}",
                 "BSWV WVTP,ARB",
-                f"BSWV AMP,{self.min_amplitude:g},OFST,{wave.offset:g}",
-                f"BSWV AMP,{wave.amplitude:g}",
+                *self._levels(wave),
                 "SRATE MODE,DDS",
             ]
             if program.start != "free":

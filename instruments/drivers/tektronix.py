@@ -26,6 +26,7 @@ class Tektronix(Generator):
     code_error = 1.5 / _TOP_CODE
     settle = 0.03  # a change of range mutes the output for up to 24 ms
     endless_burst = True
+    amplitude_unit = "VPP"  # a bare number is read in the panel's unit
     separate_trigger_output = True
     compound = True
 
@@ -64,7 +65,7 @@ class Tektronix(Generator):
             commands += [
                 f"SOUR{n}:FUNC EMEM{n}",
                 f"SOUR{n}:FREQ {program.sample_rate / program.points:.12g}",
-                *self.level_commands(n, wave, unit="VPP"),
+                *self.level_commands(n, wave),
             ]
             if program.start != "free":
                 commands += [

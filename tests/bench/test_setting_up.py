@@ -174,3 +174,12 @@ def test_a_broken_wire_is_never_calibrated_away(tmp_path, fault):
     write(tmp_path, f"simulate: {{faults: [{{input: 2, {fault}}}]}}", "lab.yaml")
     assert command(tmp_path, "calibrate", "--bench", "lab.yaml") == 3
     assert not (tmp_path / "lab.calibration.json").exists()
+
+
+def test_a_calibration_that_is_named_must_exist(tmp_path, capsys):
+    write(tmp_path, "{simulate: {}, calibration: wires.json}", "lab.yaml")
+    run = ("run", write(tmp_path, BALANCED), "--bench", "lab.yaml")
+    assert command(tmp_path, *run) == 2
+    assert "wires.json is missing" in capsys.readouterr().err
+    assert command(tmp_path, "calibrate", "--bench", "lab.yaml") == 0
+    assert command(tmp_path, *run) == 0

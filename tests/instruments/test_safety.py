@@ -261,8 +261,20 @@ def test_a_range_that_guards_nothing_is_refused(safe):
 
 
 def test_a_range_narrower_than_the_least_amplitude_is_refused():
-    with lab("tektronix:AFG3052C", safe=(0.0, 0.05)) as bench, pytest.raises(UnsafeLevel):
-        bench.bank.load({(0, 1): np.zeros(8)}, RATE)
+    with (
+        pytest.raises(UnsafeLevel, match="least amplitude"),
+        lab("tektronix:AFG3052C", safe=(0.0, 0.05)),
+    ):
+        pass
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_an_unused_channel_is_safe_to_switch_on_by_hand(family):
+    with lab(family) as bench:
+        bench.bank.units[0].switch([2], on=True)
+        bench.bank.units[0].wait()
+        volts = bench.rack.output(0, 2).volts
+    assert 1.5 < volts.min() <= volts.max() < 1.8
 
 
 def test_a_closed_bank_plays_nothing():
