@@ -18,7 +18,7 @@ from bench.stand import Log, Shot
 from bench.waveform import Waveform, synthesize
 from dut import BoardError, Setup
 from reports.results import LAYERS, Check
-from scenarios import Case
+from scenarios import Case, InputError
 
 
 class UnsoundOriginal(Exception):
@@ -94,8 +94,12 @@ class Suite:
                 play(case, None)
             else:
                 checks.append(run_search(case, play))
-        except BoardError as error:
+        except (BoardError, DoesNotFit) as error:
+            if isinstance(error, DoesNotFit) and not checks:
+                raise
             checks.append(Check("link", "bench", "error", message=str(error)))
+        except InputError as error:  # a value that a search reached, and the scenario refuses
+            checks.append(Check("protection", "scenario", "error", message=str(error)))
         problems = [check for check in checks if check.verdict in ("fail", "error")]
         problems.sort(key=lambda check: LAYERS.index(check.layer))
         return [Catch(case.id, check.layer, check.name, check.message) for check in problems]
