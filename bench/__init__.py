@@ -33,7 +33,10 @@ def run(
     Bad input raises `scenarios.InputError` or `reports.RunFolderError`. A fault of the bench does
     not raise: the run's verdict is then `error`, and its `problem` says why.
     """
-    from bench.running import Request, prepare  # slow to import, and `--help` comes this way too
+    from bench.running.jobs import (  # slow to import, and `--help` comes this way too
+        Request,
+        prepare,
+    )
 
     if seed < 0 or jobs < 1:
         raise ValueError("seed must be 0 or more, and jobs 1 or more")

@@ -86,7 +86,7 @@ def _report(error: BaseException) -> int:
     import traceback
 
     from bench.console import printable_lines
-    from bench.failures import BENCH_FAULTS, explain
+    from bench.lab.failures import BENCH_FAULTS, explain
     from reports import RunFolderError
     from scenarios import InputError
 

@@ -13,9 +13,9 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from bench.benchfile import BenchFile
-from bench.rig import Rig
-from bench.session import new_run, run_cases
+from bench.benchfile.schema import BenchFile
+from bench.lab.rig import Rig
+from bench.running.session import new_run, run_cases
 from bench.virtual.server import VirtualBench
 from reports import open_run
 from scenarios import load_cases

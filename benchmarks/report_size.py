@@ -13,7 +13,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from bench.running import Request, prepare
+from bench.running.jobs import Request, prepare
 from reports import CaseResult, Run
 from reports.folder import case_folder_name
 from reports.html import write_report

@@ -202,11 +202,3 @@ def _print_rounding(cells: list[str]) -> NDArray[np.float64]:
     digits = max((len(parts.digits) for parts in printed), default=1)
     places = [max(finest, n.adjusted() + 1 - digits) if n else finest for n in numbers]
     return 0.5 * np.power(10.0, places)
-
-
-def decode_text_capture(raw: bytes, setup: Setup, layout: TextLayout, samples: int) -> Capture:
-    """Reads a text board's `Capture.raw` again."""
-    layout.check(setup)
-    assembler = TextAssembler(setup, layout, samples)
-    assembler.consume(raw)
-    return assembler.capture(raw)

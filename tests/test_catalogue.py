@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from bench.rig import open_board
-from bench.selection import select_cases
+from bench.lab.rig import open_board
+from bench.running.selection import select_cases
 from reference import ALGORITHMS
 from tests.bench.harness import virtual_bench
 

@@ -10,11 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from bench.offline import inputs, options, outputs
-from bench.plots import check_plot_path, save_plot
+from bench.offline.plots import check_plot_path, save_plot
 from reference import Chain, Sampling
 from reference.trace import Samples
-from scenarios import InputError, Invalid
-from scenarios.errors import choose
+from scenarios import InputError
+from scenarios.errors import Invalid, choose
 from scenarios.records import (
     Channel,
     Record,

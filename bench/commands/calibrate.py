@@ -6,19 +6,20 @@ import argparse
 from datetime import datetime
 from pathlib import Path
 
-from bench.alignment import Alignment
-from bench.benchfile import load_bench
-from bench.calibration import Calibration, WireCalibration
+from bench.benchfile.calibration import Calibration, WireCalibration
+from bench.benchfile.schema import load_bench
 from bench.cli import BENCH_ERROR, PASSED
 from bench.commands.doctor import show_findings
 from bench.commands.options import add_simulation
-from bench.diagnosis import Finding, analog_findings, examine_wiring
-from bench.opening import reserved
-from bench.probing import measure_wires
-from bench.rig import Rig
+from bench.lab.diagnosis import Finding, analog_findings, examine_wiring
+from bench.lab.opening import reserved
+from bench.lab.probing import measure_wires
+from bench.lab.rig import Rig
+from bench.scoring.alignment import Alignment
 from reports.folder import replace_file
 from reports.text import printable
-from scenarios import InputError, Invalid
+from scenarios import InputError
+from scenarios.errors import Invalid
 from scenarios.schema import validate
 
 _CORRECTABLE = (".gain", ".offset", ".skew")

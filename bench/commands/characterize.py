@@ -13,8 +13,8 @@ from bench.offline import options, trials
 from bench.offline.candidates import choose_meters
 from bench.offline.comparison_plot import save_comparison
 from bench.offline.meters import TIME_CONSTANT, Meter
+from bench.offline.plots import check_plot_path
 from bench.offline.trials import COSTS, ERRORS, Figure
-from bench.plots import check_plot_path
 from reference import Sampling
 from reference.trace import Samples
 from reports.text import printable

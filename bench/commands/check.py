@@ -5,14 +5,14 @@ from __future__ import annotations
 import argparse
 import sys
 
-from bench.benchfile import load_bench
-from bench.capacity import assumed_capacity
+from bench.benchfile.schema import load_bench
+from bench.benchfile.user_algorithms import load_algorithms
 from bench.cli import BAD_INPUT, PASSED
 from bench.commands.options import add_bench, add_selection
 from bench.console import warn
-from bench.planning import DoesNotFit, plan_case
-from bench.selection import narrow, scenario_files
-from bench.user_algorithms import load_algorithms
+from bench.planning.capacity import assumed_capacity
+from bench.planning.fitting import DoesNotFit, plan_case
+from bench.running.selection import narrow, scenario_files
 from reports.text import printable
 from scenarios import Case, InputError, load_cases
 

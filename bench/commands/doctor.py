@@ -5,12 +5,12 @@ from __future__ import annotations
 import argparse
 from collections.abc import Iterable
 
-from bench.benchfile import load_bench
-from bench.calibration import load_calibration
+from bench.benchfile.calibration import load_calibration
+from bench.benchfile.schema import load_bench
 from bench.cli import BENCH_ERROR, PASSED
 from bench.commands.options import add_bench, add_simulation
-from bench.diagnosis import Finding, examine
-from bench.opening import reserved
+from bench.lab.diagnosis import Finding, examine
+from bench.lab.opening import reserved
 from reports.text import printable
 
 

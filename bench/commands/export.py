@@ -10,15 +10,15 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.alignment import align
-from bench.benchfile import load_bench
+from bench.benchfile.schema import load_bench
+from bench.benchfile.user_algorithms import load_algorithms
 from bench.cli import PASSED
 from bench.console import warn
-from bench.selection import narrow
-from bench.shots import StoredShot, load_shots
-from bench.stored import StoredRun
-from bench.user_algorithms import load_algorithms
-from bench.waveform import synthesize
+from bench.planning.waveform import synthesize
+from bench.running.selection import narrow
+from bench.running.shots import StoredShot, load_shots
+from bench.running.stored import StoredRun
+from bench.scoring.alignment import align
 from reference.algorithm import Output
 from reference.trace import Samples
 from reports.folder import case_folder_name

@@ -7,7 +7,8 @@ import shutil
 from pathlib import Path
 
 from bench.cli import PASSED
-from dut import FIRMWARE, build_firmware, build_id, launchpad
+from dut import FIRMWARE, build_firmware, launchpad
+from dut.build import build_id
 from dut.targets import TARGETS
 from reports.text import printable
 from scenarios import InputError

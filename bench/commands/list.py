@@ -8,16 +8,17 @@ import json
 import math
 import textwrap
 
-from bench.benchfile import load_bench
+from bench.benchfile.schema import load_bench
+from bench.benchfile.user_algorithms import load_algorithms
 from bench.cli import PASSED
 from bench.commands.options import add_bench, add_selection
-from bench.selection import select_cases
-from bench.user_algorithms import load_algorithms
+from bench.running.selection import select_cases
 from reference import INPUT_UNIT, Algorithm, Input, Output, Sampling, Setting
 from reference.algorithm import SettingValue
 from reports.text import printable
-from scenarios import Case, InputError, Invalid, json_schema
-from scenarios.errors import choose, fold
+from scenarios import Case, InputError
+from scenarios.editor_schema import json_schema
+from scenarios.errors import Invalid, choose, fold
 
 _EXAMPLE = Sampling(32, 50.0)
 """At which a default that depends on the sampling is shown."""

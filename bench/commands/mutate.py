@@ -8,7 +8,8 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from bench.benchfile import load_bench
+from bench.benchfile.schema import load_bench
+from bench.benchfile.user_algorithms import load_algorithms
 from bench.cli import FAILED, PASSED
 from bench.commands.options import add_bench, add_selection, whole_number
 from bench.console import warn
@@ -17,9 +18,9 @@ from bench.mutation.mutants import find_mutants, shuffled
 from bench.mutation.suite import UnsoundOriginal
 from bench.mutation.tally import tally, to_json, to_text
 from bench.mutation.workshop import open_workshop
-from bench.selection import select_cases
-from bench.user_algorithms import load_algorithms
-from dut import FIRMWARE, build_id
+from bench.running.selection import select_cases
+from dut import FIRMWARE
+from dut.build import build_id
 from reports.folder import replace_file
 from reports.text import printable
 from scenarios import InputError

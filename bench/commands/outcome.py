@@ -6,7 +6,7 @@ from pathlib import Path
 
 from bench.cli import BENCH_ERROR, FAILED, PASSED
 from bench.console import progress_bar, show_run, warn
-from bench.running import Job
+from bench.running.jobs import Job
 
 
 def carry_out(

@@ -10,7 +10,7 @@ import numpy as np
 
 from bench.offline import options, outputs
 from bench.offline.bands import expected_bands
-from bench.plots import check_plot_path, save_plot
+from bench.offline.plots import check_plot_path, save_plot
 from scenarios.records import Channel, check_size
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bench.commands.options import add_out
 from bench.commands.outcome import carry_out
-from bench.running import prepare_rescore
+from bench.running.jobs import prepare_rescore
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

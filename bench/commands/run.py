@@ -14,7 +14,7 @@ from bench.commands.options import (
     whole_number,
 )
 from bench.commands.outcome import carry_out
-from bench.running import Job, Request, prepare, prepare_resume
+from bench.running.jobs import Job, Request, prepare, prepare_resume
 from reports import open_run
 from scenarios import InputError
 

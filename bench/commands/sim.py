@@ -9,7 +9,7 @@ from pathlib import Path
 
 import yaml
 
-from bench.benchfile import FORMAT, BenchFile, load_bench
+from bench.benchfile.schema import FORMAT, BenchFile, load_bench
 from bench.cli import PASSED
 from bench.commands.options import add_bench, add_simulation
 from bench.console import warn

@@ -9,12 +9,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from bench.benchfile import BenchFile
+from bench.benchfile.schema import BenchFile
+from bench.lab.opening import open_rig
 from bench.mutation.corpus import Corpus, Effect
 from bench.mutation.mutants import Mutant
 from bench.mutation.suite import Catch, Suite
 from bench.mutation.workshop import Workshop
-from bench.opening import open_rig
 from reference import Algorithm
 from scenarios import Case
 

@@ -16,9 +16,11 @@ import numpy as np
 from bench.mutation.drawing import Random, Sketch, ends_of_ranges
 from bench.mutation.relay import Answer, Relay, Script
 from bench.scoring.firmware import score_output, wrap_degrees
-from dut import BoardError, BoardInfo, Channel, Series, Setup
+from dut import BoardError, Channel, Setup
+from dut.capture import Series
 from dut.configuration import setup_commands
 from dut.messages import Command, Kind
+from dut.setup import BoardInfo
 from reference import ALGORITHMS, Algorithm, Chain, Setting, Trace
 from reference.chain import Node
 

@@ -12,12 +12,14 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from dut import BoardError, BoardInfo, Capture, Setup, decode_capture
+from dut import BoardError, Capture, Setup
 from dut.configuration import setup_commands
+from dut.decoding import decode_capture
 from dut.framing import DELIMITER, frame, unframe
 from dut.layout import layout_tag
 from dut.messages import COMMAND_HEADER, REFUSALS, REPLY_HEADER, Command, Kind, Status
 from dut.process import ADC_INPUTS, SAMPLES_A_REQUEST, FirmwareProcess
+from dut.setup import BoardInfo
 
 _UNLIMITED_BAUD = 4_000_000_000
 _PATIENCE = 3.0

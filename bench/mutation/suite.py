@@ -8,14 +8,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from bench.lab.rig import Rig
 from bench.mutation.relay import Relay, Script
-from bench.plan import Plan
-from bench.planning import DoesNotFit
-from bench.rig import Rig
+from bench.planning.fitting import DoesNotFit
+from bench.planning.plan import Plan
+from bench.planning.waveform import Waveform, synthesize
+from bench.running.searching import run_search
+from bench.running.stand import Log, Shot
 from bench.scoring.shot import Scored, score_shot
-from bench.searching import run_search
-from bench.stand import Log, Shot
-from bench.waveform import Waveform, synthesize
 from dut import BoardError, Setup
 from reports.results import LAYERS, Check
 from scenarios import Case, InputError

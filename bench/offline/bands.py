@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from bench.plots import Band
+from bench.offline.plots import Band
 from reference.trace import Samples
-from scenarios import Case, Expectation
+from scenarios import Case
+from scenarios.expectations import Expectation
 
 _HALF_LANE = 0.25  # of the distance between a decision's labels
 

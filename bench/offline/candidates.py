@@ -10,8 +10,8 @@ import numpy as np
 from bench.offline import inputs, options
 from bench.offline.meters import Meter, kind_of
 from reference import ALGORITHMS, Algorithm, Sampling
-from scenarios import InputError, Invalid
-from scenarios.errors import choose
+from scenarios import InputError
+from scenarios.errors import Invalid, choose
 from scenarios.records import Channel
 
 _USUAL = (

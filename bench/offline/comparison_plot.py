@@ -11,8 +11,8 @@ import numpy as np
 
 from bench.offline import trials
 from bench.offline.meters import Meter
+from bench.offline.plots import COLOURS, picture, shortened
 from bench.offline.trials import COSTS, ERRORS, Figure
-from bench.plots import COLOURS, picture, shortened
 from reference import Sampling
 from reference.estimators import LEAST_SQUARES_NAMES, fit_sweep
 from reference.trace import Samples

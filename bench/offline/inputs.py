@@ -11,8 +11,9 @@ import numpy as np
 from reference import ALGORITHMS, INPUT_UNIT, Algorithm, Chain, Input, Output, Sampling
 from reference.chain import Node
 from reference.wiring import parse_sum
-from scenarios import Case, InputError, Invalid, add_block
-from scenarios.errors import choose, quoted
+from scenarios import Case, InputError
+from scenarios.blocks import add_block
+from scenarios.errors import Invalid, choose, quoted
 from scenarios.models.record import RecordSignal, RecordStimulus
 from scenarios.records import Channel, Record, Side, as_signal
 from scenarios.units import Quantity

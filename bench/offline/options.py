@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from reference import ALGORITHMS, Algorithm
-from scenarios import Case, InputError, Invalid, find_scenarios, load_cases
-from scenarios.errors import quoted, suggestion
+from scenarios import Case, InputError, load_cases
+from scenarios.discovery import find_scenarios
+from scenarios.errors import Invalid, quoted, suggestion
 from scenarios.records import Record, likely_frequency
 from scenarios.units import parse_count, parse_quantity
 
@@ -52,8 +53,8 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
 def algorithms(args: argparse.Namespace) -> Mapping[str, Algorithm]:
     if args.bench is None:
         return ALGORITHMS
-    from bench.benchfile import load_bench
-    from bench.user_algorithms import load_algorithms
+    from bench.benchfile.schema import load_bench
+    from bench.benchfile.user_algorithms import load_algorithms
 
     return load_algorithms(load_bench(args.bench))
 

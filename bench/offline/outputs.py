@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.plots import Band, Panel
+from bench.offline.plots import Band, Panel
 from reference import Chain, Trace
 from reference.chain import Node
 from reference.trace import Samples

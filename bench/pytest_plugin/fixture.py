@@ -12,9 +12,10 @@ import pytest
 
 from bench.pytest_plugin.items import failure_text
 from bench.pytest_plugin.player import Player
-from bench.selection import narrow
+from bench.running.selection import narrow
 from reports import CaseResult
-from scenarios import find_scenarios, load_cases
+from scenarios import load_cases
+from scenarios.discovery import find_scenarios
 
 
 class Bench:

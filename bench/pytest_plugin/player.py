@@ -12,15 +12,15 @@ from typing import Any
 
 import pytest
 
-from bench.benchfile import load_bench
-from bench.failures import BENCH_FAULTS, explain
-from bench.judging import judge_case, save_scenarios, unplayed
-from bench.opening import open_rig
+from bench.benchfile.schema import load_bench
+from bench.benchfile.user_algorithms import load_algorithms
+from bench.lab.failures import BENCH_FAULTS, explain
+from bench.lab.opening import open_rig
+from bench.lab.rig import Rig
 from bench.pytest_plugin import parcel
-from bench.rig import Rig
-from bench.running import drawn_from
-from bench.session import plan_or_reason
-from bench.user_algorithms import load_algorithms
+from bench.running.jobs import drawn_from
+from bench.running.judging import judge_case, save_scenarios, unplayed
+from bench.running.session import plan_or_reason
 from reports import CaseResult, Check
 from scenarios import Case, InputError
 

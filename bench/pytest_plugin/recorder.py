@@ -10,12 +10,12 @@ from typing import Any
 
 import pytest
 
-from bench.failures import explain
+from bench.lab.failures import explain
 from bench.pytest_plugin.items import SUFFIXES
 from bench.pytest_plugin.parcel import Parcel, detach
 from bench.pytest_plugin.player import PLAYER, bench_error
-from bench.running import hold_against, open_baseline
-from bench.session import close_run, difference, new_run
+from bench.running.jobs import hold_against, open_baseline
+from bench.running.session import close_run, difference, new_run
 from reports import CaseResult, RunFolderError
 from reports.folder import RunWriter, create_run_folder, held, refuse_if_used
 from reports.text import printable

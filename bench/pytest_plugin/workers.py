@@ -7,7 +7,7 @@ from typing import Any
 
 import pytest
 
-from bench.benchfile import load_bench
+from bench.benchfile.schema import load_bench
 from scenarios import InputError
 
 

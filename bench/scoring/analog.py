@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from bench.alignment import SIGMAS, WORST_OVER_RMS, Alignment, Measured, WireFit, align
-from bench.plan import Plan
-from bench.waveform import Waveform
+from bench.planning.plan import Plan
+from bench.planning.waveform import Waveform
+from bench.scoring.alignment import SIGMAS, WORST_OVER_RMS, Alignment, Measured, WireFit, align
 from dut import Capture
 from reference.trace import Samples
 from reports.results import Check

@@ -7,7 +7,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from dut import Series
+from dut.capture import Series
 from reference import Trace
 from reference.chain import Node
 from reference.trace import Samples

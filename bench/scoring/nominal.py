@@ -11,8 +11,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from bench.planning.waveform import Waveform
 from bench.scoring.protection import Timeline, measure
-from bench.waveform import Waveform
 from reference import Trace
 from reports.results import Check
 from scenarios import Case

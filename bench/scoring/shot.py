@@ -8,15 +8,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from bench.alignment import SIGMAS, Alignment
-from bench.plan import Plan
+from bench.planning.plan import Plan
+from bench.planning.waveform import Waveform
+from bench.scoring.alignment import SIGMAS, Alignment
 from bench.scoring.analog import align_and_score
 from bench.scoring.firmware import score_output
 from bench.scoring.link import score_link
 from bench.scoring.protection import Timeline, outputs_needed, score_expectation
 from bench.scoring.zones import zones_of
-from bench.waveform import Waveform
-from dut import Capture, Series
+from dut import Capture
+from dut.capture import Series
 from reference import Trace
 from reference.chain import Node
 from reference.trace import Samples

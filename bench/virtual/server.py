@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.benchfile import BenchFile, SafeRange
+from bench.benchfile.schema import BenchFile, SafeRange
 from bench.virtual.front_end import FrontEndModel
 from bench.virtual.settings import ADC_REFERENCE, CUTOFF
 from dut import FIRMWARE, SimulatedBoard, build_firmware

@@ -4,10 +4,10 @@ import contextlib
 import json
 import textwrap
 
-from bench.benchfile import BenchFile
+from bench.benchfile.schema import BenchFile
 from bench.cli import main
-from bench.rig import Rig
-from bench.session import new_run, run_cases
+from bench.lab.rig import Rig
+from bench.running.session import new_run, run_cases
 from bench.virtual.server import VirtualBench
 from reports.folder import create_run_folder
 from scenarios import load_cases

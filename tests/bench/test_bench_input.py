@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from bench.rig import Rig
+from bench.lab.rig import Rig
 from dut import Board
 from tests.bench.harness import STEP, STEP_TRIPS, command, layers, play, write
 

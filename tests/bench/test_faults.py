@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 import yaml
 
-from bench.benchfile import load_bench
-from bench.lock import BenchBusy, locked
+from bench.benchfile.schema import load_bench
+from bench.lab.lock import BenchBusy, locked
 from benchmarks.fault_soak import FAULTS, soak_once
 from reports import open_run
 from tests.bench.harness import (

@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from dut import FIRMWARE, build_id, launchpad
+from dut import FIRMWARE, launchpad
+from dut.build import build_id
 from tests.bench.harness import STEP_TRIPS, command, results, write
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins are shell scripts")

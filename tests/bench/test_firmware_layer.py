@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bench.scoring.firmware import score_output
-from dut import Series
+from dut.capture import Series
 from reference import Output, Trace
 from reference.chain import Node
 from tests.bench.faulty_firmware import CHANGES, changed_firmware

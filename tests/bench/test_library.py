@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from bench.selection import NIGHTLY, select_cases
-from bench.shots import load_shots
+from bench.running.selection import NIGHTLY, select_cases
+from bench.running.shots import load_shots
 from scenarios import LIBRARY
 from tests.bench.harness import command, results, write
 

@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from bench.benchfile import load_bench
+from bench.benchfile.schema import load_bench
 from bench.mutation.campaign import Outcome, open_campaign
 from bench.mutation.mutants import Mutant, find_mutants, mutants_of, shuffled
 from bench.mutation.suite import Catch

@@ -9,8 +9,8 @@ from datetime import datetime
 import pytest
 import serial
 
-from bench.benchfile import load_bench
-from bench.diagnosis import examine
+from bench.benchfile.schema import load_bench
+from bench.lab.diagnosis import examine
 from tests.bench.faulty_firmware import changed_firmware
 from tests.bench.harness import BALANCED, command, results, virtual_bench, write
 

@@ -8,8 +8,8 @@ import time
 import numpy as np
 import pytest
 
-from bench.benchfile import BenchFile
-from bench.diagnosis import examine
+from bench.benchfile.schema import BenchFile
+from bench.lab.diagnosis import examine
 from instruments.emulators import EmulatorRack
 from tests.bench.harness import BALANCED, STEP_TRIPS, check, command, layers, play_on, results
 

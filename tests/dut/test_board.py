@@ -6,18 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dut import (
-    Board,
-    BoardError,
-    Channel,
-    LinkLost,
-    SimulatedBoard,
-    Stream,
-    baud_needed,
-    build_id,
-    check_setup,
-    decode_capture,
-)
+from dut import Board, BoardError, Channel, SimulatedBoard, Stream
+from dut.build import build_id
+from dut.configuration import check_setup
+from dut.decoding import decode_capture
+from dut.errors import LinkLost
+from dut.layout import baud_needed
 from dut.messages import Kind
 from tests.dut.probes import ECHO, FAULT, METER, connected, make_setup, noise, record
 from tests.dut.twin import assert_twins_agree

@@ -3,7 +3,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from dut import BuildError, build_firmware, build_id, toolchain
+from dut import BuildError, build_firmware, toolchain
+from dut.build import build_id
 from reference import ALGORITHMS
 from tests.dut.probes import connected, make_setup, record
 

@@ -7,8 +7,9 @@ import struct
 import numpy as np
 import pytest
 
-from dut import BoardError, Stream, build_firmware, decode_capture
+from dut import BoardError, Stream, build_firmware
 from dut.configuration import setup_commands
+from dut.decoding import decode_capture
 from dut.framing import LONGEST_FRAME, Splitter, frame, unframe
 from dut.messages import Kind, Status
 from dut.process import FirmwareProcess

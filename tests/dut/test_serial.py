@@ -10,17 +10,8 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from dut import (
-    Board,
-    BoardError,
-    BoardGarbled,
-    BoardSilent,
-    LinkLost,
-    PortBusy,
-    PortMissing,
-    ProtocolMismatch,
-    SimulatedBoard,
-)
+from dut import Board, BoardError, SimulatedBoard
+from dut.errors import BoardGarbled, BoardSilent, LinkLost, PortBusy, PortMissing, ProtocolMismatch
 from dut.framing import Splitter, frame, unframe
 from dut.messages import Kind
 from dut.process import FirmwareProcess

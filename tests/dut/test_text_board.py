@@ -5,15 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dut import (
-    BoardError,
-    BoardGarbled,
-    BoardSilent,
-    Stream,
-    TextBoard,
-    TextLayout,
-    decode_text_capture,
-)
+from dut import BoardError, Stream
+from dut.errors import BoardGarbled, BoardSilent
+from dut.text_board import TextBoard
+from dut.text_lines import TextAssembler, TextLayout
 from tests.dut.lines import far_end
 from tests.dut.probes import make_setup, record
 
@@ -21,6 +16,12 @@ LAYOUT = TextLayout(1600, codes={0: 1}, outputs={"b0.y": 2, "b0.trip": 3}, count
 SETUP = make_setup(streams=[Stream("b0.y"), Stream("b0.trip")])
 
 needs_pty = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
+
+
+def decode_text_capture(raw, setup, layout, samples):
+    assembler = TextAssembler(setup, layout, samples)
+    assembler.consume(raw)
+    return assembler.capture(raw)
 
 
 def decode(lines, layout=LAYOUT, samples=3):

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from bench.running import Request, prepare
+from bench.running.jobs import Request, prepare
 from reports import CaseResult, Check
 from reports.html import write_report
 from tests.bench.faulty_firmware import changed_firmware

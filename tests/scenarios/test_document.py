@@ -4,7 +4,8 @@ import re
 import pytest
 import yaml
 
-from scenarios import InputError, limits, load_cases, read_document
+from scenarios import InputError, limits, load_cases
+from scenarios.document import read_document
 from scenarios.schema import Section
 from scenarios.units import Seconds, Text
 from tests.scenarios.helpers import STEP, assert_refused, changed, load, refusal, write

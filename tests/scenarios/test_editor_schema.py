@@ -7,7 +7,8 @@ import yaml
 from jsonschema import Draft7Validator
 
 from reference import ALGORITHMS
-from scenarios import LIBRARY, json_schema, load_cases
+from scenarios import LIBRARY, load_cases
+from scenarios.editor_schema import json_schema
 from scenarios.models import SOURCES
 from tests.scenarios.helpers import LINE_FAULT, STEP, write
 

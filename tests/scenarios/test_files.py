@@ -5,7 +5,8 @@ import shutil
 import numpy as np
 import pytest
 
-from scenarios import InputError, discovery, find_scenarios, limits, load_cases
+from scenarios import InputError, discovery, limits, load_cases
+from scenarios.discovery import find_scenarios
 from tests.scenarios.helpers import STEP, assert_refused, load, refusal, write
 
 RECORDED = """\

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from reference import ALGORITHMS, Algorithm, Caution, Chain, Input, Output, Sampling, Setting
-from scenarios import InputError, Invalid, add_block, limits, load_cases
+from scenarios import InputError, limits, load_cases
+from scenarios.blocks import add_block
+from scenarios.errors import Invalid
 from tests.scenarios.helpers import STEP, assert_refused, changed, load, refusal, write
 
 

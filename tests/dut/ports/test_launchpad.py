@@ -8,11 +8,12 @@ from collections import defaultdict
 import numpy as np
 import pytest
 
-from dut import FIRMWARE, Board, BoardError, BoardInfo, SimulatedBoard, Stream, build_firmware
+from dut import FIRMWARE, Board, BoardError, SimulatedBoard, Stream, build_firmware
 from dut.configuration import setup_commands
 from dut.framing import frame
 from dut.messages import COMMAND_HEADER, VERSION, Command, Kind
 from dut.process import FirmwareProcess
+from dut.setup import BoardInfo
 from tests.bench.harness import BALANCED, STEP_TRIPS, layers, play
 from tests.dut.ports.helpers import edit, launchpad_on_host
 from tests.dut.probes import METER, connected, make_setup, noise, record

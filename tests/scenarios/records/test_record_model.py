@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from scenarios import InputError, Invalid, load_cases
+from scenarios import InputError, load_cases
+from scenarios.errors import Invalid
 from scenarios.models import SOURCES, Context
 from scenarios.schema import validate
 from tests.scenarios.records.helpers import config, data, sine, write_pair, write_table

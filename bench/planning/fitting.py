@@ -6,13 +6,16 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from bench.benchfile import BenchFile
-from bench.capacity import Capacity
-from bench.plan import Plan, Wire
+from bench.benchfile.schema import BenchFile
+from bench.benchfile.text_relay import TextRelay
+from bench.planning.capacity import Capacity
+from bench.planning.plan import Plan, Wire
+from bench.planning.waveform import cycles_played, lead_cycles, synthesize
 from bench.scoring.protection import outputs_needed
-from bench.text_relay import TextRelay
-from bench.waveform import cycles_played, lead_cycles, synthesize
-from dut import BoardError, BoardInfo, Channel, Setup, Stream, baud_needed, check_setup
+from dut import BoardError, Channel, Setup, Stream
+from dut.configuration import check_setup
+from dut.layout import baud_needed
+from dut.setup import BoardInfo
 from scenarios import Case, InputError
 from scenarios.errors import fold
 

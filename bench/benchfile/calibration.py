@@ -7,7 +7,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from bench.benchfile import BenchFile, Connection
+from bench.benchfile.schema import BenchFile, Connection
 from scenarios.document import read_document
 from scenarios.schema import Section
 from scenarios.units import Count, Ratio, Seconds, Text, Volts

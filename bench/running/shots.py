@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from bench.benchfile import Limits
-from bench.plan import Plan, Wire
-from bench.stand import Shot
-from dut import Capture, LinkHealth, Series, Stream
+from bench.benchfile.schema import Limits
+from bench.planning.plan import Plan, Wire
+from bench.running.stand import Shot
+from dut import Capture, Stream
+from dut.capture import LinkHealth, Series
 from scenarios import InputError
 
 

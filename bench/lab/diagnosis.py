@@ -6,13 +6,14 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from bench.benchfile import BenchFile
-from bench.calibration import Calibration
-from bench.capacity import WrongBench
-from bench.plan import Wire
-from bench.probing import measure_wires, wire_gains
-from bench.rig import Rig, open_board, open_generators
-from dut import BoardError, BoardGarbled, BoardSilent
+from bench.benchfile.calibration import Calibration
+from bench.benchfile.schema import BenchFile
+from bench.lab.probing import measure_wires, wire_gains
+from bench.lab.rig import Rig, open_board, open_generators
+from bench.planning.capacity import WrongBench
+from bench.planning.plan import Wire
+from dut import BoardError
+from dut.errors import BoardGarbled, BoardSilent
 from instruments import InstrumentError, InstrumentLost
 from reports.results import Check
 from reports.text import quantity

@@ -7,16 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from bench.alignment import Alignment
-from bench.capacity import WrongBench
-from bench.plan import Plan, Wire
-from bench.planning import base_plan
-from bench.rig import Rig
+from bench.lab.rig import Rig
+from bench.planning.capacity import WrongBench
+from bench.planning.fitting import base_plan
+from bench.planning.plan import Plan, Wire
+from bench.planning.waveform import Waveform, with_marker
+from bench.running.stand import Log, Shot
+from bench.scoring.alignment import Alignment
 from bench.scoring.analog import align_and_score
 from bench.scoring.link import score_link
-from bench.stand import Log, Shot
-from bench.waveform import Waveform, with_marker
-from dut import Capture, Channel, LinkLost, Setup
+from dut import Capture, Channel, Setup
+from dut.errors import LinkLost
 from reference import Chain, Sampling
 from reference.trace import Samples
 from reports.results import Check

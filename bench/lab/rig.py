@@ -11,14 +11,17 @@ from typing import Any, Self
 
 import numpy as np
 
-from bench.benchfile import BenchFile
-from bench.calibration import Calibration
-from bench.capacity import survey
-from bench.plan import Plan
-from bench.planning import plan_case
-from bench.stand import Log, Shot
-from bench.waveform import generator_volts
-from dut import Board, BoardError, Capture, LinkHealth, LinkLost, TextBoard
+from bench.benchfile.calibration import Calibration
+from bench.benchfile.schema import BenchFile
+from bench.planning.capacity import survey
+from bench.planning.fitting import plan_case
+from bench.planning.plan import Plan
+from bench.planning.waveform import generator_volts
+from bench.running.stand import Log, Shot
+from dut import Board, BoardError, Capture
+from dut.capture import LinkHealth
+from dut.errors import LinkLost
+from dut.text_board import TextBoard
 from instruments import GeneratorBank, InstrumentError, InstrumentLost, UnsafeLevel
 from scenarios import Case
 

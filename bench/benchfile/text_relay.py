@@ -7,7 +7,7 @@ from typing import Annotated, Self, TypeVar
 
 from pydantic import Field, model_validator
 
-from dut import TextLayout
+from dut.text_lines import TextLayout
 from scenarios.errors import Invalid, fold
 from scenarios.schema import Section
 from scenarios.units import Count, Flag, Hertz, Quantity, Ratio, Volts

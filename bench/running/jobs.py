@@ -9,13 +9,13 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from bench.benchfile import BUILT_IN, BenchFile, load_bench
-from bench.opening import open_rig
-from bench.selection import narrow, select_cases
-from bench.session import Conduct, Judge, judge_in_turn, new_run, run_cases
-from bench.stand import Stand
-from bench.stored import Replay, StoredRun
-from bench.user_algorithms import load_algorithms
+from bench.benchfile.schema import BUILT_IN, BenchFile, load_bench
+from bench.benchfile.user_algorithms import load_algorithms
+from bench.lab.opening import open_rig
+from bench.running.selection import narrow, select_cases
+from bench.running.session import Conduct, Judge, judge_in_turn, new_run, run_cases
+from bench.running.stand import Stand
+from bench.running.stored import Replay, StoredRun
 from reports import CaseResult, Run, compare_runs, open_run
 from reports.folder import RESULTS, RunFolderError, create_run_folder, held, refuse_if_running
 from scenarios import Case, InputError
@@ -214,7 +214,7 @@ def _bench_job(request: Request, seed: int, jobs: int) -> Job:
         reason = "--jobs starts virtual benches; real ones work side by side through pytest-xdist"
         raise InputError(request.bench, None, reason)
     if jobs > 1:
-        from bench.parallel import Workers
+        from bench.running.parallel import Workers
 
         job.judge = Workers(jobs, request.bench, seed, request.firmware)
     return job

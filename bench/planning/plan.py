@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from bench.benchfile import Limits
+from bench.benchfile.schema import Limits
 from dut import Stream
 
 

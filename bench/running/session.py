@@ -13,11 +13,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from bench.failures import BENCH_FAULTS, explain
-from bench.judging import judge_case, save_scenarios, unplayed
-from bench.plan import Plan
-from bench.planning import DoesNotFit
-from bench.stand import Stand
+from bench.lab.failures import BENCH_FAULTS, explain
+from bench.planning.fitting import DoesNotFit
+from bench.planning.plan import Plan
+from bench.running.judging import judge_case, save_scenarios, unplayed
+from bench.running.stand import Stand
 from dut import BoardError
 from reports.folder import RESULTS, RunWriter
 from reports.results import CaseResult, Run, worst

@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from bench.plan import Plan
+from bench.planning.plan import Plan
 from dut import Channel
 from reference.trace import Samples
 from scenarios import Case, InputError

@@ -6,10 +6,10 @@ import contextlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from bench.benchfile import BenchFile
-from bench.calibration import load_calibration
-from bench.lock import locked
-from bench.rig import Rig
+from bench.benchfile.calibration import load_calibration
+from bench.benchfile.schema import BenchFile
+from bench.lab.lock import locked
+from bench.lab.rig import Rig
 from bench.virtual.server import VirtualBench
 from scenarios import InputError
 

@@ -7,14 +7,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from bench.plan import Plan
-from bench.planning import DoesNotFit
+from bench.planning.fitting import DoesNotFit
+from bench.planning.plan import Plan
+from bench.planning.waveform import coarseness, synthesize
+from bench.running.searching import run_search
+from bench.running.shots import save_shot
+from bench.running.stand import Log, Shot, Stand
 from bench.scoring.nominal import with_nominal
 from bench.scoring.shot import Scored, merge_checks, no_reference, score_shot
-from bench.searching import run_search
-from bench.shots import save_shot
-from bench.stand import Log, Shot, Stand
-from bench.waveform import coarseness, synthesize
 from dut import BoardError, Capture, Setup
 from instruments import InstrumentError
 from reports.folder import case_folder_name

@@ -7,11 +7,11 @@ import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from bench.benchfile import BenchFile, Connection
-from bench.calibration import Calibration
-from bench.plan import Wire
+from bench.benchfile.calibration import Calibration
+from bench.benchfile.schema import BenchFile, Connection
+from bench.planning.plan import Wire
 from bench.virtual.settings import ADC_BITS, ADC_REFERENCE, INPUTS
-from dut import BoardInfo
+from dut.setup import BoardInfo
 from instruments import Generator
 
 _HEADROOM = 0.9  # of the usable range, which leaves room for gain and offset errors

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from types import ModuleType
 
-from bench.benchfile import BenchFile
-from bench.user_guards import UserFile, guarded
+from bench.benchfile.schema import BenchFile
+from bench.benchfile.user_guards import UserFile, guarded
 from reference import ALGORITHMS, Algorithm
 from reference.validity import entry_problem
 from scenarios import InputError

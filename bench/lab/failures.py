@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from bench.capacity import WrongBench
-from bench.lock import BenchBusy
+from bench.lab.lock import BenchBusy
+from bench.planning.capacity import WrongBench
 from dut import BoardError, BuildError
 from instruments import InstrumentError
 

@@ -15,14 +15,14 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 
-from bench.benchfile import load_bench
-from bench.judging import judge_case
-from bench.opening import open_rig
-from bench.plan import Plan
-from bench.rig import Rig
-from bench.session import Planned
-from bench.stand import Stand
-from bench.user_algorithms import load_algorithms
+from bench.benchfile.schema import load_bench
+from bench.benchfile.user_algorithms import load_algorithms
+from bench.lab.opening import open_rig
+from bench.lab.rig import Rig
+from bench.planning.plan import Plan
+from bench.running.judging import judge_case
+from bench.running.session import Planned
+from bench.running.stand import Stand
 from reports import CaseResult
 from scenarios import Case, load_cases
 

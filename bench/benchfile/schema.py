@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from bench.text_relay import TextRelay
+from bench.benchfile.text_relay import TextRelay
 from bench.virtual.settings import Simulation
 from scenarios import InputError
 from scenarios.document import read_document

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from bench.plan import Plan
-from bench.waveform import Waveform
+from bench.planning.plan import Plan
+from bench.planning.waveform import Waveform
 from dut import Capture, Setup
 from scenarios import Case
 

@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from reference import ALGORITHMS, Algorithm
-from scenarios import LIBRARY, Case, InputError, find_scenarios, load_cases
+from scenarios import LIBRARY, Case, InputError, load_cases
+from scenarios.discovery import find_scenarios
 
 NIGHTLY = "nightly"
 

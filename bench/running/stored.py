@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.benchfile import Limits
-from bench.judging import scenario_folder
-from bench.plan import Plan
-from bench.planning import DoesNotFit, plan_passes
-from bench.shots import StoredShot, load_shots
-from bench.stand import Log, Shot
+from bench.benchfile.schema import Limits
+from bench.planning.fitting import DoesNotFit, plan_passes
+from bench.planning.plan import Plan
+from bench.running.judging import scenario_folder
+from bench.running.shots import StoredShot, load_shots
+from bench.running.stand import Log, Shot
 from bench.virtual.settings import ADC_BITS, INPUTS
 from dut import FIRMWARE, Board, BoardError, Capture, SimulatedBoard, build_firmware
 from reference import Algorithm

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.anti_alias import filtered, group_delay
-from bench.plan import Plan
-from bench.waveform import Waveform
+from bench.planning.plan import Plan
+from bench.planning.waveform import Waveform
+from bench.scoring.anti_alias import filtered, group_delay
 from reference.trace import Samples
 
 SIGMAS = 5

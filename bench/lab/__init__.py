@@ -1,0 +1,1 @@
+"""Instruments and board, opened, locked, played and examined."""

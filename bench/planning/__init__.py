@@ -1,0 +1,1 @@
+"""From a case to what is played: wires, scales, passes and the waveform."""
