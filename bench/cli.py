@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -32,6 +33,15 @@ _COMMANDS = {
     "sim": "serve the virtual bench until stopped",
     "firmware": "build, flash or export the relay's firmware",
 }
+
+
+def script() -> int:
+    """The command as a process of its own, where the collector's settings are ours to choose."""
+    # Imports and cases make many objects but few cycles, and a process that ends need free none.
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:

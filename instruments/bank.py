@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from types import TracebackType
 from typing import Self
@@ -82,7 +82,7 @@ class GeneratorBank:
         self._loaded = {}
         with self._off_on_failure():
             programs = self._plan(waveforms, sample_rate, loop)
-            self._start_afresh()
+            self._start_afresh(programs)
             for unit, program in programs.items():
                 self._armed[unit] = program
                 unit.arm(program)
@@ -206,13 +206,17 @@ class GeneratorBank:
                 f"{unit.resource}: now answers as {identity!r}, not {unit.identity!r}"
             )
 
-    def _start_afresh(self) -> None:
-        """Leave every unit connected, off, in a known state and off the trigger line."""
-        for unit in self.units:
+    def _start_afresh(self, wanted: Container[Generator] = ()) -> None:
+        """Leave every unit connected, off, in a known state and off the trigger line.
+
+        One that is so already, and is not `wanted` now, is left alone.
+        """
+        units = [u for u in self.units if u in wanted or u in self._armed or u not in self._known]
+        for unit in units:
             self._ask_off(unit)
-        for unit in self.units:
+        for unit in units:
             self._ensure_off(unit)
-        for unit in self.units:
+        for unit in units:
             if unit not in self._known:
                 unit.reset()
                 middle = min(max(sum(self.safe_range) / 2, -unit.max_level), unit.max_level)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Number
 
@@ -97,15 +97,24 @@ class Chain:
         self.blocks.append(block)
         return block
 
-    def evaluate(self, signals: Traces) -> dict[str, Trace]:
-        """Every output of every block, named `block.output`."""
+    def evaluate(self, signals: Traces, wanted: Iterable[str] | None = None) -> dict[str, Trace]:
+        """The outputs that are `wanted`, by default all, named `block.output`."""
+        names = list(self.outputs if wanted is None else wanted)
         known = dict(signals)
-        for block in self.blocks:
+        for block in self._blocks_behind(names):
             inputs = {key: _weighted_sum(terms, known) for key, terms in block.inputs.items()}
             results = block.algorithm.evaluate(inputs, block.settings, self.sampling)
             for output in block.algorithm.outputs:
                 known[f"{block.name}.{output.name}"] = results[output.name]
-        return {name: known[name] for name in self.outputs}
+        return {name: known[name] for name in names}
+
+    def _blocks_behind(self, outputs: list[str]) -> list[Block]:
+        needed = {name.partition(".")[0] for name in outputs}
+        for block in reversed(self.blocks):
+            if block.name in needed:
+                sources = (term.source for terms in block.inputs.values() for term in terms)
+                needed.update(source.partition(".")[0] for source in sources)
+        return [block for block in self.blocks if block.name in needed]
 
     def _node(self, name: str) -> Node:
         return self.signals.get(name) or self.outputs[name]

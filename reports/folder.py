@@ -22,7 +22,7 @@ _LOCK = ".running"
 _DERIVED = ("junit.xml", "report.html", SUMMARY)
 CONTENTS = frozenset({RESULTS, _JOURNAL, *_DERIVED, "cases", "scenarios"})
 """What a run leaves in its folder, besides hidden files."""
-_CHEAP_SECONDS = 0.005
+_SHARE_OF_TIME = 0.02  # that rewriting the results may take
 
 
 class RunFolderError(Exception):
@@ -93,7 +93,7 @@ def case_folder_name(case_id: str) -> str:
 class RunWriter:
     """Each case goes at once into a journal, and results.json and junit.xml follow it.
 
-    They are rewritten whole, so in a long run they are let fall behind by a few cases.
+    They are rewritten whole, so where cases come fast they are let fall behind by a few.
     """
 
     def __init__(self, folder: Path, run: Run) -> None:
@@ -162,7 +162,7 @@ class RunWriter:
         replace_file(self.folder / "junit.xml", junit_document(self.run, self._xml))
         replace_file(self.folder / RESULTS, f'{header},\n "cases": [\n{cases}\n]}}\n')
         cost = time.monotonic() - began
-        self._next_write = began + (50 * cost if cost > _CHEAP_SECONDS else 0)
+        self._next_write = began + cost / _SHARE_OF_TIME
 
 
 def replace_file(path: Path, text: str) -> None:

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from bench.planning.waveform import Waveform
-from bench.scoring.protection import Timeline, measure
+from bench.scoring.protection import Timeline, measure, outputs_needed
 from reference import Trace
 from reports.results import Check
 from scenarios import Case
@@ -26,7 +26,8 @@ def with_nominal(checks: Sequence[Check], case: Case, waveform: Waveform) -> lis
     expectations = [e for e in case.expectations if e.kind != "stays" and e.text in measured]
     if not expectations:
         return list(checks)
-    timeline = _timeline(case, waveform)
+    read = [name for e in expectations for name in outputs_needed(e, case.chain)]
+    timeline = _timeline(case, waveform, read)
     nominal = {e.text: measure(e, timeline) for e in expectations}
     return [
         replace(check, nominal=nominal[check.expectation])
@@ -36,7 +37,7 @@ def with_nominal(checks: Sequence[Check], case: Case, waveform: Waveform) -> lis
     ]
 
 
-def _timeline(case: Case, waveform: Waveform) -> Timeline:
+def _timeline(case: Case, waveform: Waveform, wanted: list[str]) -> Timeline:
     rate = case.chain.sampling.rate
     elapsed = (np.arange(int((case.duration - waveform.start) * rate) + 2) + _PHASE) / rate
     points = np.arange(waveform.codes.shape[1]) / waveform.rate
@@ -44,5 +45,5 @@ def _timeline(case: Case, waveform: Waveform) -> Timeline:
         channel.signal: Trace.exact(np.interp(elapsed, points, codes) * channel.units_per_code)
         for channel, codes in zip(waveform.channels, waveform.codes, strict=True)
     }
-    outputs = {name: trace.value for name, trace in case.chain.evaluate(inputs).items()}
+    outputs = {name: trace.value for name, trace in case.chain.evaluate(inputs, wanted).items()}
     return Timeline(case, waveform.start + elapsed, 1 / waveform.rate, outputs)
