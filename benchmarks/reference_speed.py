@@ -23,9 +23,12 @@ def signal(sampling: Sampling, count: int) -> Trace:
 
 
 def seconds(chain: Chain, x: Trace) -> float:
+    """Every timing spans the same work, or a short one would more often catch a quiet moment."""
+    repeats = LONG // len(x.value)
     start = time.thread_time()
-    chain.evaluate({"ia": x})
-    return time.thread_time() - start
+    for _ in range(repeats):
+        chain.evaluate({"ia": x})
+    return (time.thread_time() - start) / repeats
 
 
 def main() -> int:

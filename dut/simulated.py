@@ -159,7 +159,8 @@ class SimulatedBoard:
             step = min(step, 1 + int(capture.rate * _REALTIME_STEP_SECONDS))
         for first in range(0, capture.samples, step):
             if self._realtime:
-                self._closed.wait(began + (first + step) / capture.rate - time.monotonic())
+                due = began + min(first + step, capture.samples) / capture.rate
+                self._closed.wait(due - time.monotonic())
             with self._lock:
                 if self._capture is not capture:
                     return

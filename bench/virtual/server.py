@@ -67,7 +67,7 @@ class VirtualBench:
         safe = described.relay.safe_range or SafeRange.model_construct(low=0.0, high=ADC_REFERENCE)
         limits = described.limits
         if "trigger_delay" not in limits.model_fields_set:
-            latest = self._settings.tolerances.trigger_delay + _TRIGGER_MARGIN
+            latest = self._settings.longest_trigger_delay + _TRIGGER_MARGIN
             limits = limits.model_copy(update={"trigger_delay": latest})
         return described.model_copy(
             update={
@@ -104,7 +104,7 @@ class VirtualBench:
         # Noise follows what is played, not its place in the run, so any selection repeats exactly.
         played = [zlib.crc32(state.volts.tobytes()) for state in outputs.values()]
         random = np.random.default_rng([self._seed, 1, count, *played])
-        delay, phase = random.uniform(0, self._settings.tolerances.trigger_delay), random.uniform()
+        delay, phase = random.uniform(0, self._settings.longest_trigger_delay), random.uniform()
         starts = {
             wire: -phase * len(state.volts) / state.sample_rate
             for wire, state in outputs.items()

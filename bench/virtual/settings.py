@@ -14,6 +14,7 @@ INPUTS = 8
 ADC_BITS = 12
 ADC_REFERENCE = 3.0
 CUTOFF = 10e3
+_LAN_DELAY = 0.010
 
 Family = Literal["keysight", "rigol", "siglent", "tektronix"]
 
@@ -61,3 +62,9 @@ class Simulation(Section):
                 reason = f"input {number} is listed twice; give all its faults in one entry"
                 raise Invalid(reason, "faults", index)
         return self
+
+    @property
+    def longest_trigger_delay(self) -> float:
+        """In real time every capture waits this out, so unless stated it is a LAN instrument's."""
+        stated = "trigger_delay" in self.tolerances.model_fields_set
+        return self.tolerances.trigger_delay if stated or not self.realtime else _LAN_DELAY
