@@ -98,8 +98,9 @@ class Algorithm:
 
     `evaluate` takes every sample before the first as zero, as the firmware does after a reset.
     `window` counts the samples that the first meaningful output needs. `memory` counts those
-    after which an old input has no effect left, where that is longer. `check` raises BlockError
-    for settings that cannot work, and returns its cautions about the rest.
+    after which an old input has no effect left, where that is longer. `recovery` counts the samples
+    of no input that undo what it has accumulated. `check` raises BlockError for settings that
+    cannot work, and returns its cautions about the rest.
     """
 
     name: str
@@ -110,5 +111,6 @@ class Algorithm:
     evaluate: Callable[[Traces, Settings, Sampling], Traces]
     window: Callable[[Settings, Sampling], int] = lambda settings, sampling: 1
     memory: Callable[[Settings, Sampling], int] = lambda settings, sampling: 0
+    recovery: Callable[[Settings, Sampling], int] = lambda settings, sampling: 0
     check: Callable[[Settings, Sampling], list[Caution]] = lambda settings, sampling: []
     multiplications: Callable[[Settings, Sampling], int] | None = None

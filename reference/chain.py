@@ -72,6 +72,11 @@ class Chain:
     def memory(self) -> int:
         return max((node.memory for node in self.outputs.values()), default=0)
 
+    @property
+    def recovery(self) -> int:
+        blocks = self.blocks
+        return max((b.algorithm.recovery(b.settings, self.sampling) for b in blocks), default=0)
+
     def input_unit(self, algorithm: Algorithm, inputs: Mapping[str, str]) -> str:
         """The unit that INPUT_UNIT stands for in a block connected like this."""
         first = next(iter(self._connect(algorithm, inputs).values()))

@@ -101,6 +101,7 @@ def guarded(algorithm: Algorithm, file: UserFile, line: int) -> Algorithm:
         settings=tuple(map(guard_default, algorithm.settings)),
         evaluate=guard("evaluate", algorithm.evaluate, vet_outputs),
         window=guard("window", algorithm.window, lambda found, *_: _count(found, 1)),
+        recovery=guard("recovery", algorithm.recovery, lambda found, *_: _count(found, 0)),
         memory=guard("memory", algorithm.memory, lambda found, *_: _count(found, 0)),
         check=check,
         multiplications=counted

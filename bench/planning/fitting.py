@@ -21,6 +21,7 @@ from scenarios.errors import fold
 
 # Primes, so that the ADC's samples never keep step with the generator's points.
 _POINTS_PER_CYCLE = (509, 401, 307, 251, 199, 151, 127, 101, 83, 67, 53, 41, 29)
+_LONGEST_SILENCE = 60.0
 _STRIDES = (1, 2, 3, 5, 7, 11, 13)
 _STANDARD_BAUDS = (
     9600,
@@ -46,8 +47,9 @@ def plan_case(case: Case, bench: BenchFile, capacity: Capacity) -> Plan:
     text = bench.relay.text
     wires = _printed_wires(case, text, capacity) if text else _free_wires(case, capacity)
     memory = min(capacity.points[capacity.wires.index(wire)] for wire in wires.values())
-    plan = base_plan(bench, capacity.board, wires, _points_per_cycle(case, memory))
-    plan = replace(plan, lead_cycles=lead_cycles(case))
+    quiet = _quiet_cycles(case) if text or bench.play == "loop" else 0
+    plan = base_plan(bench, capacity.board, wires, _points_per_cycle(case, memory, quiet))
+    plan = replace(plan, lead_cycles=lead_cycles(case), quiet_cycles=quiet)
     if text:
         return _plan_for_printing(case, text, plan)
     by_unit = {"A": bench.full_scale.current, "V": bench.full_scale.voltage}
@@ -71,6 +73,7 @@ def base_plan(bench: BenchFile, board: BoardInfo, wires: dict[str, Wire], points
         passes=((),),
         points_per_cycle=points,
         lead_cycles=0,
+        quiet_cycles=0,
         adc_bits=board.adc_bits,
         adc_reference=board.adc_reference,
         cutoff=bench.front_end.cutoff,
@@ -124,8 +127,17 @@ def _plan_for_printing(case: Case, text: TextRelay, plan: Plan) -> Plan:
     return plan
 
 
-def _points_per_cycle(case: Case, memory: int) -> int:
-    cycles = cycles_played(case)
+def _quiet_cycles(case: Case) -> int:
+    chain = case.chain
+    if (seconds := chain.recovery / chain.sampling.rate) > _LONGEST_SILENCE:
+        raise DoesNotFit(f"needs {seconds:.0f} s to reset from the play before, on this bench")
+    return chain.recovery and math.ceil(
+        (chain.recovery + chain.memory) / chain.sampling.samples_per_cycle
+    )
+
+
+def _points_per_cycle(case: Case, memory: int, quiet_cycles: int) -> int:
+    cycles = cycles_played(case) + quiet_cycles
     usable = [p for p in _POINTS_PER_CYCLE if p > 2 * case.chain.sampling.samples_per_cycle]
     for points in usable:
         if points * cycles <= memory:

@@ -32,7 +32,8 @@ class Plan:
     """`wires` is by signal. The case is played once for each entry of `passes`.
 
     A board that only prints is not `at_rest` when a capture starts, and without a counter the
-    origin of its phasors' angles is not `phase_known`.
+    origin of its phasors' angles is not `phase_known`. There, and in a loop, `quiet_cycles` of
+    silence come before the lead-in, to empty what an earlier play left in an integrator.
     """
 
     wires: dict[str, Wire]
@@ -40,6 +41,7 @@ class Plan:
     passes: tuple[tuple[Stream, ...], ...]
     points_per_cycle: int
     lead_cycles: int
+    quiet_cycles: int
     adc_bits: int
     adc_reference: float
     cutoff: float | None

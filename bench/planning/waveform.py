@@ -82,7 +82,10 @@ def synthesize(case: Case, plan: Plan) -> Waveform:
         for (signal, wire), scale in zip(plan.wires.items(), scales, strict=True)
     )
     values /= np.array(scales)[:, None]
-    return Waveform(rate, float(times[0]), with_marker(values, plan), len(times), channels)
+    if quiet := plan.quiet_cycles * per_cycle:
+        values = np.pad(values, ((0, 0), (quiet, 0)))
+    start = float(times[0]) - quiet / rate
+    return Waveform(rate, start, with_marker(values, plan), values.shape[1], channels)
 
 
 def with_marker(shares: Samples, plan: Plan) -> Samples:

@@ -19,7 +19,6 @@ from bench.scoring.zones import zones_of
 from dut import Capture
 from dut.capture import Series
 from reference import Trace
-from reference.chain import Node
 from reference.trace import Samples
 from reports.plots import Plot
 from reports.results import Check, Layer
@@ -54,11 +53,12 @@ def score_shot(case: Case, plan: Plan, waveform: Waveform, capture: Capture) -> 
         skipped = _skipped("the reference could not be run", "protection")
         return Scored([*checks, no_reference(error), *skipped])
     times = alignment.times if alignment else None
+    quiet = plan.quiet_cycles * case.chain.sampling.samples_per_cycle
     checks += [
         score_output(
             name,
             node,
-            *_comparable(capture.outputs[name], reference[name], node, plan),
+            *_comparable(capture.outputs[name], reference[name], node.memory + quiet, plan),
             times,
             case.duration,
         )
@@ -104,11 +104,11 @@ def merge_checks(checks: Iterable[Check]) -> list[Check]:
     return list(merged.values())
 
 
-def _comparable(series: Series, trace: Trace, node: Node, plan: Plan) -> tuple[Series, Trace]:
+def _comparable(series: Series, trace: Trace, first: int, plan: Plan) -> tuple[Series, Trace]:
     """A board that was never put at rest has a past of its own, and prints only so many digits."""
     if plan.at_rest:
         return series, trace
-    forgotten = series.index >= node.memory
+    forgotten = series.index >= first
     later = Series(series.index[forgotten], series.value[forgotten])
     return later, Trace(trace.value, trace.low - series.rounding, trace.high + series.rounding)
 

@@ -117,6 +117,13 @@ def _clamped_sum(steps: Samples) -> Samples:
     return np.clip(shift, low, high)
 
 
+def _recovery(settings: Settings, sampling: Sampling) -> int:
+    if settings["reset"] == "instant":
+        return 0
+    seconds = settings["tms"] * (settings["reset_time"] or CURVES[settings["curve"]].reset_time)
+    return int(seconds * sampling.rate) + 1
+
+
 def _check(settings: Settings, sampling: Sampling) -> list[Caution]:
     name = settings["curve"]
     if name == "definite":
@@ -170,6 +177,7 @@ OVERCURRENT = Algorithm(
     (Output("trip", "decision"), Output("pickup", "decision"), Output("progress", unit="")),
     _evaluate,
     memory=lambda settings, sampling: 1 + timer_memory(settings["delay"], sampling),
+    recovery=_recovery,
     check=_check,
 )
 

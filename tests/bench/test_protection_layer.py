@@ -150,3 +150,11 @@ def test_a_vague_clock_does_not_excuse_an_early_trip(tmp_path):
     """
     verdicts = [check.verdict for check in play(tmp_path, scenario).checks[-3:]]
     assert verdicts == ["pass", "fail", "fail"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_in_a_loop_an_inverse_reset_keeps_nothing_of_the_pass_before(tmp_path, seed):
+    element = "pickup: 2 A, curve: ieee_very_inverse, tms: 0.1, reset: inverse"
+    scenario = STEP.replace("pickup: 4 A", element)
+    scenario += "expect:\n  - {output: oc.progress, below: 1e-6, to: 60 ms}\n"
+    assert layers(play(tmp_path, scenario, seed=seed, play="loop")) == ["pass"] * 4
