@@ -1,9 +1,9 @@
 """Times the firmware's build, and configure + start + collect of 1000 samples on the host port."""
 
-import os
 import statistics
 import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 
@@ -25,10 +25,9 @@ def three_phasors() -> Setup:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as cache:
-        os.environ["RELAYBENCH_CACHE"] = cache
         for label in ("first build", "cached build"):
             began = time.perf_counter()
-            image = build_firmware()
+            image = build_firmware(cache=Path(cache))
             print(f"{label}: {time.perf_counter() - began:.3f} s")
         setup = three_phasors()
         codes = np.random.default_rng(0).integers(0, 4096, (8, SAMPLES), dtype=np.uint16)

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
+import logging
 import os
 import re
 import subprocess
 import tempfile
-from collections.abc import Mapping, Sequence
+import threading
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path, PurePosixPath
 
-import platformdirs
-
+from dut.build_cache import WORKSPACE_PREFIX, prune, reuse, users_cache
 from dut.errors import BuildError
 from dut.targets import TARGETS
 from dut.toolchain import Toolchain
@@ -24,14 +26,22 @@ _SOURCE_SUFFIXES = {".c", ".h", ".inc", ".def", ".s", ".asm", ".ld", ".cmd"}
 _INCLUDES_C_FILE = re.compile(rb'#\s*include\s*["<][^">]*\.c[">]')
 _COMMAND_SECONDS = 600
 _MESSAGE_LINES = 30
+_SLOW_SECONDS = 5.0
 
 Tree = Mapping[str, bytes]
 
 
 def build_firmware(
-    source: Path = FIRMWARE, target: str = "host", sanitize: bool = False, flags: Sequence[str] = ()
+    source: Path = FIRMWARE,
+    target: str = "host",
+    sanitize: bool = False,
+    flags: Sequence[str] = (),
+    cache: Path | None = None,
 ) -> Path:
-    """The image's path in the cache. `flags` go to the compiler. Raises BuildError."""
+    """The image's path in the cache. `flags` go to the compiler. Raises BuildError.
+
+    `cache` is a folder to use in place of the user's, and is the caller's to clean up.
+    """
     if target not in TARGETS:
         raise BuildError(f"unknown target '{target}'; known: {', '.join(TARGETS)}")
     tree = _read_tree(source)
@@ -39,17 +49,21 @@ def build_firmware(
     for folder in (*_PORTABLE_FOLDERS, *toolchain.folders):
         if not _sources(tree, [folder]):
             raise BuildError(f"{source} is not a whole firmware tree: no C file in {folder}/")
-    cache = Path(os.environ.get("RELAYBENCH_CACHE") or platformdirs.user_cache_dir("relaybench"))
+    home = cache or users_cache()
     key = _digest(tree, toolchain.identity, repr(toolchain), *flags)
-    image = cache.absolute() / "firmware" / f"{key}-{toolchain.image_name}"
+    image = home.absolute() / "firmware" / f"{key}-{toolchain.image_name}"
     try:
-        if not image.exists():
+        if reuse(image):
+            return image
+        if cache:
             _build_once(tree, toolchain, flags, image)
+        else:
+            with _announced_if_slow(toolchain):
+                _build_once(tree, toolchain, flags, image)
+            prune(image.parent)
     except OSError as error:
-        raise BuildError(
-            f"cannot build the firmware in {cache} ({error});"
-            " RELAYBENCH_CACHE can name another folder"
-        ) from None
+        advice = "" if cache else "; RELAYBENCH_CACHE can name another folder"
+        raise BuildError(f"cannot build the firmware in {home} ({error}){advice}") from None
     except BuildError as error:
         raise BuildError(f"the firmware in {source} does not build:\n{error}") from None
     return image
@@ -92,6 +106,20 @@ def _sources(tree: Tree, folders: Sequence[str]) -> list[str]:
     return sorted(name for name in tree if name.startswith(prefixes) and name.endswith(".c"))
 
 
+@contextlib.contextmanager
+def _announced_if_slow(toolchain: Toolchain) -> Iterator[None]:
+    notice = (
+        f"building the firmware with {Path(toolchain.compiler[0]).name}."
+        " A first build can take two minutes; later runs reuse it."
+    )
+    timer = threading.Timer(_SLOW_SECONDS, logging.getLogger(__name__).warning, [notice])
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
+
+
 def _build_once(tree: Tree, toolchain: Toolchain, flags: Sequence[str], image: Path) -> None:
     import filelock  # slow to import, and not needed once the image is cached
 
@@ -99,7 +127,9 @@ def _build_once(tree: Tree, toolchain: Toolchain, flags: Sequence[str], image: P
     try:
         with filelock.FileLock(f"{image}.lock", timeout=_COMMAND_SECONDS):
             if not image.exists():
-                with tempfile.TemporaryDirectory(dir=image.parent) as workspace:
+                with tempfile.TemporaryDirectory(
+                    prefix=WORKSPACE_PREFIX, dir=image.parent
+                ) as workspace:
                     _Build(tree, toolchain, flags, Path(workspace)).link(image)
     except filelock.Timeout:
         raise BuildError("another build of it has not finished") from None
@@ -136,7 +166,7 @@ class _Build:
             arguments.append(f"-DRB_BUILD_ID={_build_id(self._tree)}")
         key = _digest({name: self._tree[name]}, self._headers, self._toolchain.identity, *arguments)
         result = self._workspace.parent / f"{key}.o"
-        if not result.exists():
+        if not reuse(result):
             self._produce(result, arguments)
         return result
 

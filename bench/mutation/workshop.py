@@ -1,9 +1,8 @@
-"""Builds mutants in a folder of their own, so that the user's build cache stays as it was."""
+"""Builds mutants in a folder of their own, so that they do not fill the user's build cache."""
 
 from __future__ import annotations
 
 import contextlib
-import os
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -11,8 +10,6 @@ from pathlib import Path
 
 from bench.mutation.mutants import Mutant, read_source
 from dut import BuildError, build_firmware
-
-_CACHE_VARIABLE = "RELAYBENCH_CACHE"
 
 
 class Workshop:
@@ -34,7 +31,7 @@ class Workshop:
             path = tree / mutant.file
             path.write_text(mutant.applied_to(read_source(path)), encoding="latin-1")
             try:
-                image = Path(shutil.move(build_firmware(tree), scratch))
+                image = Path(shutil.move(build_firmware(tree, cache=self.folder), scratch))
             except BuildError as error:
                 if isinstance(error.__context__, OSError):  # a full disk says nothing of the mutant
                     raise
@@ -44,14 +41,5 @@ class Workshop:
 
 @contextlib.contextmanager
 def open_workshop(firmware: Path) -> Iterator[Workshop]:
-    """Until it closes, every build of this process is cached in its temporary folder."""
-    before = os.environ.get(_CACHE_VARIABLE)
     with tempfile.TemporaryDirectory(prefix="relaybench-mutants-") as folder:
-        os.environ[_CACHE_VARIABLE] = str(Path(folder, "cache"))
-        try:
-            yield Workshop(firmware, Path(folder))
-        finally:
-            if before is None:
-                del os.environ[_CACHE_VARIABLE]
-            else:
-                os.environ[_CACHE_VARIABLE] = before
+        yield Workshop(firmware, Path(folder))

@@ -150,7 +150,8 @@ def test_a_small_sample_of_the_shipped_suite(tmp_path, monkeypatch):
     assert command(tmp_path, "mutate", "sequence-components", *sample, "--out", "out.json") == 0
     changing = json.loads((tmp_path / "out.json").read_text())["effects"]["behaviour"]
     assert (changing["mutants"], changing["caught"]) == (8, 8)
-    assert [path.name for path in tmp_path.iterdir()] == ["out.json"]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["cache", "out.json"]
+    assert len(list(tmp_path.glob("cache/firmware/*-relay"))) == 1, "the original, and no mutant"
 
 
 def test_firmware_that_fails_as_it_is_gets_no_score(campaign, tmp_path, capsys):

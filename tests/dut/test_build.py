@@ -1,9 +1,11 @@
+import os
 import shutil
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from dut import BuildError, build_firmware, toolchain
+from dut import BuildError, build, build_firmware, toolchain
 from dut.build import build_id
 from reference import ALGORITHMS
 from tests.dut.probes import connected, make_setup, record
@@ -34,6 +36,35 @@ def test_concurrent_builds_agree_and_one_changed_file_recompiles_alone(tree, tmp
     assert len(set(image.parent.glob("*.o")) - objects) == 2, "that file, and the build id"
     with connected(changed) as board:
         assert record(board, make_setup(), 2).outputs["b0.count"].value.tolist() == [2, 4]
+
+
+def test_a_new_build_prunes_what_has_long_been_unused_and_nothing_else(tree, tmp_path, monkeypatch):
+    monkeypatch.setenv("RELAYBENCH_CACHE", str(tmp_path / "cache"))
+    used = build_firmware(tree)
+    folder, objects = used.parent, set(used.parent.glob("*.o"))
+    stale = [folder / f"{'0' * 32}{end}" for end in (".o", "-relay", "-relay.lock")]
+    for path in (*stale, folder / "notes.o"):
+        path.touch()
+    (killed := folder / "building-1").mkdir()
+    for path in folder.iterdir():
+        os.utime(path, (time.time() - 31 * 86400,) * 2)
+    assert build_firmware(tree) == used
+    assert all(path.exists() for path in stale), "a run that builds nothing prunes nothing"
+
+    edit(tree / "estimators" / "probes.c", "+= 1.0f", "+= 2.0f")
+    build_firmware(tree)
+    assert not any(path.exists() for path in (*stale, killed))
+    assert used.exists() and (folder / "notes.o").exists()
+    assert sum(not path.exists() for path in objects) == 2, "the old file's, and the old build id's"
+
+
+def test_a_slow_build_says_so_and_a_cached_one_does_not(tree, monkeypatch, tmp_path, caplog):
+    monkeypatch.setenv("RELAYBENCH_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(build, "_SLOW_SECONDS", 0.0)
+    build_firmware(tree)
+    build_firmware(tree)
+    (message,) = caplog.messages
+    assert message.startswith("building the firmware with ")
 
 
 def test_a_changed_header_is_never_served_from_the_cache(tree, probe_source):
