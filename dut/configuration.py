@@ -6,7 +6,7 @@ import struct
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
-from dut.errors import BoardError
+from dut.errors import AlgorithmMismatch, BoardError
 from dut.layout import stream_bits
 from dut.messages import COMMAND_HEADER, NO_TRIP_OUTPUT, Command, Kind, pack_text
 from dut.setup import BoardInfo, Setup, Shape
@@ -134,13 +134,12 @@ def _block_command(block: Block, numbers: Mapping[str, int], info: BoardInfo) ->
 
 def _check_algorithm(name: str, shape: Shape, info: BoardInfo) -> None:
     if name not in info.algorithms:
-        raise BoardError(
-            f"the board's firmware (build {info.build_id}) has no algorithm '{name}';"
-            " flash a build that has it"
+        raise AlgorithmMismatch(
+            f"the firmware has no algorithm '{name}'; add it, or use a build that has it"
         )
     theirs = info.shapes.get(name, shape)
     if theirs != shape:
-        raise BoardError(
+        raise AlgorithmMismatch(
             f"the firmware's '{name}' has {theirs.inputs} inputs, {theirs.settings} settings and"
             f" {theirs.outputs} outputs, and the catalogue's {shape.inputs}, {shape.settings} and"
             f" {shape.outputs}; bring the firmware up to date"

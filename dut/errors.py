@@ -29,5 +29,9 @@ class ProtocolMismatch(BoardError):
     """The firmware speaks another version of the wire protocol."""
 
 
+class AlgorithmMismatch(BoardError):
+    """The firmware lacks an algorithm, or disagrees with the catalogue on its shape."""
+
+
 class BuildError(Exception):
     """There is no compiler, or it refused the firmware."""

@@ -14,6 +14,7 @@ from bench.planning.waveform import cycles_played, lead_cycles, synthesize
 from bench.scoring.protection import outputs_needed
 from dut import BoardError, Channel, Setup, Stream
 from dut.configuration import check_setup
+from dut.errors import AlgorithmMismatch
 from dut.layout import baud_needed
 from dut.setup import BoardInfo
 from scenarios import Case, InputError
@@ -173,6 +174,9 @@ def plan_passes(
 
     try:
         check_setup(Setup(case.chain, channels, streams([], [], 1)), board)
+    except AlgorithmMismatch as error:
+        reason = f"{error}. The scenario that needs it, {case.path}, is not at fault"
+        raise InputError(f"firmware build {board.build_id}", None, reason) from None
     except BoardError as error:
         raise InputError(case.path, None, f"{case.id}: {error}") from None
     least = math.inf

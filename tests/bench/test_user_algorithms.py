@@ -83,7 +83,10 @@ def test_a_mistake_that_shows_only_on_the_captured_signal_is_no_pass(lab, capsys
 
 def test_a_run_without_the_twin_says_what_is_missing(lab, capsys):
     assert command(lab, "run", "distorted.yaml", "--bench", "bench.yaml") == 2
-    assert "has no algorithm 'true_rms'" in "".join(capsys.readouterr())
+    message = capsys.readouterr().err
+    assert message.startswith("error: firmware build ")
+    assert "has no algorithm 'true_rms'" in message
+    assert "distorted.yaml, is not at fault" in message
 
 
 @pytest.mark.parametrize(
