@@ -84,7 +84,7 @@ def histories(entries: Sequence[Entry]) -> list[History]:
     by_bench = defaultdict(list)
     names = [entry.summary.bench for entry in entries if entry.summary.bench] or [""]
     for entry in entries:
-        # A run whose bench never opened does not know its name.
+        # A pytest session whose bench never opened does not know its name.
         by_bench[entry.summary.bench or names[-1]].append(entry)
     return [_history(bench, runs) for bench, runs in by_bench.items()]
 

@@ -40,10 +40,12 @@ class Summary:
 
     @classmethod
     def of(cls, run: Run) -> Summary:
+        # Old captures judged today say nothing of how the bench's relay does today.
+        rescored = " (rescored)" if "rescored_from" in run.bench else ""
         return cls(
             run.started,
             run.verdict,
-            str(run.bench.get("name", "")),
+            f"{run.bench.get('name', '')}{rescored}",
             run.build,
             str(run.request.get("baseline") or ""),
             [case.id for case in run.cases],

@@ -10,9 +10,9 @@ from pathlib import Path
 from bench.cli import PASSED
 from bench.commands.options import whole_number
 from bench.console import warn
-from reports import RunFolderError
+from reports import RunFolderError, open_run
 from reports.history import Entry, Failing, History, find_runs, histories
-from reports.text import printable
+from reports.text import counted, describe_case, printable
 
 _SHOWN = 20
 
@@ -44,9 +44,11 @@ def run(args: argparse.Namespace) -> int:
 def _lines(history: History, most: int | None) -> Iterator[str]:
     runs = history.runs[-most:] if most else history.runs
     shown = f", the last {len(runs)} shown" if len(runs) < len(history.runs) else ""
-    yield f"Bench {history.bench or 'unknown'}: {len(history.runs)} runs{shown}"
+    yield f"Bench {history.bench or 'unknown'}: {counted(len(history.runs), 'run')}{shown}"
     yield from _table(runs)
 
+    trouble = _trouble(runs[-1])
+    yield from _section(f"The last run, {runs[-1].folder.name}, did not pass", trouble, most)
     by_onset = defaultdict(list)
     for failing in history.failing:
         by_onset[_onset(failing)].append(failing.case)
@@ -60,9 +62,24 @@ def _lines(history: History, most: int | None) -> Iterator[str]:
         for t in history.trends
     ]
     yield from _section("Trends of the margin", trends, most)
-    if not (by_onset or flaky or trends):
+    if not (trouble or by_onset or flaky or trends):
         yield from ("", "No case is failing or flaky, and no margin has a trend.")
     yield ""
+
+
+def _trouble(entry: Entry) -> list[str]:
+    """Why a run did not pass, where no failed case tells."""
+    summary = entry.summary
+    if summary.verdict == "pass" or (summary.verdict == "fail" and "f" in summary.verdicts):
+        return []
+    run = open_run(entry.folder)
+    lines = [
+        *run.problem.splitlines(),
+        *([] if run.finished else ["it is still running, or was killed"]),
+        *(f"{case.id}: {describe_case(case)}" for case in run.cases if case.verdict == "error"),
+        *(f"regression: {text}" for text in run.regressions),
+    ]
+    return lines or ["no case was judged" if run.verdict == "skip" else "not every case was played"]
 
 
 def _table(runs: Sequence[Entry]) -> Iterator[str]:

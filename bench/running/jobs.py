@@ -209,7 +209,7 @@ def _bench_job(request: Request, seed: int, jobs: int) -> Job:
     bench = load_bench(request.bench)
     cases = select_cases(request.targets, request.tags, request.text, load_algorithms(bench))
     job = Job(cases, open_rig(bench, seed, request.firmware), new_run(cases, seed))
-    job.run.bench = drawn_from(bench)
+    job.run.bench = {"name": bench.name} | drawn_from(bench)
     if jobs > 1 and bench.simulate is None:
         reason = "--jobs starts virtual benches; real ones work side by side through pytest-xdist"
         raise InputError(request.bench, None, reason)
@@ -235,5 +235,5 @@ def _replay_job(request: Request) -> Job:
     else:
         cases = narrow(source.cases(algorithms), request.tags, request.text, [str(folder)])
     run = new_run(cases, source.run.seed)
-    run.problem = _cut_short(source.run)
+    run.bench, run.problem = {"name": REPLAY}, _cut_short(source.run)
     return Job(cases, Replay(source).opened(request.firmware), run)

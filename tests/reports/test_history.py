@@ -121,3 +121,29 @@ def test_pruning_spares_what_is_running_needed_or_not_ours(tmp_path, capsys):
         assert main(["prune", str(tmp_path), "--keep", "1"]) == 0
     assert left(tmp_path) == ["ago-2", "ago-3", "ago-4", "today"]
     assert "still running" in capsys.readouterr().err
+
+
+def test_a_rescored_run_neither_mends_a_failure_nor_makes_it_flaky(tmp_path):
+    nights(tmp_path, "AA", a="pf")
+    stored(tmp_path / "again", made_run(case("a"), build="A", bench={"rescored_from": "then"}))
+    lab, rescored = histories(find_runs(tmp_path, pytest.fail))
+    assert ([f.case for f in lab.failing], lab.flaky) == (["a"], [])
+    assert rescored.bench == "lab (rescored)"
+
+
+@pytest.mark.parametrize(
+    ("keys", "verdict", "why"),
+    [
+        ({"problem": "the generator is off"}, "pass", "the generator is off"),
+        ({"regressions": ["drift: a: later"]}, "pass", "regression: drift: a: later"),
+        ({}, "error", "a: protection"),
+        ({}, "skip", "no case was judged"),
+    ],
+)
+def test_a_bad_night_with_no_failed_case_is_explained(tmp_path, capsys, keys, verdict, why):
+    nights(tmp_path, "A", a="p")
+    stored(tmp_path / "last", made_run(case("a", verdict), **keys))
+    assert main(["history", str(tmp_path)]) == 0
+    shown = capsys.readouterr().out
+    assert f"The last run, last, did not pass\n  {why}" in shown
+    assert "No case is failing" not in shown
