@@ -45,7 +45,11 @@ def script() -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    arguments = list(sys.argv[1:] if argv is None else argv)
+    with _StopSignals() as signals:
+        return _main(list(sys.argv[1:] if argv is None else argv), signals)
+
+
+def _main(arguments: list[str], signals: _StopSignals) -> int:
     parser = argparse.ArgumentParser(
         prog="relaybench",
         description="A hardware-in-the-loop test bench for protective-relay firmware.",
@@ -71,13 +75,15 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    with _StopSignals():
-        return _run_command(arguments[0], parsers[arguments[0]], arguments[1:])
+    return _run_command(arguments[0], parsers[arguments[0]], arguments[1:], signals)
 
 
-def _run_command(name: str, parser: argparse.ArgumentParser, arguments: list[str]) -> int:
+def _run_command(
+    name: str, parser: argparse.ArgumentParser, arguments: list[str], signals: _StopSignals
+) -> int:
     try:
         command = importlib.import_module(f"bench.commands.{name}")
+        signals.arm()
         command.add_arguments(parser)
         has_subcommands = getattr(command, "HAS_SUBCOMMANDS", False)
         parse = parser.parse_args if has_subcommands else parser.parse_intermixed_args
@@ -113,23 +119,32 @@ def _report(error: BaseException) -> int:
 
 class _StopSignals:
     """Turns the first request to stop into an exception, so that outputs go off on the way out.
-    Later ones are ignored: they must not cut that short, and every wait has a deadline."""
+    Later ones are ignored: they must not cut that short, and every wait has a deadline.
 
-    def __enter__(self) -> None:
+    A request is held back until `arm`: numpy does not survive an interrupted import."""
+
+    def __enter__(self) -> _StopSignals:
         names = [name for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
         numbers = [signal.Signals[name] for name in names]
-        self._stopping = False
+        self._armed, self._request = False, ""
         self._previous = {
             number: signal.signal(number, self._stop)
             for number in numbers
             if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN  # nohup
         }
+        return self
 
     def __exit__(self, *exception: object) -> None:
         for number, handler in self._previous.items():
             signal.signal(number, handler)
 
+    def arm(self) -> None:
+        self._armed = True
+        if self._request:
+            raise KeyboardInterrupt(self._request)
+
     def _stop(self, number: int, frame: object) -> None:
-        if not self._stopping:
-            self._stopping = True
-            raise KeyboardInterrupt(f"interrupted by {signal.Signals(number).name}")
+        if not self._request:
+            self._request = f"interrupted by {signal.Signals(number).name}"
+            if self._armed:
+                raise KeyboardInterrupt(self._request)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import shlex
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -11,8 +12,9 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
+from reports.folder import RESULTS
 from reports.results import LAYERS, CaseResult, Run
-from reports.text import describe_case, printable
+from reports.text import counted, describe_case, printable
 
 _STYLES = {"pass": "green", "fail": "bold red", "error": "bold magenta", "skip": "yellow"}
 _WIDEST_ID = 64
@@ -49,19 +51,35 @@ def show_run(run: Run, folder: Path) -> None:
     if run.problem:
         print(f"bench error: {printable_lines(run.problem)}", file=sys.stderr)
     counts: Counter[str] = Counter(case.verdict for case in run.cases)
-    words = {"pass": "passed", "fail": "failed", "error": "bench errors", "skip": "skipped"}
+    errors = "bench error" if counts["error"] == 1 else "bench errors"
+    words = {"pass": "passed", "fail": "failed", "error": errors, "skip": "skipped"}
     tally = [f"{counts[verdict]} {word}" for verdict, word in words.items() if counts[verdict]]
     if missing := len(run.planned) - len(run.cases):
         tally.append(f"{missing} not played")
     if run.request.get("baseline"):
-        tally.append(f"{len(run.regressions) or 'no'} regressions")
+        tally.append(
+            counted(len(run.regressions), "regression") if run.regressions else "no regressions"
+        )
     headline = "NOTHING JUDGED" if run.verdict == "skip" else run.verdict.upper()
     where = " on a virtual bench (no hardware)" if run.virtual else ""
     summary = f": {', '.join(tally)} in {run.wall_seconds:.1f} s{where}"
     console.print(Text.assemble((headline, _STYLES[run.verdict]), summary))
     if widened := run.bench.get("limits", {}).get("firmware"):
         console.print(f"The firmware bound was widened by {widened:.3%} of full scale.")
-    console.print(Text(f"Results: {printable(str(folder))}"))
+    for line in _closing_lines(run, folder):
+        console.print(Text(printable(line)))
+
+
+def _closing_lines(run: Run, folder: Path) -> Iterator[str]:
+    if stored := run.bench.get("rescored_from"):
+        yield f"Nothing was played: these are the captures of {stored}, from build {run.build}."
+    elif stored := run.bench.get("replayed_from"):
+        firmware = run.request.get("firmware") or "the shipped firmware"
+        yield f"The ADC codes of {stored} were replayed through {firmware}, build {run.build}."
+    elif 0 < len(run.cases) < len(run.planned):
+        yield f"To play the rest: relaybench run --resume {shlex.quote(str(folder))}"
+    written = (folder / RESULTS).exists()
+    yield f"Results: {folder}" if written else f"No results could be written to {folder}"
 
 
 def show_differences(regressions: Sequence[str], changes: Sequence[str]) -> None:

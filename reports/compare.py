@@ -71,7 +71,7 @@ def compare_runs(baseline: Run, run: Run) -> Comparison:
         if name not in run.planned and _left_out_on_purpose(case, baseline, run):
             findings.append(Finding("changed", (name,), "not selected this time"))
         else:
-            findings.append(Finding("missing", (name,), "it is not in this run"))
+            findings.append(Finding("missing", (name,), "not in this run"))
     compared = sum(name in earlier and case.verdict != "skip" for name, case in later.items())
     if not compared:
         findings.append(Finding("incomplete", (), "the two runs have no judged case in common"))

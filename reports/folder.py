@@ -171,8 +171,12 @@ def replace_file(path: Path, text: str) -> None:
     try:
         draft.write_text(text, encoding="utf-8")
         draft.replace(path)
+    except OSError as error:
+        error.filename = str(path)  # the user knows nothing of the draft
+        raise
     finally:
-        draft.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            draft.unlink()
 
 
 def open_run(folder: Path | str) -> Run:

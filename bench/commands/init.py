@@ -10,6 +10,7 @@ from pathlib import Path
 from string import Template
 
 from bench.cli import PASSED
+from reports.folder import replace_file
 from reports.text import printable
 from scenarios import InputError
 
@@ -62,8 +63,13 @@ def run(args: argparse.Namespace) -> int:
         scenarios.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(scenarios, None, f"cannot be made a folder: {error.strerror}") from None
-    for path, text in files.items():
-        path.write_text(text, encoding="utf-8")
+    try:
+        for path, text in files.items():
+            replace_file(path, text)
+    except OSError:
+        bench.unlink(missing_ok=True)  # half a set would be in the way of the next try
+        raise
+    for path in files:
         print(f"Wrote {printable(str(path))}")
     print("Next:")
     if board != "virtual" and not (args.generator and args.port):

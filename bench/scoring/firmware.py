@@ -12,6 +12,7 @@ from reference import Trace
 from reference.chain import Node
 from reference.trace import Samples
 from reports.results import Check, Verdict
+from reports.text import counted
 
 # An output that moves in steps lands on the very edge of its range when it takes the neighbouring
 # step. That is an allowed answer, not a near miss.
@@ -83,12 +84,12 @@ def score_output(
         return Check("firmware", name, verdict, message=message, judged=0, unjudged=len(value))
     if node.output.kind == "decision":
         first = int(to_show(outside).argmax())
-        labels = node.output.labels
+        labels, count = node.output.labels, int(outside.sum())
         fault = (
             f"the board decided {label(board.value[first], labels)} where the reference decides"
-            f" {label(value[first], labels)}; the value counts such samples"
+            f" {label(value[first], labels)}, and differs at {counted(count, 'sample')}"
         )
-        return check(int(outside.sum()), 0, first, fault if outside.any() else "", None)
+        return check(count, 0, first, fault if count else "", None)
 
     with np.errstate(divide="ignore", invalid="ignore"):
         used = np.where(error == 0, 0, np.abs(error) / bound)

@@ -13,12 +13,24 @@ import pytest
 
 from bench import run
 from reports import open_run
+from reports.history import find_runs, histories
 from tests.bench.harness import STEP_TRIPS, command, results, write
 
 SWEEP = STEP_TRIPS + "sweep:\n  relay.blocks.oc.pickup: [3 A, 4 A]\n"
 WAITS_AFTER_ONE_CASE = """
 import bench
 bench.run("case.yaml", out="o", on_result=lambda result: input("played\\n"))
+"""
+INTERRUPTED_WHILE_IMPORTING = """
+import signal, sys
+from bench.cli import main
+
+def interrupt(event, arguments):
+    if event == "import" and arguments[0] == "numpy._core.umath":
+        signal.raise_signal(signal.SIGINT)
+
+sys.addaudithook(interrupt)
+sys.exit(main(["run"]))
 """
 
 
@@ -112,3 +124,44 @@ def test_a_failed_case_that_was_deleted_is_not_taken_for_mended(tmp_path, capsys
     write(tmp_path, SWEEP.replace("3 A, 4 A", "20 A, 4 A").replace("rms: 10 A", "rms: 40 A"))
     assert command(tmp_path, "run", "--failed", "o") == 2
     assert "case[pickup=30] failed in this run, and no longer exists" in capsys.readouterr().err
+
+
+def test_ctrl_c_while_the_command_loads_is_no_traceback_and_no_failed_relay(tmp_path):
+    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+    line = [sys.executable, "-c", INTERRUPTED_WHILE_IMPORTING]
+    done = subprocess.run(line, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (3, "bench error: interrupted by SIGINT\n")
+
+
+def test_a_night_whose_bench_never_opened_is_in_that_benchs_history(tmp_path, monkeypatch):
+    write(tmp_path, STEP_TRIPS)
+    write(tmp_path, "simulate: {}", "left.yaml")
+    assert command(tmp_path, "run", "case.yaml") == 0
+    monkeypatch.setenv("CC", "no-such-compiler")
+    assert command(tmp_path, "run", "case.yaml", "--bench", "left.yaml") == 3
+    found = histories(find_runs(tmp_path / "runs", pytest.fail))
+    verdicts = {each.bench: [run.summary.verdict for run in each.runs] for each in found}
+    assert verdicts == {"virtual": ["pass"], "left": ["error"]}
+
+
+@pytest.mark.parametrize(
+    ("spared", "ending"),
+    [
+        (("junit", 0), "No results could be written to o\n"),
+        (("shot-", 2), "To play the rest: relaybench run --resume o\nResults: o\n"),
+    ],
+)
+def test_a_full_disk_ends_with_what_is_left_and_what_to_do(tmp_path, capsys, spared, ending):
+    write(tmp_path, SWEEP)
+    with pytest.MonkeyPatch.context() as patch:
+        FullDisk(patch, tmp_path, *spared)
+        assert command(tmp_path, "run", "case.yaml", "--out", "o") == 3
+    assert capsys.readouterr().out.endswith(ending)
+
+
+def test_init_on_a_full_disk_names_the_file_and_can_be_tried_again(tmp_path, capsys):
+    with pytest.MonkeyPatch.context() as patch:
+        FullDisk(patch, tmp_path, "first-fault", 0)
+        assert command(tmp_path, "init") == 3
+    assert "first-fault.yaml: No space left" in capsys.readouterr().err
+    assert command(tmp_path, "init") == 0

@@ -196,3 +196,12 @@ def test_the_laboratory_generators_fault_trips_on_time(tmp_path, public_records)
           - {{output: oc.trip, rises: {{after: 168 ms, before: 185 ms}}}}
     """
     assert command(tmp_path, "run", write(tmp_path, scenario)) == 0
+
+
+def test_a_verdict_on_stored_captures_says_whose_firmware_it_is_of(tmp_path, capsys):
+    write(tmp_path, STEP_TRIPS)
+    assert command(tmp_path, "run", "case.yaml", "--out", "o") == 0
+    assert command(tmp_path, "run", "o", "--bench", "replay") == 0
+    assert "were replayed through the shipped firmware, build " in capsys.readouterr().out
+    assert command(tmp_path, "rescore", "o") == 0
+    assert "Nothing was played" in capsys.readouterr().out
