@@ -1,4 +1,4 @@
-"""The scorer's filter and the virtual bench's share no code, and each is held to its closed form."""
+"""The scorer's filter and the virtual bench's share no code. Each is held to its closed form."""
 
 import numpy as np
 import pytest
