@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
-from numpy.typing import NDArray
 
 from reference.algorithm import (
     INPUT_UNIT,
@@ -18,16 +19,14 @@ from reference.algorithm import (
     Traces,
 )
 from reference.elements.decisions import rising, scaled
+from reference.elements.runs import Flags, Flatness, longest_ring_run
 from reference.estimators.derivative import LS_DERIVATIVE, default_points, parabola_derivatives
 from reference.estimators.filters import lowpass
-from reference.trace import Samples, Trace
+from reference.trace import Trace
 from reference.windows import absolute, difference, moving_max
 
 _CUTOFF_HARMONIC = 6
 _SLOW_SHARE = 0.47  # of the steepest slope; a sine is slower for 56°, which is short of a gap
-
-# A sample is flat in a cycle if its size is at most that cycle's level.
-_Flatness = tuple[Samples, Samples]
 
 
 def _default_points(sampling: Sampling) -> int:
@@ -80,38 +79,28 @@ def _level(size: Trace, share: float, cycle: int) -> Trace:
     return scaled(rising(lambda edge: moving_max(edge, cycle), size), share)
 
 
-def _flatness(size: Trace, level: Trace, cycle: int) -> _Flatness:
+def _flatness(size: Trace, level: Trace, cycle: int) -> Flatness:
     """Three rows: as computed, as steep as rounding allows, and as flat as it allows."""
     sizes = np.zeros((3, cycle - 1 + len(size.value)))
     sizes[:, cycle - 1 :] = size.value, size.high, size.low
     return sizes, np.array([level.value, level.low, level.high])
 
 
-def _is_flat(flatness: _Flatness, place: int) -> NDArray[np.bool_]:
-    """Whether the sample at `place` in each cycle, counted from its oldest, is flat."""
-    sizes, levels = flatness
-    return sizes[:, place : place + levels.shape[1]] <= levels
+def _is_dead(flags: Sequence[Flags]) -> Flags:
+    """Flat; or, where a reverse current counts, both slow and straight."""
+    flat, *reverse = flags
+    return flat | (reverse[0] & reverse[1]) if reverse else flat
 
 
 def measure_gap(x: Trace, settings: Settings, sampling: Sampling) -> Traces:
     cycle = sampling.samples_per_cycle
     slope, bend = map(absolute, _derivatives(x, settings, sampling))
     level = _level(slope, settings["threshold"], cycle)
-    flat = _flatness(slope, level, cycle)
+    tests = [_flatness(slope, level, cycle)]
     if settings["reverse_current"]:
-        slow = _flatness(slope, _level(slope, _SLOW_SHARE, cycle), cycle)
-        straight = _flatness(bend, _level(bend, settings["threshold"], cycle), cycle)
-
-    run, leading, longest = np.zeros((3, 3, len(x.value)), np.int32)
-    for place in range(cycle):
-        dead = _is_flat(flat, place)
-        if settings["reverse_current"]:
-            dead |= _is_flat(slow, place) & _is_flat(straight, place)
-        run += 1
-        run *= dead
-        leading += run > place
-        np.maximum(longest, run, out=longest)
-    ring = np.maximum(longest, np.minimum(run + leading, cycle))
+        tests.append(_flatness(slope, _level(slope, _SLOW_SHARE, cycle), cycle))
+        tests.append(_flatness(bend, _level(bend, settings["threshold"], cycle), cycle))
+    ring = longest_ring_run(tests, _is_dead, cycle)
     return {"angle": scaled(Trace(*ring.astype(np.float64)), 360 / cycle), "level": level}
 
 
