@@ -42,12 +42,16 @@ class Sampling:
 
 @dataclass(frozen=True)
 class Input:
-    """A phasor input `u` reaches the reference as `u.re` and `u.im`. `unit`, if set, is needed."""
+    """A phasor input `u` reaches the reference as `u.re` and `u.im`. `unit`, if set, is needed.
+
+    A `magnitude` that is wired straight to a signal draws a warning.
+    """
 
     name: str
     kind: Literal["number", "phasor", "decision"] = "number"
     optional: bool = False
     unit: str | None = None
+    magnitude: bool = False
 
     @property
     def places(self) -> tuple[str, ...]:

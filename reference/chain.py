@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Number
 
@@ -96,7 +96,7 @@ class Chain:
             raise BlockError(None, f"'{name}' already names a signal or a block")
         connected = self._connect(algorithm, inputs)
         resolved = _resolve_settings(algorithm, settings, self.sampling)
-        cautions = tuple(algorithm.check(resolved, self.sampling))
+        cautions = (*algorithm.check(resolved, self.sampling), *self._raw(algorithm, connected))
         block = Block(name, algorithm, connected, resolved, cautions)
         self._add_outputs(block, self.input_unit(algorithm, inputs))
         self.blocks.append(block)
@@ -120,6 +120,17 @@ class Chain:
                 sources = (term.source for terms in block.inputs.values() for term in terms)
                 needed.update(source.partition(".")[0] for source in sources)
         return [block for block in self.blocks if block.name in needed]
+
+    def _raw(
+        self, algorithm: Algorithm, connected: Mapping[str, tuple[Term, ...]]
+    ) -> Iterator[Caution]:
+        for name in (spec.name for spec in algorithm.inputs if spec.magnitude):
+            if any(term.source in self.signals for term in connected.get(name, ())):
+                yield Caution(
+                    name,
+                    f"'{name}' takes a magnitude, and a signal is compared sample by sample; "
+                    "if it is a waveform, use a scenario that feeds it a phasor block's rms",
+                )
 
     def _node(self, name: str) -> Node:
         return self.signals.get(name) or self.outputs[name]
@@ -157,6 +168,15 @@ class Chain:
                 raise BlockError(None, f"{algorithm.name} needs the input '{spec.name}'")
         return connected
 
+    def _refuse_other_kind(self, spec: Input, source: str) -> None:
+        if spec.kind == "phasor" and source in self.signals:
+            raise ValueError(
+                f"input '{spec.name}' needs a phasor, and '{source}' is a signal; "
+                f"name an earlier block such as {{algorithm: fourier_full, x: {source}}}"
+            )
+        if spec.kind == "number" and f"{source}.rms" in self.outputs:
+            raise ValueError(f"input '{spec.name}' needs one output, such as '{source}.rms'")
+
     def _connect_input(self, spec: Input, terms: tuple[Term, ...]) -> dict[str, tuple[Term, ...]]:
         if spec.kind == "phasor":
             known = [name.removesuffix(".re") for name in self.outputs if name.endswith(".re")]
@@ -164,6 +184,8 @@ class Chain:
         else:
             known = [*self.signals, *self.outputs]
             what, parts = "signal or earlier output", [""]
+        for term in terms:
+            self._refuse_other_kind(spec, term.source)
         found = [Term(term.weight, find_name(term.source, known, what)) for term in terms]
         nodes = [self._node(term.source + parts[0]) for term in found]
         units = sorted({node.unit or "a plain number" for node in nodes})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -70,11 +71,16 @@ def suggestion(name: str, known: Iterable[str]) -> str:
 
 
 def choose(name: str, known: Iterable[str], what: str, *keys: str | int) -> str:
-    """The entry of `known` that `name` means, in any letter case. Raises Invalid at `keys`."""
+    """The entry of `known` that `name` means. Raises Invalid at `keys`.
+
+    It may be in any letter case, and have spaces or hyphens for underscores.
+    """
     names = list(known)
     if name in names:
         return name
-    alike = [candidate for candidate in names if fold(candidate) == fold(name)]
+    alike = [candidate for candidate in names if fold(candidate) == fold(name)] or [
+        candidate for candidate in names if fold(candidate) == re.sub(r"[ -]+", "_", fold(name))
+    ]
     if len(alike) == 1:
         return alike[0]
     hint = f"it could be {' or '.join(alike)}" if alike else suggestion(name, names)

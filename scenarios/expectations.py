@@ -7,14 +7,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, get_args
 
+import numpy as np
 from pydantic import Field, field_validator
 
 from reference import Chain
 from reference.chain import Node
 from scenarios.errors import Invalid, choose, quoted, under
+from scenarios.models import Stimulus
 from scenarios.schema import Section, find_key, validate
 from scenarios.tree import Place
-from scenarios.units import FLAGS, PERCENT, Quantity, Seconds, Text, parse_flag
+from scenarios.units import FLAGS, PERCENT, Quantity, Seconds, Text, Tolerance, parse_flag
 
 Kind = Literal[
     "near",
@@ -33,6 +35,8 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 _ON_DECISIONS = ("stays", "rises", "picks_up", "drops_out")
 _NEED_WITHIN = ("near", "tve", "settles", "overshoots", "undershoots")
 _TIME_SLACK = 1e-9  # a sum of durations is not exact
+_NOTHING = 1e-9  # a solved circuit leaves rounding where a true value is zero
+_MOST_PROBES = 500
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,7 @@ class TruePhasor(Section):
 class Threshold(Section):
     at: Text
     near: Quantity
-    within: Quantity
+    within: Tolerance
 
 
 class Entry(Section):
@@ -86,9 +90,9 @@ class Entry(Section):
     start: Seconds | None = Field(None, alias="from")
     to: Seconds | None = None
     near: Text | None = None
-    within: Quantity | None = None
-    above: Quantity | None = None
-    below: Quantity | None = None
+    within: Tolerance | None = None
+    above: Text | None = None
+    below: Text | None = None
     stays: Text | None = None
     rises: Rise | None = None
     tve: TruePhasor | None = None
@@ -111,11 +115,10 @@ class Entry(Section):
 
 @dataclass(frozen=True)
 class Subject:
-    """What expectations can speak of. `truths` has the unit of each true value."""
+    """What expectations can speak of."""
 
     chain: Chain
-    truths: Mapping[str, str]
-    duration: float
+    stimulus: Stimulus
 
 
 def read_expectations(raw: object, place: Place, subject: Subject) -> list[Expectation]:
@@ -124,11 +127,12 @@ def read_expectations(raw: object, place: Place, subject: Subject) -> list[Expec
     kinds = _kinds(entry)
     with under("output"):
         output, node = _output(entry.output, kinds[0], subject.chain)
-    whole = (0.0, subject.duration)
+    whole = (0.0, subject.stimulus.duration)
     start, end = _span(("from", entry.start), ("to", entry.to), whole, "scenario", subject)
     blank = Expectation(output, kinds[0], start, end, place.line, unit=node.unit, path=place.path)
     checks = [_complete(replace(blank, kind=kind), entry, node, subject) for kind in kinds]
-    if len(checks) == 2 and float(checks[0].target or 0) >= float(checks[1].target or 0):
+    numbers = [check.target for check in checks if isinstance(check.target, float)]
+    if len(numbers) == 2 and numbers[0] >= numbers[1]:
         raise Invalid("no value is both above and below these; 'above' must be the less", "above")
     return [replace(check, text=_describe(check, node, entry)) for check in checks]
 
@@ -212,23 +216,23 @@ def _span(
 
 def _complete(check: Expectation, entry: Entry, node: Node, subject: Subject) -> Expectation:
     value = getattr(entry, check.kind)
-    window = (check.start, check.end)
-    window_name = "scenario" if window == (0, subject.duration) else "expectation's window"
+    window, truths = (check.start, check.end), subject.stimulus.truths
+    window_name = "scenario" if window == (0, subject.stimulus.duration) else "expectation's window"
     with under(check.kind):
-        if isinstance(value, Quantity):
-            return replace(check, target=value.to(check.unit))
+        if check.kind in ("above", "below"):
+            return replace(check, target=_target(value, check.unit, truths))
         if isinstance(value, Rise):
             times = ("after", value.after), ("before", value.before)
             after, before = _span(*times, window, window_name, subject)
             return replace(check, after=after, before=before)
         if isinstance(value, Threshold):
-            return _threshold(check, value, subject.truths)
+            return _threshold(check, value, truths)
         if check.kind == "stays":
-            return replace(check, target=_label(value, node.output.labels, subject.truths))
+            return replace(check, target=_label(value, node.output.labels, truths))
         if isinstance(value, TruePhasor):
-            check = _phasor(check, value, subject.truths)
+            check = _phasor(check, value, truths)
         else:
-            check = replace(check, target=_target(value, check.unit, subject.truths))
+            check = replace(check, target=_target(value, check.unit, truths))
     assert entry.within is not None
     if check.kind == "tve" and entry.within.unit != PERCENT:
         raise Invalid("a total vector error needs its limit in %", "within")
@@ -236,7 +240,26 @@ def _complete(check: Expectation, entry: Entry, node: Node, subject: Subject) ->
     if check.kind == "settles":
         times = ("from", entry.start), ("before", entry.before)
         check = replace(check, before=_span(*times, window, window_name, subject)[1])
-    return replace(check, within=within, relative=relative)
+    check = replace(check, within=within, relative=relative)
+    _refuse_vanishing(check, subject)
+    return check
+
+
+def _refuse_vanishing(check: Expectation, subject: Subject) -> None:
+    """Where a true value is zero, a share of it is no limit, and its angle is anything."""
+    if not isinstance(check.target, str) or not (check.relative or check.unit == "deg"):
+        return
+    size = check.target.replace(".angle", ".rms")
+    period = 1 / subject.chain.sampling.rate
+    start = min(check.before or check.start, check.end - period)  # until then it may be settling
+    count = min(round((check.end - start) / period), _MOST_PROBES)
+    times = start + (np.arange(count) + 0.5) * (check.end - start) / count
+    zero = times[np.abs(subject.stimulus.truth(size, times)) < _NOTHING]
+    if len(zero):
+        when = f"{size} is zero from about {zero[0] * 1e3:.0f} to {zero[-1] * 1e3:.0f} ms"
+        cause = "a percentage of zero is zero" if check.relative else "has no angle there"
+        amount = f"give the limit in {check.unit}, or " * (check.relative and check.kind != "tve")
+        raise Invalid(f"{when}, and {cause}; {amount}leave that out with 'from' or 'to'", "within")
 
 
 def _phasor(check: Expectation, phasor: TruePhasor, truths: Mapping[str, str]) -> Expectation:

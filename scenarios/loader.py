@@ -18,12 +18,13 @@ from scenarios.errors import InputError, Invalid, choose, quoted, under
 from scenarios.expectations import Expectation, Subject, read_expectations
 from scenarios.includes import read_scenario_tree
 from scenarios.layout import Scenario
+from scenarios.misspelt import check_states, check_varied
 from scenarios.models import SOURCES, Context, Source, Stimulus
 from scenarios.naming import Namer
 from scenarios.schema import Section, as_mapping, find_key, match_keys, required_key, validate
 from scenarios.search import Search, read_search
 from scenarios.sweep import Change, Row, path_name, read_sweep, value_path
-from scenarios.tree import Table, follow, located, with_value
+from scenarios.tree import Keys, Place, Table, follow, located, with_value
 from scenarios.units import parse_count, parse_text
 
 _LARGE_SWEEP = 100
@@ -57,7 +58,15 @@ def load_cases(
             raise repeat.place.error(f"sweep: this repeats the case {name}")
         cases[name] = replace(case, id=name, parameters=parameters)
         made_from[name] = rows
+    check_varied(root, _varied(root, axes, cases.values()), {c.chain for c in cases.values()})
     return list(cases.values())
+
+
+def _varied(root: Table, axes: list[list[Row]], cases: Iterable[Case]) -> dict[Keys, Place]:
+    """Each path that the sweep or a search sets, and where it is written."""
+    searched = {case.search.vary for case in cases if case.search}
+    paths = dict.fromkeys(map(value_path, searched), follow(root, ("search", "vary"))[0])
+    return paths | {each.keys: each.origin for rows in axes for row in rows for each in row.changes}
 
 
 def _changed(root: Table, changes: Iterable[Change]) -> Table:
@@ -116,6 +125,8 @@ class _Builder:
                 stimulus = self._stimulus(source, scenario, root)
             full_scale = _full_scales(scenario, stimulus)
             chain = self._chain(scenario, stimulus)
+            with under("source"):
+                strays = check_states(source, chain.used_signals)
             search = _search(scenario, root, chain, changes)
             case = Case(
                 id=self._archive.path.stem,
@@ -132,7 +143,7 @@ class _Builder:
                 expectations=tuple(_expectations(scenario, root, chain, stimulus)),
                 search=search,
                 budget=scenario.relay.budget,
-                warnings=(*stimulus.warnings, *_cautions(chain)),
+                warnings=(*stimulus.warnings, *strays, *_cautions(chain)),
                 _archive=self._archive,
                 _shot=partial(self._shot, root, changes, search),
             )
@@ -216,7 +227,7 @@ def _full_scales(scenario: Scenario, stimulus: Stimulus) -> dict[str, float]:
 def _expectations(
     scenario: Scenario, root: Table, chain: Chain, stimulus: Stimulus
 ) -> Iterator[Expectation]:
-    subject = Subject(chain, stimulus.truths, stimulus.duration)
+    subject = Subject(chain, stimulus)
     for index, entry in enumerate(scenario.expect):
         with under("expect", index):
             checks = read_expectations(entry, follow(root, ("expect", index))[0], subject)

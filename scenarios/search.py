@@ -12,7 +12,7 @@ from scenarios.errors import Invalid, under
 from scenarios.expectations import decision_output, tolerance
 from scenarios.schema import Section
 from scenarios.sweep import value_path
-from scenarios.units import Quantity, Text, shared_unit
+from scenarios.units import Quantity, Text, Tolerance, shared_unit
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class SearchSection(Section):
     resolution: Quantity | None = None
     output: Text
     near: Quantity
-    within: Quantity
+    within: Tolerance
 
 
 def read_search(section: SearchSection, line: int, chain: Chain) -> Search:

@@ -239,6 +239,10 @@ def _milli_or_mega(written: str, unit: str) -> str:
     return prefix
 
 
+def _either_way(raw: object) -> object:
+    return re.sub(r"^\s*(±|\+/?-)", "", raw) if isinstance(raw, str) else raw
+
+
 def _reader(parse: Callable[[object], object]) -> BeforeValidator:
     # pydantic would hand its own context to a second parameter.
     return BeforeValidator(lambda raw: parse(raw))
@@ -258,6 +262,7 @@ Ohms = Annotated[float, in_unit("ohm"), NUMBER_OR_TEXT]
 Amperes = Annotated[float, in_unit("A"), NUMBER_OR_TEXT]
 Volts = Annotated[float, in_unit("V"), NUMBER_OR_TEXT]
 Ratio = Annotated[float, in_unit(""), NUMBER_OR_TEXT]
+Tolerance = Annotated[Quantity, _reader(_either_way)]
 Count = Annotated[int, _reader(parse_count), WithJsonSchema({"type": ["integer", "string"]})]
 Flag = Annotated[bool, _reader(parse_flag), WithJsonSchema({"type": ["boolean", "string"]})]
 Text = Annotated[

@@ -111,7 +111,7 @@ def _signal(record: Record, text: str, side: Side | None) -> Channel:
         try:
             channel = record.channel(text)
         except ValueError:
-            if not _is_sum(text):
+            if not _is_sum(record, text):
                 raise
             return _sum(record, text, side)
         return as_signal(channel, side)
@@ -119,8 +119,11 @@ def _signal(record: Record, text: str, side: Side | None) -> Channel:
         raise InputError(record.files[0], None, str(error)) from None
 
 
-def _is_sum(text: str) -> bool:
-    """Names such as `F2-IB` have hyphens of their own, so a sum needs spaces or a weight."""
+def _is_sum(record: Record, text: str) -> bool:
+    """Names such as `F2-IB` have hyphens of their own, so a bare one must stand between names."""
+    names = {channel.name.casefold() for channel in record.channels}
+    if all(part in names for part in re.split("[-−]", text.casefold())):
+        return True
     return re.search(r"\s[-+−]\s|^[-−]|[*+]|[-−]#|/\s*\d", text) is not None
 
 

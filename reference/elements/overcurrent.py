@@ -141,7 +141,7 @@ def _check(settings: Settings, sampling: Sampling) -> list[Caution]:
 OVERCURRENT = Algorithm(
     "overcurrent",
     "Trips on a current's magnitude, after a definite or an inverse time.",
-    (Input("x"),),
+    (Input("x", magnitude=True),),
     (
         Setting("pickup", "Picks up above this.", unit=INPUT_UNIT, minimum=SMALLEST_LEVEL),
         time_setting("delay", "The definite time, or an inverse curve's shortest time."),

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, get_args
+import re
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field, model_validator
 
@@ -19,7 +20,7 @@ from scenarios.models.keys import (
     Share,
     Span,
 )
-from scenarios.schema import Section
+from scenarios.schema import Section, find_key
 from scenarios.units import Degrees, Flag, Hertz, Ohms, Ratio, Seconds, Volts
 
 FaultType = Literal["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC"]
@@ -27,6 +28,20 @@ FAULT_NAMES: tuple[str, ...] = ("none", *get_args(FaultType))
 PHASES = "ABC"
 
 _ShuntReactance = Annotated[Ohms, Field(ge=1, le=1e7)]
+
+
+def _respelt(raw: Any, key: str) -> Any:
+    """Phases in any order, and earth by any of its letters: `A-C-N` is `CAG`."""
+    written = find_key(key, raw) if isinstance(raw, dict) else None
+    if written is None or not isinstance(raw[written], str):
+        return raw
+    match = re.fullmatch(r"([ABC]{1,3})([GNE]?)", re.sub(r"[-\s]", "", raw[written].upper()))
+    if match is None or len(set(match[1])) < len(match[1]):
+        return raw
+    phases = "".join(sorted(match[1]))
+    if phases == PHASES and match[2]:
+        raise Invalid("all three phases are written ABC, with no earth", written)
+    return {**raw, written: ("CA" if phases == "AC" else phases) + ("G" if match[2] else "")}
 
 
 class Impedance(Section):
@@ -78,6 +93,11 @@ class Fault(Section):
     duration: Span | None = None
     permanent: Flag = False
 
+    @model_validator(mode="before")
+    @classmethod
+    def _respell(cls, raw: Any) -> Any:
+        return _respelt(raw, "type")
+
     @model_validator(mode="after")
     def _check_consistent(self) -> Fault:
         if self.behind and "location" in self.model_fields_set:
@@ -103,6 +123,11 @@ class Trip(Section):
     at: Instant
     poles: Literal["A", "B", "C", "AB", "BC", "CA", "ABC"] = "ABC"
     reclose_at: Instant | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _respell(cls, raw: Any) -> Any:
+        return _respelt(raw, "poles")
 
 
 class Swing(Section):

@@ -170,3 +170,10 @@ def test_recorded_faults_are_named(public_records, capsys, name, first, pickup, 
     arguments = ["--set", f"pickup={pickup}", "--to", str(inception + 0.03), "--input", *inputs]
     assert main(["analyze", str(path), "--algorithm", "phase_selector", *arguments]) == 0
     assert f"none, {fault} at" in capsys.readouterr().out
+
+
+def test_a_difference_of_two_channels_needs_no_spaces(record):
+    spaced, tight = (
+        analyze(record, "--algorithm", "difference", "--input", x) for x in ("x=ib - ic", "x=IB-ic")
+    )
+    assert tight == spaced

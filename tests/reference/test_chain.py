@@ -49,7 +49,9 @@ def test_what_is_no_weighted_sum_is_refused(text):
         ("lowpass_iir", {"x": "ia"}, {"cutoff": float("nan")}, "cutoff", "finite number"),
         ("least_squares", {"x": "ia"}, {"dc": "rampe"}, "dc", "did you mean 'ramp'"),
         ("derivative", {"x": "ia"}, {"correct_gain": 1}, "correct_gain", "true or false"),
-        ("impedance", {"u": "ua", "i": "current"}, {}, "u", "unknown earlier phasor"),
+        ("impedance", {"u": "ua", "i": "current"}, {}, "u", "needs a phasor"),
+        ("impedance", {"u": "volts", "i": "current"}, {}, "u", "unknown earlier phasor"),
+        ("difference", {"x": "current"}, {}, "x", "such as 'current.rms'"),
         ("impedance", {"u": "current", "i": "current"}, {}, "u", "must be in V"),
     ],
 )
