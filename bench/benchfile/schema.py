@@ -45,6 +45,7 @@ class SafeRange(Section):
 class Relay(Section):
     port: Address | None = None
     baud: Annotated[Count, Field(ge=300, le=100_000_000)] = 1_000_000
+    skip_if_too_slow: Flag = False
     safe_range: SafeRange | None = None
     text: TextRelay | None = None
 

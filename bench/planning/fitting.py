@@ -43,6 +43,12 @@ class DoesNotFit(Exception):
     """This bench is too small for the case, which is skipped with the reason."""
 
 
+class LineTooSlow(InputError):
+    """The case needs `needed` baud, however it is thinned or divided."""
+
+    needed: float
+
+
 def plan_case(case: Case, bench: BenchFile, capacity: Capacity) -> Plan:
     """Raises DoesNotFit, or InputError for what no choice of wires would mend."""
     text = bench.relay.text
@@ -55,11 +61,15 @@ def plan_case(case: Case, bench: BenchFile, capacity: Capacity) -> Plan:
         return _plan_for_printing(case, text, plan)
     by_unit = {"A": bench.full_scale.current, "V": bench.full_scale.voltage}
     scales = {s: case.full_scale.get(s) or by_unit.get(case.stimulus.units[s]) for s in wires}
-    plan = replace(
-        plan,
-        full_scale={signal: scale for signal, scale in scales.items() if scale},
-        passes=plan_passes(case, wires, capacity.board, bench.relay.baud),
-    )
+    try:
+        passes = plan_passes(case, wires, capacity.board, bench.relay.baud)
+    except LineTooSlow as error:
+        if not bench.relay.skip_if_too_slow:
+            raise
+        reason = f"needs {error.needed:.0f} baud; the bench has {bench.relay.baud}"
+        raise DoesNotFit(reason) from None
+    fixed = {signal: scale for signal, scale in scales.items() if scale}
+    plan = replace(plan, full_scale=fixed, passes=passes)
     if plan.full_scale:
         synthesize(case, plan)  # refuses a signal past its full scale now, not in mid-run
     return plan
@@ -191,7 +201,9 @@ def plan_passes(
                 return passes
     enough = next((rate for rate in _STANDARD_BAUDS if rate >= least), math.ceil(least))
     reason = f"does not fit through {baud} baud: it needs {least:.0f}, so {enough} baud would do"
-    raise InputError(case.path, None, f"{case.id} {reason}")
+    refusal = LineTooSlow(case.path, None, f"{case.id} {reason}")
+    refusal.needed = least
+    raise refusal
 
 
 def _groups(case: Case, decisions: list[str]) -> list[list[str]]:

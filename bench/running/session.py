@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.lab.failures import BENCH_FAULTS, explain
-from bench.planning.fitting import DoesNotFit
+from bench.planning.fitting import DoesNotFit, LineTooSlow
 from bench.planning.plan import Plan
 from bench.running.judging import judge_case, save_scenarios, unplayed
 from bench.running.stand import Stand
@@ -76,7 +76,7 @@ def run_cases(
         writer = None if resumed else RunWriter(folder, run)
         with opening as stand:
             _describe(run, stand, folder)
-            plans = {case.id: plan_or_reason(case, stand) for case in cases}
+            plans = _plan_all(cases, stand)
             writer = writer or RunWriter(folder, run)
             writer.write()
             saved = {(result.scenario, result.scenario_hash) for result in run.cases}
@@ -104,6 +104,24 @@ def close_run(run: Run, folder: Path, writer: RunWriter | None) -> None:
         (writer or RunWriter(folder, run)).finish()
     except OSError as error:
         run.problem = run.problem or explain(error)
+
+
+def _plan_all(cases: Sequence[Case], stand: Stand) -> dict[str, Plan | str | None]:
+    """A line that is too slow is refused with the rate that would do for every case."""
+    plans, refusals = {}, []
+    for case in cases:
+        try:
+            plans[case.id] = plan_or_reason(case, stand)
+        except LineTooSlow as refusal:
+            refusals.append(refusal)
+    if not refusals:
+        return plans
+    widest = max(refusals, key=lambda refusal: refusal.needed)
+    others = (
+        f". In all, {len(refusals)} of {len(cases)} cases are too much for the line;"
+        " 'skip_if_too_slow: true' under 'relay' in the bench file plays the rest"
+    )
+    raise InputError(widest.path, None, widest.reason + (others if plans else ""))
 
 
 def plan_or_reason(case: Case, stand: Stand) -> Plan | str | None:

@@ -205,3 +205,17 @@ def test_a_verdict_on_stored_captures_says_whose_firmware_it_is_of(tmp_path, cap
     assert "were replayed through the shipped firmware, build " in capsys.readouterr().out
     assert command(tmp_path, "rescore", "o") == 0
     assert "Nothing was played" in capsys.readouterr().out
+
+
+def test_a_slow_line_is_refused_with_the_rate_for_all_or_skips_if_asked(tmp_path, capsys):
+    write(tmp_path, STEP_TRIPS + "sweep: {relay.samples_per_cycle: [12, 48, 96]}\n")
+    write(tmp_path, "{simulate: {}, relay: {baud: 38400}}", "slow.yaml")
+    assert command(tmp_path, "run", "case.yaml", "--bench", "slow.yaml") == 2
+    message = capsys.readouterr().err
+    assert "=96] does not fit" in message and "2 of 3 cases" in message
+
+    write(tmp_path, "{simulate: {}, relay: {baud: 38400, skip_if_too_slow: true}}", "slow.yaml")
+    assert command(tmp_path, "run", "case.yaml", "--bench", "slow.yaml", "--out", "o") == 0
+    cases = open_run(tmp_path / "o").cases
+    assert [case.verdict for case in cases] == ["pass", "skip", "skip"]
+    assert cases[1].reason.endswith("baud; the bench has 38400")
