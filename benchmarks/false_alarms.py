@@ -1,6 +1,6 @@
 """Healthy firmware on front ends drawn across their whole tolerance: every alarm is false.
 
-python -m benchmarks.false_alarms [CASES] [FIRST_SEED] [JOBS]
+python benchmarks/false_alarms.py [CASES] [FIRST_SEED] [JOBS]
 """
 
 import sys

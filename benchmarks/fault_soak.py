@@ -1,6 +1,6 @@
 """Seeded runs with one injected fault each, and what must hold whatever the fault.
 
-python -m benchmarks.fault_soak [RUNS]
+python benchmarks/fault_soak.py [RUNS]
 """
 
 import itertools

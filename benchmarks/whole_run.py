@@ -1,6 +1,6 @@
 """The speed of the installed command, from the start of its process to the end.
 
-python -m benchmarks.whole_run
+python benchmarks/whole_run.py
 """
 
 import json
