@@ -40,12 +40,10 @@ class Summary:
 
     @classmethod
     def of(cls, run: Run) -> Summary:
-        # Old captures judged today say nothing of how the bench's relay does today.
-        rescored = " (rescored)" if "rescored_from" in run.bench else ""
         return cls(
             run.started,
             run.verdict,
-            f"{run.bench.get('name', '')}{rescored}",
+            _bench_name(run),
             run.build,
             str(run.request.get("baseline") or ""),
             [case.id for case in run.cases],
@@ -53,6 +51,13 @@ class Summary:
             [zlib.crc32(case.scenario_hash.encode(errors="replace")) for case in run.cases],
             [_least_margin(case) for case in run.cases],
         )
+
+
+def _bench_name(run: Run) -> str:
+    """Runs of one name share a history. Old captures judged anew say nothing of today's relay."""
+    benches = run.bench.get("benches", {}).values() or [run.bench]
+    name = " + ".join(sorted({str(bench.get("name", "")) for bench in benches}))
+    return f"{name} (rescored)" if "rescored_from" in run.bench else name
 
 
 def _least_margin(case: CaseResult) -> float | None:

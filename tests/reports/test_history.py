@@ -147,3 +147,10 @@ def test_a_bad_night_with_no_failed_case_is_explained(tmp_path, capsys, keys, ve
     shown = capsys.readouterr().out
     assert f"The last run, last, did not pass\n  {why}" in shown
     assert "No case is failing" not in shown
+
+
+def test_merged_runs_share_a_history_whichever_bench_answered_first(tmp_path):
+    for first, second in (("left", "right"), ("right", "left")):
+        benches = {"name": first, "benches": {name: {"name": name} for name in (first, second)}}
+        stored(tmp_path / first, made_run(case("a"), bench=benches))
+    assert history_of(tmp_path).bench == "left + right"
