@@ -7,8 +7,9 @@ import multiprocessing
 import multiprocessing.util
 import os
 import signal
+import sys
 import threading
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
@@ -44,15 +45,32 @@ class Workers:
         build = stand.describe()["board"]["build_id"]
         pool = ProcessPoolExecutor(self.count, context, initializer=_follow_parent)
         try:
-            for future in as_completed(
-                pool.submit(_judge, self, build, case.path, case.id, case.digest, plan, folder)
-                for case, plan in planned
-            ):
+            with _deaf_to_ctrl_c():
+                futures = as_completed(
+                    [
+                        pool.submit(_judge, self, build, c.path, c.id, c.digest, plan, folder)
+                        for c, plan in planned
+                    ]
+                )
+            for future in futures:
                 yield future.result()
         except BrokenProcessPool:
             raise ChildProcessError("a worker process died") from None
         finally:
             pool.shutdown(cancel_futures=True)
+
+
+@contextlib.contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A process that starts meanwhile inherits this, and so is not cut short as it loads."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow_parent() -> None:

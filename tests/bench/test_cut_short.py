@@ -32,6 +32,15 @@ def interrupt(event, arguments):
 sys.addaudithook(interrupt)
 sys.exit(main(["run"]))
 """
+INTERRUPTED_WHILE_A_WORKER_STARTS = """
+import signal
+import bench
+
+if __name__ == "__main__":
+    print(bench.run("case.yaml", jobs=2).verdict)
+else:
+    signal.raise_signal(signal.SIGINT)
+"""
 
 
 class FullDisk:
@@ -126,11 +135,22 @@ def test_a_failed_case_that_was_deleted_is_not_taken_for_mended(tmp_path, capsys
     assert "case[pickup=30] failed in this run, and no longer exists" in capsys.readouterr().err
 
 
-def test_ctrl_c_while_the_command_loads_is_no_traceback_and_no_failed_relay(tmp_path):
+def run_script(folder, text):
     environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
-    line = [sys.executable, "-c", INTERRUPTED_WHILE_IMPORTING]
-    done = subprocess.run(line, cwd=tmp_path, env=environment, capture_output=True, text=True)
+    line = [sys.executable, write(folder, text, "script.py")]
+    return subprocess.run(line, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+def test_ctrl_c_while_the_command_loads_is_no_traceback_and_no_failed_relay(tmp_path):
+    done = run_script(tmp_path, INTERRUPTED_WHILE_IMPORTING)
     assert (done.returncode, done.stderr) == (3, "bench error: interrupted by SIGINT\n")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no signal masks")
+def test_ctrl_c_is_left_to_the_parent_even_by_a_worker_that_is_still_starting(tmp_path):
+    write(tmp_path, SWEEP)
+    done = run_script(tmp_path, INTERRUPTED_WHILE_A_WORKER_STARTS)
+    assert done.stdout == "pass\n" and "Traceback" not in done.stderr
 
 
 def test_a_night_whose_bench_never_opened_is_in_that_benchs_history(tmp_path, monkeypatch):
