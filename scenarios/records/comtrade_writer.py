@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+from contextlib import ExitStack
 from datetime import datetime, timedelta
 from pathlib import Path
 
@@ -44,9 +45,11 @@ def write_comtrade(record: Record, path: Path, data_format: str = "ASCII") -> No
         size = "" if data_format == "ASCII" else f": {len(data)}"
         kinds = {"CFG": config, "INF": b"", "HDR": b"", f"DAT {data_format}{size}": data}
         contents = [b"".join(f"--- file type: {k} ---\r\n".encode() + v for k, v in kinds.items())]
-    for target, content in zip(files, contents, strict=True):
-        with opened_for_writing(target, "wb") as file:
+    with ExitStack() as both:  # half a pair is no record
+        for target, content in zip(files, contents, strict=True):
+            file = both.enter_context(opened_for_writing(target, "wb"))
             file.write(content)
+            file.flush()
 
 
 def _gain(values: Samples, data_format: str) -> float:

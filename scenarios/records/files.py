@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import errno
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -34,14 +35,31 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
 
 @contextmanager
 def opened_for_writing(path: Path, mode: str) -> Iterator[IO[Any]]:
-    """Makes the folder if need be. Text is UTF-8. Raises InputError."""
+    """Makes the folder if need be. Text is UTF-8. A file that is not finished is removed.
+
+    Raises InputError, but OSError for a full disk, which is no fault of the input.
+    """
     encoding, newline = (None, None) if "b" in mode else ("utf-8", "")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open(mode, encoding=encoding, newline=newline) as file:
+        file = path.open(mode, encoding=encoding, newline=newline)
+        with _removed_on_failure(path), file:
             yield file
     except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise OSError(error.errno, error.strerror, error.filename or str(path)) from None
         raise InputError(path, None, f"cannot write the file: {error.strerror}") from None
+
+
+@contextmanager
+def _removed_on_failure(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except BaseException:
+        with suppress(OSError):
+            if stat.S_ISREG(path.lstat().st_mode):  # never a device, or a link such as /dev/stdout
+                path.unlink()
+        raise
 
 
 def to_text(path: Path, data: bytes, encoding: str | None) -> str:

@@ -73,3 +73,11 @@ def test_bad_input_changes_nothing(tmp_path, capsys, arguments, words):
     assert main(["convert", *arguments]) == 2
     assert words in capsys.readouterr().err
     assert (Path("r.cfg").read_text(), Path("r.dat").read_bytes()) == (config(), data())
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_no_bad_input_and_leaves_no_half_of_a_pair(tmp_path, capsys):
+    (tmp_path / "out.dat").symlink_to("/dev/full")
+    assert main(["convert", "deep-inrush", str(tmp_path / "out.cfg")]) == 3
+    assert "out.dat" in capsys.readouterr().err
+    assert [path.name for path in tmp_path.iterdir()] == ["out.dat"]
