@@ -225,7 +225,9 @@ def _resolve_settings(
                 setting, value(sampling) if callable(value) else value
             )
         except ValueError as error:
-            raise BlockError(setting.name, str(error)) from None
+            cause = f", its default at {sampling.samples_per_cycle} samples a cycle"
+            follows_rate = callable(value)
+            raise BlockError(setting.name, f"{error}{cause if follows_rate else ''}") from None
     return resolved
 
 

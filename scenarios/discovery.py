@@ -40,14 +40,21 @@ def _target(target: str) -> list[Path]:
         path = _shipped(target)
     if not path.is_dir():
         return [path]
+    if _is_run(path):
+        reason = "this is a run folder; `rescore` scores it again, and `run --resume` finishes it"
+        raise InputError(path, None, reason)
     files = _walk(path)
     if not files:
         raise InputError(path, None, "this folder has no scenario files (.yaml or .yml)")
     return files
 
 
+def _is_run(folder: Path) -> bool:
+    return (folder / "results.json").is_file()
+
+
 def _walk(folder: Path, parents: tuple[Path, ...] = ()) -> list[Path]:
-    if folder.resolve() in parents or (folder / "results.json").is_file():
+    if folder.resolve() in parents or _is_run(folder):
         return []
     files = []
     for path in sorted(folder.iterdir(), key=lambda each: (each.name.casefold(), each.name)):

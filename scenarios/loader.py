@@ -27,7 +27,8 @@ from scenarios.sweep import Change, Row, path_name, read_sweep, value_path
 from scenarios.tree import Keys, Place, Table, follow, located, with_value
 from scenarios.units import parse_count, parse_text
 
-_LARGE_SWEEP = 100
+_LARGE_SWEEP = 500
+_SHORT_LIST = 100
 
 
 def load_cases(
@@ -43,9 +44,11 @@ def load_cases(
             seed = parse_count(root.get("seed", 0))
         axes = read_sweep(root, seed)
     builder, namer = _Builder(Archive(path, root), algorithms, for_firmware), Namer(axes)
-    # A range goes too far at an end, so its ends are tried before the thousands between them.
-    for end in (0, -1) if math.prod(map(len, axes)) > _LARGE_SWEEP else ():
-        builder.combine([rows[end] for rows in axes])
+    # A value that goes too far is at a range's end or in a short list. Those are tried first,
+    # since thousands of combinations may come before them.
+    if math.prod(map(len, axes)) > _LARGE_SWEEP:
+        for index in range(-1, min(max(map(len, axes)), _SHORT_LIST)):
+            builder.combine([rows[index % len(rows)] for rows in axes])
     cases: dict[str, Case] = {}
     made_from: dict[str, tuple[Row, ...]] = {}
     for rows in itertools.product(*axes):

@@ -126,6 +126,8 @@ def _explain(error: ErrorDetails) -> Invalid:
         return Invalid(f"{what} is missing", *keys[:-1])
     elif bound:
         reason = f"this must be {_BOUNDS[bound]} {context[bound]:g}, not {quoted(error['input'])}"
+        if context[bound] == 1 and bound in ("le", "lt") and str(error["input"]).isdecimal():
+            reason += "; a percentage needs its % sign"
     elif kind in ("model_type", "dict_type", "model_attributes_type"):
         reason = _wrong_shape("keys and values", error["input"])
     elif kind in ("list_type", "tuple_type"):

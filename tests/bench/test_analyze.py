@@ -177,3 +177,9 @@ def test_a_difference_of_two_channels_needs_no_spaces(record):
         analyze(record, "--algorithm", "difference", "--input", x) for x in ("x=ib - ic", "x=IB-ic")
     )
     assert tight == spaced
+
+
+def test_a_default_that_the_rate_makes_too_large_says_so(record, capsys):
+    arguments = "--algorithm mho --input u=ua i=ia --set reach=8 --samples-per-cycle 4096"
+    assert main(["analyze", str(record), *arguments.split()]) == 2
+    assert "its default at 4096 samples a cycle" in capsys.readouterr().err

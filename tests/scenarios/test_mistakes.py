@@ -3,7 +3,10 @@
 import numpy as np
 import pytest
 
-from tests.scenarios.helpers import LINE_FAULT, STEP, assert_refused, changed, load, write
+from scenarios import InputError
+from scenarios.discovery import find_scenarios
+from scenarios.models.states import States
+from tests.scenarios.helpers import LINE_FAULT, STEP, assert_refused, changed, load, refusal, write
 
 FROM_NOTHING = STEP.replace("rms: 1 A", "rms: 0 A")
 RESIDUAL = LINE_FAULT.replace("AG", "BC") + "    phasor: {algorithm: fourier_full, x: ir}\n"
@@ -99,3 +102,21 @@ def test_a_name_may_have_spaces_for_underscores(tmp_path):
 def test_an_element_on_raw_samples_warns(tmp_path):
     (case,) = load(tmp_path, base=STEP.replace("x: phasor.rms", "x: ia"))
     assert ["takes a magnitude" in text for text in case.warnings] == [True]
+
+
+def test_a_bad_value_inside_a_list_is_found_before_thousands_of_cases(tmp_path, monkeypatch):
+    built, build = [], States.generate
+    monkeypatch.setattr(States, "generate", lambda *given: built.append(1) or build(*given))
+    sweep = "sweep: {source.states.1.duration: [1, 700, 2], seed: {from: 1, to: 6000, step: 1}}"
+    assert "over the limit of 600 s" in refusal(tmp_path, STEP + sweep).reason
+    assert len(built) < 10
+
+
+def test_a_share_that_lacks_its_percent_sign_is_told_so(tmp_path):
+    assert_refused(tmp_path, changed("AG", "AG, location: 80", LINE_FAULT), "needs its % sign")
+
+
+def test_a_run_folder_is_named_as_one(tmp_path):
+    write(tmp_path, "{}", "results.json")
+    with pytest.raises(InputError, match="this is a run folder"):
+        find_scenarios([str(tmp_path)])
