@@ -61,7 +61,7 @@ float rb_dot(const float *a, const float *b, uint16_t count)
 
 uint16_t rb_whole(float setting, uint16_t lowest, uint16_t highest)
 {
-    return setting >= (float)lowest && setting <= (float)highest ? (uint16_t)setting : 0u;
+    return (uint16_t)(setting >= (float)lowest && setting <= (float)highest ? setting : 0.0f);
 }
 
 bool rb_window_create(rb_window *window, uint16_t length)
