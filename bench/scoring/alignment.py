@@ -253,10 +253,13 @@ class _Fit:
 
     def roughness(self, span: slice) -> tuple[Samples, Samples]:
         """The largest first and second difference of the waveform near each sample."""
-        nearest = np.rint(self._points(span)).astype(np.int64)
-        index = np.clip(nearest[:, None, :] + _NEIGHBOURS, 0, self._ideal.shape[1] - 1)
-        steps = np.diff(self._ideal.ravel()[index + self._row_starts[:, None]], axis=1)
-        return np.abs(steps).max(axis=1), np.abs(np.diff(steps, axis=1)).max(axis=1)
+        slopes, bends = [], []
+        for row, points in zip(self._ideal, self._points(span), strict=True):
+            index = np.rint(points).astype(np.int64) + _NEIGHBOURS
+            steps = np.diff(np.take(row, index, mode="clip"), axis=0)
+            slopes.append(np.abs(steps).max(axis=0))
+            bends.append(np.abs(np.diff(steps, axis=0)).max(axis=0))
+        return np.array(slopes), np.array(bends)
 
     def result(
         self,

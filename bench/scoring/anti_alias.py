@@ -15,7 +15,10 @@ def filtered(rows: Samples, rate: float, cutoff: float | None, order: int) -> Sa
     if cutoff is None:
         return rows
     kernel = _kernel(cutoff / rate, order)
-    return np.array([np.convolve(row, kernel)[: len(row)] for row in rows])
+    result = np.empty_like(rows)
+    for row, out in zip(rows, result, strict=True):
+        out[:] = np.convolve(row, kernel)[: len(row)]
+    return result
 
 
 def group_delay(cutoff: float | None, order: int) -> float:
