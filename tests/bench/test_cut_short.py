@@ -26,7 +26,7 @@ import signal, sys
 from bench.cli import main
 
 def interrupt(event, arguments):
-    if event == "import" and arguments[0] == "numpy._core.umath":
+    if event == "import" and arguments[0].endswith("core.umath"):
         signal.raise_signal(signal.SIGINT)
 
 sys.addaudithook(interrupt)
