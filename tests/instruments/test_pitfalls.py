@@ -57,7 +57,7 @@ def sent(bench, pattern):
 @each_family
 @pytest.mark.parametrize("points", [400, 600, 8193, 100_000])
 def test_an_upload_with_line_feed_bytes_is_whole_and_swallows_no_command(family, points):
-    """pyvisa-py issue 311."""
+    """pyvisa-py bug report 311."""
     volts = np.random.default_rng(points).uniform(0.5, 2.5, points)
     volts[1:3] = 0.5, 2.5
     with lab(family) as bench:
@@ -80,7 +80,7 @@ def test_codes_whose_high_byte_is_a_line_feed_survive_a_raw_socket(family, low, 
 
 @each_family
 def test_an_asymmetric_ramp_gives_the_bytes_worked_out_from_the_manuals(family):
-    """PyVISA issue 885: type, sign, byte order and both extreme codes."""
+    """PyVISA bug report 885: type, sign, byte order and both extreme codes."""
     text, data = RAMP_UPLOADS[family]
     with lab(family) as bench:
         bench.play({(0, 1): RAMP})
@@ -89,7 +89,7 @@ def test_an_asymmetric_ramp_gives_the_bytes_worked_out_from_the_manuals(family):
 
 @each_family
 def test_a_block_has_one_header_that_counts_its_bytes(family):
-    """PyVISA issue 686."""
+    """PyVISA bug report 686."""
     with lab(family) as bench:
         bench.play({(0, 1): sine(20_000)})
         log = list(bench.rack.units[0].log)
@@ -104,7 +104,7 @@ def test_a_block_has_one_header_that_counts_its_bytes(family):
 
 
 def test_the_older_dg1022_is_not_taken_for_a_dg1022z():
-    """PyVISA issue 891."""
+    """PyVISA bug report 891."""
     with EmulatorRack(["rigol:DG1022"]) as rack:
         with pytest.raises(InstrumentError, match=r"no driver for .*DG1022,"):
             GeneratorBank.open(rack.resources, SAFE)
@@ -114,7 +114,7 @@ def test_the_older_dg1022_is_not_taken_for_a_dg1022z():
 
 @each_family
 def test_an_error_queued_by_an_upload_is_quoted_and_nothing_plays(family):
-    """PyVISA issue 891."""
+    """PyVISA bug report 891."""
     with lab(family) as bench:
         bench.rack.faults(0).queue_error('-220,"Parameter error"', on=UPLOAD)
         with pytest.raises(InstrumentError, match='-220,"Parameter error"'):
@@ -136,7 +136,7 @@ def test_an_error_queued_by_an_upload_is_quoted_and_nothing_plays(family):
     ],
 )
 def test_a_waveform_that_is_not_selected_is_caught_before_the_output_goes_on(family, command):
-    """PyVISA issue 503."""
+    """PyVISA bug report 503."""
     with lab(family) as bench:
         bench.rack.faults(0).ignore_command(command, times=math.inf)
         with pytest.raises(InstrumentError, match="read back"):
@@ -146,7 +146,7 @@ def test_a_waveform_that_is_not_selected_is_caught_before_the_output_goes_on(fam
 
 @each_family
 def test_whatever_the_last_user_left_one_trigger_gives_one_right_play(family):
-    """tm_devices issue 440."""
+    """tm_devices bug report 440."""
     with lab(family, family, left_on=True) as bench:
         assert bench.rack.outputs() == {}
         waveforms = {(0, 1): sine(), (0, 2): sine(peak=0.5), (1, 2): sine(phase=2)}
@@ -158,7 +158,7 @@ def test_whatever_the_last_user_left_one_trigger_gives_one_right_play(family):
 
 @each_family
 def test_a_late_reply_is_not_taken_for_the_next_and_the_trigger_is_not_repeated(family):
-    """pyvisa-py issue 376."""
+    """pyvisa-py bug report 376."""
     with lab(family, timeout=0.25) as bench:
         bench.bank.load({(0, 1): sine()}, RATE)
         bench.rack.faults(0).delay_reply(0.35)
@@ -174,7 +174,7 @@ def test_a_late_reply_is_not_taken_for_the_next_and_the_trigger_is_not_repeated(
 
 @pytest.mark.parametrize(("listening", "cause"), [(False, "refused"), (True, "timed out")])
 def test_a_refusing_or_silent_port_fails_in_time_and_is_named(listening, cause):
-    """pyvisa-py issue 88."""
+    """pyvisa-py bug report 88."""
     with socket.socket() as port:
         port.bind(("127.0.0.1", 0))
         if listening:
@@ -189,7 +189,7 @@ def test_a_refusing_or_silent_port_fails_in_time_and_is_named(listening, cause):
 
 @each_family
 def test_writes_are_not_merged_and_a_reset_in_mid_setup_ends_with_outputs_off(family):
-    """instro issue 156."""
+    """instro bug report 156."""
     with lab(family) as bench:
         connection = bench.bank.units[0].link._socket
         assert connection.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
