@@ -5,10 +5,9 @@ from __future__ import annotations
 import argparse
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 from bench.cli import PASSED
-from bench.commands.options import whole_number
+from bench.commands.options import add_runs_folder, whole_number
 from bench.console import warn
 from reports import RunFolderError, open_run
 from reports.history import Entry, Failing, History, find_runs, histories
@@ -18,15 +17,8 @@ _SHOWN = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_runs_folder(parser)
     add = parser.add_argument
-    add(
-        "folder",
-        nargs="?",
-        type=Path,
-        default=Path("runs"),
-        metavar="FOLDER",
-        help="the folder that holds the runs (default: runs)",
-    )
     add("--last", type=whole_number, default=0, metavar="N", help="look at the newest N runs only")
     add("--all", action="store_true", help=f"show every line, not {_SHOWN} of each list")
 

@@ -54,6 +54,17 @@ def add_out(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_runs_folder(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        default=Path("runs"),
+        metavar="FOLDER",
+        help="the folder that holds the runs (default: runs)",
+    )
+
+
 def firmware_tree(text: str) -> Path:
     from scenarios import InputError
 

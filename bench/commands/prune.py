@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 from bench.cli import PASSED
-from bench.commands.options import duration, whole_number
+from bench.commands.options import add_runs_folder, duration, whole_number
 from bench.console import warn
 from reports import RunFolderError
 from reports.folder import CONTENTS, RESULTS, held, refuse_if_running
@@ -17,15 +17,8 @@ from reports.text import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_runs_folder(parser)
     add = parser.add_argument
-    add(
-        "folder",
-        nargs="?",
-        type=Path,
-        default=Path("runs"),
-        metavar="FOLDER",
-        help="the folder that holds the runs (default: runs)",
-    )
     add(
         "--older-than", type=_age, metavar="AGE", help="delete only runs older than this, as in 30d"
     )

@@ -20,6 +20,7 @@ from bench.planning.waveform import generator_volts
 from bench.running.stand import Log, Shot
 from dut import Board, BoardError, Capture
 from dut.capture import LinkHealth
+from dut.client import Client
 from dut.errors import LinkLost
 from dut.text_board import TextBoard
 from instruments import GeneratorBank, InstrumentError, InstrumentLost, UnsafeLevel
@@ -37,7 +38,7 @@ class Rig:
         self._calibration = calibration
         self.transcript: list[str] = []
         self._generators: GeneratorBank | None = None
-        self._board: Board | TextBoard | None = None
+        self._board: Client | None = None
         self._danger = ""
 
     def __enter__(self) -> Self:
@@ -169,7 +170,7 @@ class Rig:
         if board is not None:
             board.close()
 
-    def _reconnect_board(self) -> Board | TextBoard:
+    def _reconnect_board(self) -> Client:
         deadline = time.monotonic() + self.bench.timeout
         while self._board is None:
             try:
@@ -186,7 +187,7 @@ class Rig:
         return self._board
 
 
-def open_board(bench: BenchFile) -> Board | TextBoard:
+def open_board(bench: BenchFile) -> Client:
     port, baud, text = str(bench.relay.port), bench.relay.baud, bench.relay.text
     if text is None:
         return Board.open(port, baud, bench.timeout)

@@ -118,7 +118,7 @@ class _Trial:
             fresh = {(plot.kind, plot.name): plot for plot in scored.plots}
             self.plots = fresh | self.plots if spoilt else self.plots | fresh
             self.checks += scored.checks
-            if scored.timeline is None and not capture.link.clean:
+            if not capture.link.clean:
                 break
         if step is None:
             try:
