@@ -11,10 +11,10 @@ from functools import cache
 from pathlib import Path
 
 from bench.benchfile.schema import BenchFile
-from bench.lab.opening import open_rig
 from bench.running.selection import select_cases
 from bench.running.session import new_run, run_cases
-from reports.text import describe_case
+from bench.stands.opening import open_rig
+from reports.results.wording import describe_case
 
 # Half of each default limit. Two wires can be a whole skew tolerance either side of true.
 TOLERANCES = {

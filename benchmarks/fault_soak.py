@@ -14,8 +14,8 @@ from collections import Counter
 from pathlib import Path
 
 from bench.benchfile.schema import BenchFile
-from bench.lab.rig import Rig
 from bench.running.session import new_run, run_cases
+from bench.stands.rig import Rig
 from bench.virtual.server import VirtualBench
 from reports import open_run
 from scenarios import load_cases

@@ -10,7 +10,8 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from dut import FIRMWARE, cortex_m4
+from dut import FIRMWARE
+from dut.build import cortex_m4
 
 FOLDERS = ("core", "estimators", "elements")
 # These two make the only calls through a pointer, to a row of an algorithm table.

@@ -11,8 +11,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 import bench
-from reports.folder import RESULTS
-from reports.summary import SUMMARY, summary_text
+from reports.store.folder import RESULTS
+from reports.store.summary import SUMMARY, summary_text
 
 NIGHTS = 365
 SCENARIO = f"""

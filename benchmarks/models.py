@@ -6,7 +6,7 @@ import numpy as np
 import yaml
 
 from scenarios.models import SOURCES, Context
-from scenarios.schema import validate
+from scenarios.parsing.schema import validate
 
 CASES = [
     ("states", "states: [{duration: 100 ms, ia: 1 A}, {duration: 200 ms, ia: {rms: 9, dc: 9}}]"),

@@ -15,9 +15,9 @@ from playwright.sync_api import sync_playwright
 
 from bench.running.jobs import Request, prepare
 from reports import CaseResult, Run
-from reports.folder import case_folder_name
-from reports.html import write_report
-from reports.plots import PLOTS
+from reports.store.folder import case_folder_name
+from reports.store.plots import PLOTS
+from reports.writers.html import write_report
 
 
 def failed(case: CaseResult) -> CaseResult:

@@ -1,9 +1,9 @@
 """Waveform generators on PyVISA. `instruments.emulators` stands in for the hardware."""
 
 from instruments.bank import GeneratorBank
-from instruments.errors import InstrumentError, InstrumentLost, UnsafeLevel
-from instruments.generator import Generator, Program
-from instruments.link import list_resources
+from instruments.drivers.errors import InstrumentError, InstrumentLost, UnsafeLevel
+from instruments.drivers.generator import Generator, Program
+from instruments.drivers.link import list_resources
 
 __all__ = [
     "Generator",

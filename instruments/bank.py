@@ -10,10 +10,10 @@ from typing import Self
 import numpy as np
 
 from instruments.drivers import driver_for
-from instruments.errors import InstrumentError, InstrumentLost, UnsafeLevel
-from instruments.generator import Generator, Program, Start
-from instruments.levels import F, Wave, checked_volts, fit_wave
-from instruments.link import Link, Transcript
+from instruments.drivers.errors import InstrumentError, InstrumentLost, UnsafeLevel
+from instruments.drivers.generator import Generator, Program, Start
+from instruments.drivers.levels import F, Wave, checked_volts, fit_wave
+from instruments.drivers.link import Link, Transcript
 
 _OFF_ATTEMPTS = 3
 

@@ -12,7 +12,7 @@ from reference.algorithm import (
 )
 from reference.catalogue import ALGORITHMS
 from reference.chain import Chain
-from reference.estimators.phasor import phasor_fir, phasor_outputs
+from reference.estimators.parts.phasor import phasor_fir, phasor_outputs
 from reference.trace import ROUNDING, Trace
 from reference.windows import fir, moving_sum
 

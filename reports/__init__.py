@@ -1,8 +1,8 @@
 """The result types, and the run folder that holds them."""
 
-from reports.compare import Comparison, Finding, compare_runs
-from reports.folder import RunFolderError, open_run
-from reports.results import CaseResult, Check, Run
+from reports.analysis.compare import Comparison, Finding, compare_runs
+from reports.results.record import CaseResult, Check, Run
+from reports.store.folder import RunFolderError, open_run
 
 __all__ = [
     "CaseResult",

@@ -1,8 +1,8 @@
 """Scenario files, the source models behind them, and record files."""
 
-from scenarios.case import Case
+from scenarios.cases.case import Case
+from scenarios.cases.loader import load_cases
 from scenarios.discovery import LIBRARY
-from scenarios.errors import InputError
-from scenarios.loader import load_cases
+from scenarios.parsing.errors import InputError
 
 __all__ = ["LIBRARY", "Case", "InputError", "load_cases"]

@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from scenarios.errors import InputError, suggestion
+from scenarios.parsing.errors import InputError, suggestion
 
 LIBRARY = Path(__file__).parent / "library"
 _SUFFIXES = (".yaml", ".yml")

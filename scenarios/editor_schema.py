@@ -8,12 +8,12 @@ from typing import Any
 from pydantic.json_schema import models_json_schema
 
 from reference import ALGORITHMS, INPUT_UNIT, Algorithm, Setting
-from scenarios.blocks import Polar
-from scenarios.expectations import Entry, Threshold, TruePhasor
-from scenarios.layout import Scenario
+from scenarios.cases.blocks import Polar
+from scenarios.cases.expectations import Entry, Threshold, TruePhasor
+from scenarios.cases.layout import Scenario
+from scenarios.cases.sweep import ROOTS, Range
 from scenarios.models import SOURCES
-from scenarios.schema import Section
-from scenarios.sweep import ROOTS, Range
+from scenarios.parsing.schema import Section
 
 Json = dict[str, Any]
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from bench.lab.rig import open_board
 from bench.running.selection import select_cases
+from bench.stands.rig import open_board
 from reference import ALGORITHMS
 from tests.bench.harness import virtual_bench
 

@@ -8,9 +8,9 @@ from typing import Annotated
 from pydantic import Field
 
 from bench.benchfile.schema import BenchFile, Connection
-from scenarios.document import read_document
-from scenarios.schema import Section
-from scenarios.units import Count, Ratio, Seconds, Text, Volts
+from scenarios.parsing.document import read_document
+from scenarios.parsing.schema import Section
+from scenarios.parsing.units import Count, Ratio, Seconds, Text, Volts
 
 FORMAT = 1
 

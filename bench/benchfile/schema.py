@@ -7,13 +7,13 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from bench.benchfile.simulation import Simulation
 from bench.benchfile.text_relay import TextRelay
-from bench.virtual.settings import Simulation
 from scenarios import InputError
-from scenarios.document import read_document
-from scenarios.errors import Invalid
-from scenarios.schema import Section
-from scenarios.units import Amperes, Count, Flag, Hertz, Ratio, Seconds, Text, Volts
+from scenarios.parsing.document import read_document
+from scenarios.parsing.errors import Invalid
+from scenarios.parsing.schema import Section
+from scenarios.parsing.units import Amperes, Count, Flag, Hertz, Ratio, Seconds, Text, Volts
 
 FORMAT = 1
 BUILT_IN = ("virtual", "cortex-m4")

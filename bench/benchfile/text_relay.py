@@ -7,10 +7,10 @@ from typing import Annotated, Self, TypeVar
 
 from pydantic import Field, model_validator
 
-from dut.text_lines import TextLayout
-from scenarios.errors import Invalid, fold
-from scenarios.schema import Section
-from scenarios.units import Count, Flag, Hertz, Quantity, Ratio, Volts
+from dut.text.lines import TextLayout
+from scenarios.parsing.errors import Invalid, fold
+from scenarios.parsing.schema import Section
+from scenarios.parsing.units import Count, Flag, Hertz, Quantity, Ratio, Volts
 
 Column = Annotated[Count, Field(ge=1, le=256)]
 _Value = TypeVar("_Value")

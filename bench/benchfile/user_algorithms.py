@@ -13,8 +13,8 @@ from bench.benchfile.user_guards import UserFile, guarded
 from reference import ALGORITHMS, Algorithm
 from reference.validity import entry_problem
 from scenarios import InputError
-from scenarios.errors import fold
-from scenarios.text import decode_text
+from scenarios.parsing.encodings import decode_text
+from scenarios.parsing.errors import fold
 
 
 def load_algorithms(bench: BenchFile) -> Mapping[str, Algorithm]:

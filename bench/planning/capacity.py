@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from bench.benchfile.calibration import Calibration
 from bench.benchfile.schema import BenchFile, Connection
+from bench.benchfile.simulation import ADC_BITS, ADC_REFERENCE, INPUTS
 from bench.planning.plan import Wire
-from bench.virtual.settings import ADC_BITS, ADC_REFERENCE, INPUTS
 from dut.setup import BoardInfo
 from instruments import Generator
 

@@ -13,12 +13,12 @@ from bench.planning.plan import Plan, Wire
 from bench.planning.waveform import cycles_played, lead_cycles, synthesize
 from bench.scoring.protection import outputs_needed
 from dut import BoardError, Channel, Setup, Stream
-from dut.configuration import check_setup
 from dut.errors import AlgorithmMismatch
-from dut.layout import baud_needed
+from dut.protocol.configuration import check_setup
+from dut.protocol.layout import baud_needed
 from dut.setup import BoardInfo
 from scenarios import Case, InputError
-from scenarios.errors import fold
+from scenarios.parsing.errors import fold
 
 # Primes, so that the ADC's samples never keep step with the generator's points.
 _POINTS_PER_CYCLE = (509, 401, 307, 251, 199, 151, 127, 101, 83, 67, 53, 41, 29)

@@ -11,13 +11,13 @@ from pathlib import Path
 
 import pytest
 
-from bench.commands.options import whole_number
+from bench.cli.common.options import whole_number
 from bench.pytest_plugin.fixture import Bench
 from bench.pytest_plugin.items import ScenarioFile, is_scenario
 from bench.pytest_plugin.player import PLAYER, Player
 from bench.pytest_plugin.recorder import Recorder
 from bench.pytest_plugin.workers import BenchAssigner
-from reports.folder import RESULTS
+from reports.store.folder import RESULTS
 
 __all__ = ["Bench"]
 

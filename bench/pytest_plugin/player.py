@@ -14,13 +14,13 @@ import pytest
 
 from bench.benchfile.schema import load_bench
 from bench.benchfile.user_algorithms import load_algorithms
-from bench.lab.failures import BENCH_FAULTS, explain
-from bench.lab.opening import open_rig
-from bench.lab.rig import Rig
 from bench.pytest_plugin import parcel
 from bench.running.jobs import drawn_from
 from bench.running.judging import judge_case, save_scenarios, unplayed
 from bench.running.session import plan_or_reason
+from bench.stands.failures import BENCH_FAULTS, explain
+from bench.stands.opening import open_rig
+from bench.stands.rig import Rig
 from reports import CaseResult, Check
 from scenarios import Case, InputError
 

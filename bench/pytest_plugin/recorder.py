@@ -10,15 +10,15 @@ from typing import Any
 
 import pytest
 
-from bench.lab.failures import explain
 from bench.pytest_plugin.items import SUFFIXES
 from bench.pytest_plugin.parcel import Parcel, detach
 from bench.pytest_plugin.player import PLAYER, bench_error
 from bench.running.jobs import hold_against, open_baseline
 from bench.running.session import close_run, difference, new_run
+from bench.stands.failures import explain
 from reports import CaseResult, RunFolderError
-from reports.folder import RunWriter, create_run_folder, held, refuse_if_used
-from reports.text import printable
+from reports.results.wording import printable
+from reports.store.folder import RunWriter, create_run_folder, held, refuse_if_used
 from scenarios import InputError
 
 

@@ -11,13 +11,13 @@ from typing import Any
 
 from bench.benchfile.schema import BUILT_IN, BenchFile, load_bench
 from bench.benchfile.user_algorithms import load_algorithms
-from bench.lab.opening import open_rig
 from bench.running.selection import narrow, select_cases
 from bench.running.session import Conduct, Judge, judge_in_turn, new_run, run_cases
-from bench.running.stand import Stand
-from bench.running.stored import Replay, StoredRun
+from bench.stands.opening import open_rig
+from bench.stands.stand import Stand
+from bench.stands.stored import Replay, StoredRun
 from reports import CaseResult, Run, compare_runs, open_run
-from reports.folder import RESULTS, RunFolderError, create_run_folder, held, refuse_if_running
+from reports.store.folder import RESULTS, RunFolderError, create_run_folder, held, refuse_if_running
 from scenarios import Case, InputError
 
 REPLAY = "replay"

@@ -11,15 +11,15 @@ from bench.planning.fitting import DoesNotFit
 from bench.planning.plan import Plan
 from bench.planning.waveform import coarseness, synthesize
 from bench.running.searching import run_search
-from bench.running.shots import save_shot
-from bench.running.stand import Log, Shot, Stand
 from bench.scoring.nominal import with_nominal
 from bench.scoring.shot import Scored, merge_checks, no_reference, score_shot
+from bench.stands.shots import save_shot
+from bench.stands.stand import Log, Shot, Stand
 from dut import BoardError, Capture, Setup
 from instruments import InstrumentError
-from reports.folder import case_folder_name
-from reports.plots import Plot, save_plots
-from reports.results import LAYERS, CaseResult, Check, worst
+from reports.results.record import LAYERS, CaseResult, Check, worst
+from reports.store.folder import case_folder_name
+from reports.store.plots import Plot, save_plots
 from scenarios import Case, InputError
 
 

@@ -18,12 +18,12 @@ from pathlib import Path
 
 from bench.benchfile.schema import load_bench
 from bench.benchfile.user_algorithms import load_algorithms
-from bench.lab.opening import open_rig
-from bench.lab.rig import Rig
 from bench.planning.plan import Plan
 from bench.running.judging import judge_case
 from bench.running.session import Planned
-from bench.running.stand import Stand
+from bench.stands.opening import open_rig
+from bench.stands.rig import Rig
+from bench.stands.stand import Stand
 from reports import CaseResult
 from scenarios import Case, load_cases
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from bench.scoring.shot import Scored
-from reports.results import Check
-from reports.text import quantity
+from reports.results.record import Check
+from reports.results.wording import quantity
 from scenarios import Case
 
 

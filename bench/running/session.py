@@ -13,14 +13,14 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from bench.lab.failures import BENCH_FAULTS, explain
 from bench.planning.fitting import DoesNotFit, LineTooSlow
 from bench.planning.plan import Plan
 from bench.running.judging import judge_case, save_scenarios, unplayed
-from bench.running.stand import Stand
+from bench.stands.failures import BENCH_FAULTS, explain
+from bench.stands.stand import Stand
 from dut import BoardError
-from reports.folder import RESULTS, RunWriter
-from reports.results import CaseResult, Run, worst
+from reports.results.record import CaseResult, Run, worst
+from reports.store.folder import RESULTS, RunWriter
 from scenarios import Case, InputError
 
 Planned = Sequence[tuple[Case, Plan | None]]

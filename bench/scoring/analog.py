@@ -9,7 +9,7 @@ from bench.planning.waveform import Waveform
 from bench.scoring.alignment import SIGMAS, WORST_OVER_RMS, Alignment, Measured, WireFit, align
 from dut import Capture
 from reference.trace import Samples
-from reports.results import Check
+from reports.results.record import Check
 
 _ALIKE = 0.9  # the correlation at which two waveforms are taken for the same signal
 _CODES_EACH_WAY = 16  # a sound bit keeps one value over 32 different levels once in 2^31

@@ -11,8 +11,8 @@ from dut.capture import Series
 from reference import Trace
 from reference.chain import Node
 from reference.trace import Samples
-from reports.results import Check, Verdict
-from reports.text import counted
+from reports.results.record import Check, Verdict
+from reports.results.wording import counted
 
 # An output that moves in steps lands on the very edge of its range when it takes the neighbouring
 # step. That is an allowed answer, not a near miss.

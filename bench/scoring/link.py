@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dut import Capture
-from reports.results import Check, Verdict
+from reports.results.record import Check, Verdict
 
 
 def score_link(capture: Capture, budget: int | None) -> list[Check]:

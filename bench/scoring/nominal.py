@@ -14,7 +14,7 @@ import numpy as np
 from bench.planning.waveform import Waveform
 from bench.scoring.protection import Timeline, measure, outputs_needed
 from reference import Trace
-from reports.results import Check
+from reports.results.record import Check
 from scenarios import Case
 
 # Where the samples fall between whole periods. It keeps them off the steps of any scenario.

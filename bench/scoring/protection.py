@@ -10,10 +10,10 @@ import numpy as np
 from bench.scoring.firmware import label, wrap_degrees
 from reference import Chain
 from reference.trace import Samples
-from reports.results import Check
-from reports.text import quantity
+from reports.results.record import Check
+from reports.results.wording import quantity
 from scenarios import Case
-from scenarios.expectations import Expectation
+from scenarios.cases.expectations import Expectation
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,8 @@ from dut import Capture
 from dut.capture import Series
 from reference import Trace
 from reference.trace import Samples
-from reports.plots import Plot
-from reports.results import Check, Layer
+from reports.results.record import Check, Layer
+from reports.store.plots import Plot
 from scenarios import Case, InputError
 
 _OUTPUTS_PLOTTED_UNASKED = 4

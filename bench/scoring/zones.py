@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from reports.plots import Zone
+from reports.store.plots import Zone
 from scenarios import Case
-from scenarios.expectations import Expectation
+from scenarios.cases.expectations import Expectation
 
 _POINTS = 100
 _AROUND_A_LABEL = 0.25

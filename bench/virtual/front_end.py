@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.virtual.settings import ADC_BITS, ADC_REFERENCE, INPUTS, InputFault, Simulation
+from bench.benchfile.simulation import ADC_BITS, ADC_REFERENCE, INPUTS, InputFault, Simulation
 from instruments.emulators import OutputState
 from reference.trace import Samples
 

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bench.benchfile.schema import BenchFile, SafeRange
+from bench.benchfile.simulation import ADC_REFERENCE, CUTOFF
 from bench.virtual.front_end import FrontEndModel
-from bench.virtual.settings import ADC_REFERENCE, CUTOFF
 from dut import FIRMWARE, SimulatedBoard, build_firmware
 from instruments.emulators import EmulatorRack, OutputState
 

@@ -2,12 +2,12 @@
 
 from importlib.metadata import entry_points
 
+from instruments.drivers.errors import InstrumentError
+from instruments.drivers.generator import Generator
 from instruments.drivers.keysight import Keysight
 from instruments.drivers.rigol import Rigol
 from instruments.drivers.siglent import Siglent
 from instruments.drivers.tektronix import Tektronix
-from instruments.errors import InstrumentError
-from instruments.generator import Generator
 
 ENTRY_POINT_GROUP = "relaybench.generators"
 _SHIPPED: tuple[type[Generator], ...] = (Keysight, Rigol, Siglent, Tektronix)

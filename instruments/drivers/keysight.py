@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from instruments.generator import (
+from instruments.drivers.generator import (
     INFINITY,
     OFF,
     ON,
@@ -16,8 +16,8 @@ from instruments.generator import (
     block_header,
     model_of,
 )
-from instruments.levels import Wave
-from instruments.link import Link
+from instruments.drivers.levels import Wave
+from instruments.drivers.link import Link
 
 _NAME = "RELAYBENCH"
 _TOP_CODE = 32767

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from instruments.generator import (
+from instruments.drivers.generator import (
     INFINITY,
     OFF,
     ON,
@@ -16,7 +16,7 @@ from instruments.generator import (
     block_header,
     model_of,
 )
-from instruments.link import Link
+from instruments.drivers.link import Link
 
 _TOP_CODE = 16383
 _PACKET_POINTS = 8192

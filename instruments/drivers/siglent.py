@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from instruments.errors import InstrumentError
-from instruments.generator import RESET_SECONDS, Expected, Generator, Program, model_of
-from instruments.levels import Wave
-from instruments.link import Link
+from instruments.drivers.errors import InstrumentError
+from instruments.drivers.generator import RESET_SECONDS, Expected, Generator, Program, model_of
+from instruments.drivers.levels import Wave
+from instruments.drivers.link import Link
 
 _LINE_FEED = 0x0A
 _SOURCES = {"command": "MAN", "external": "EXT"}

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from instruments.generator import (
+from instruments.drivers.generator import (
     INFINITY,
     OFF,
     ON,
@@ -13,8 +13,8 @@ from instruments.generator import (
     block_header,
     model_of,
 )
-from instruments.levels import Wave
-from instruments.link import Link
+from instruments.drivers.levels import Wave
+from instruments.drivers.link import Link
 
 _TOP_CODE = 16382
 _LINE_FEED = 0x0A

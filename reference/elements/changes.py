@@ -27,7 +27,7 @@ from reference.elements.decisions import (
     time_setting,
     timed,
 )
-from reference.estimators.limits import require_multiple
+from reference.estimators.parts.limits import require_multiple
 from reference.trace import Trace
 from reference.windows import absolute, delayed, difference
 

@@ -3,11 +3,11 @@
 from reference.algorithm import Algorithm
 from reference.estimators.derivative import LS_DERIVATIVE
 from reference.estimators.filters import FILTERS
-from reference.estimators.fit import FitFigures, fit_figures, fit_sweep
 from reference.estimators.fourier import FOURIER
 from reference.estimators.impedance import IMPEDANCE
 from reference.estimators.least_squares import LEAST_SQUARES
-from reference.estimators.pieces import in_pieces
+from reference.estimators.parts.fit import FitFigures, fit_figures, fit_sweep
+from reference.estimators.parts.pieces import in_pieces
 from reference.estimators.recursions import run_recursion
 from reference.estimators.recursive import RECURSIVE_LEAST_SQUARES
 from reference.estimators.sequence import SEQUENCE

@@ -17,7 +17,7 @@ from reference.algorithm import (
     Settings,
     Traces,
 )
-from reference.estimators.phasor import SAMPLES
+from reference.estimators.parts.phasor import SAMPLES
 from reference.trace import ROUNDING, Samples, Trace
 from reference.windows import fir
 

@@ -20,8 +20,8 @@ from reference.algorithm import (
     Settings,
     Traces,
 )
-from reference.estimators.limits import LONGEST, length_cautions
-from reference.estimators.phasor import SAMPLES, check_harmonic
+from reference.estimators.parts.limits import LONGEST, length_cautions
+from reference.estimators.parts.phasor import SAMPLES, check_harmonic
 from reference.trace import ROUNDING, Samples, Trace
 from reference.windows import UNDERFLOW, bounded, delay, difference, finite_bound, fir
 

@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from reference.algorithm import Algorithm, Caution, Sampling, Settings, Traces
-from reference.estimators.limits import require_multiple
-from reference.estimators.phasor import (
+from reference.estimators.parts.limits import require_multiple
+from reference.estimators.parts.phasor import (
     HARMONIC,
     SAMPLES,
     Phasor,

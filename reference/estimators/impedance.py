@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reference.algorithm import Algorithm, Input, Output, Sampling, Setting, Settings, Traces
-from reference.estimators.phasor import Phasor
+from reference.estimators.parts.phasor import Phasor
 from reference.trace import ROUNDING, Samples, Trace
 from reference.windows import bounded, delay, finite_bound
 

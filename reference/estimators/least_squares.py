@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from reference.algorithm import Algorithm, Output, Sampling, Setting, Settings, Traces
-from reference.estimators.fit import FIT_SETTINGS, Model, check_fit, solve
-from reference.estimators.phasor import SAMPLES, phasor_fir, phasor_outputs, remove_decay
+from reference.estimators.parts.fit import FIT_SETTINGS, Model, check_fit, solve
+from reference.estimators.parts.phasor import SAMPLES, phasor_fir, phasor_outputs, remove_decay
 from reference.trace import Trace
 from reference.windows import fir
 

@@ -6,8 +6,8 @@ from __future__ import annotations
 import numpy as np
 
 from reference.algorithm import Sampling, Settings
-from reference.estimators.fit import Model
-from reference.estimators.phasor import Complexes
+from reference.estimators.parts.fit import Model
+from reference.estimators.parts.phasor import Complexes
 from reference.estimators.recursive import to_rms
 from reference.trace import Samples
 from reference.windows import delay

@@ -15,9 +15,15 @@ from functools import lru_cache
 import numpy as np
 
 from reference.algorithm import Algorithm, Caution, Output, Sampling, Setting, Settings, Traces
-from reference.estimators.fit import FIT_SETTINGS, MEANINGLESS_ROUNDING, Model, check_fit, solve
-from reference.estimators.limits import three_digits
-from reference.estimators.phasor import SAMPLES, Phasor, phasor_outputs, turns
+from reference.estimators.parts.fit import (
+    FIT_SETTINGS,
+    MEANINGLESS_ROUNDING,
+    Model,
+    check_fit,
+    solve,
+)
+from reference.estimators.parts.limits import three_digits
+from reference.estimators.parts.phasor import SAMPLES, Phasor, phasor_outputs, turns
 from reference.trace import ROUNDING, Samples, Trace
 from reference.windows import (
     bounded,

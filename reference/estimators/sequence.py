@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 
 from reference.algorithm import Algorithm, Input, Sampling, Settings, Traces
-from reference.estimators.phasor import Phasor, phasor_outputs
+from reference.estimators.parts.phasor import Phasor, phasor_outputs
 from reference.trace import ROUNDING, Trace
 
 _PREFIXES = ("zero.", "positive.", "negative.")

@@ -8,8 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from reference.algorithm import Algorithm, Output, Sampling, Setting, Settings, Traces
-from reference.estimators.limits import require_multiple
-from reference.estimators.phasor import (
+from reference.estimators.parts.limits import require_multiple
+from reference.estimators.parts.phasor import (
     SAMPLES,
     Complexes,
     Phasor,

@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from reference.algorithm import Algorithm, BlockError, Caution, Sampling, Setting, Settings, Traces
-from reference.estimators.phasor import (
+from reference.estimators.parts.phasor import (
     HARMONIC,
     SAMPLES,
     Complexes,

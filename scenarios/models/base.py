@@ -6,15 +6,15 @@ from abc import abstractmethod
 
 from pydantic import Field
 
-from scenarios.errors import Invalid
-from scenarios.models.clock import Clock
-from scenarios.models.ct import CurrentTransformer
-from scenarios.models.disturbances import Harmonic, Noise
-from scenarios.models.effects import Conditioned, Retimed
-from scenarios.models.keys import ByOrder, Instant, Several, Span
-from scenarios.models.stimulus import Context, Stimulus
-from scenarios.schema import Section
-from scenarios.units import Hertz
+from scenarios.models.parts.clock import Clock
+from scenarios.models.parts.ct import CurrentTransformer
+from scenarios.models.parts.disturbances import Harmonic, Noise
+from scenarios.models.parts.effects import Conditioned, Retimed
+from scenarios.models.parts.keys import ByOrder, Instant, Several, Span
+from scenarios.models.parts.stimulus import Context, Stimulus
+from scenarios.parsing.errors import Invalid
+from scenarios.parsing.schema import Section
+from scenarios.parsing.units import Hertz
 
 __all__ = ["Circuit", "Context", "Source", "Stimulus"]
 

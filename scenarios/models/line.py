@@ -11,15 +11,15 @@ from typing import Literal
 
 import numpy as np
 
-from scenarios.errors import Invalid
-from scenarios.models import switching
-from scenarios.models.clock import Clock
-from scenarios.models.keys import Instant, Share, require_inside
 from scenarios.models.line_circuit import ROTATION, LineCircuit
 from scenarios.models.line_keys import FAULT_NAMES, PHASES, Fault, LineSystem, Trip
-from scenarios.models.network import Response
-from scenarios.models.stimulus import C, Context, F, Stimulus, phasor_truths, stretches
-from scenarios.models.switching import Event, Stage
+from scenarios.models.parts import switching
+from scenarios.models.parts.clock import Clock
+from scenarios.models.parts.keys import Instant, Share, require_inside
+from scenarios.models.parts.network import Response
+from scenarios.models.parts.stimulus import C, Context, F, Stimulus, phasor_truths, stretches
+from scenarios.models.parts.switching import Event, Stage
+from scenarios.parsing.errors import Invalid
 
 _TRIP_DELAY = 0.06
 _CHUNK = 8192  # points at a time, which bounds the memory of the working arrays

@@ -10,11 +10,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scenarios.errors import Invalid
-from scenarios.models.clock import Clock
 from scenarios.models.line_keys import Fault, Infeed, LineSystem
-from scenarios.models.network import EARTH, Drive, Network
-from scenarios.models.stimulus import C, F
+from scenarios.models.parts.clock import Clock
+from scenarios.models.parts.network import EARTH, Drive, Network
+from scenarios.models.parts.stimulus import C, F
+from scenarios.parsing.errors import Invalid
 
 ROTATION = np.exp(-2j * np.pi / 3 * np.arange(3))
 _EARTHS = (EARTH,) * 3

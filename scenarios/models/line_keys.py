@@ -7,9 +7,8 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field, model_validator
 
-from scenarios.errors import Invalid
 from scenarios.models.base import Circuit
-from scenarios.models.keys import (
+from scenarios.models.parts.keys import (
     LARGEST,
     RMS_ALONE,
     Angle,
@@ -20,8 +19,9 @@ from scenarios.models.keys import (
     Share,
     Span,
 )
-from scenarios.schema import Section, find_key
-from scenarios.units import Degrees, Flag, Hertz, Ohms, Ratio, Seconds, Volts
+from scenarios.parsing.errors import Invalid
+from scenarios.parsing.schema import Section, find_key
+from scenarios.parsing.units import Degrees, Flag, Hertz, Ohms, Ratio, Seconds, Volts
 
 FaultType = Literal["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC"]
 FAULT_NAMES: tuple[str, ...] = ("none", *get_args(FaultType))

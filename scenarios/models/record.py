@@ -12,9 +12,11 @@ from pydantic import Field, GetJsonSchemaHandler, model_validator
 from pydantic.json_schema import JsonSchemaValue
 from pydantic_core import CoreSchema
 
-from scenarios.errors import Invalid, quoted
 from scenarios.models.base import Source
-from scenarios.models.stimulus import Context, F, Stimulus
+from scenarios.models.parts.stimulus import Context, F, Stimulus
+from scenarios.parsing.errors import Invalid, quoted
+from scenarios.parsing.schema import Section
+from scenarios.parsing.units import Flag, Ratio, Seconds, Text
 from scenarios.records import (
     Channel,
     Playback,
@@ -25,8 +27,6 @@ from scenarios.records import (
     choose_stretch,
     read_record,
 )
-from scenarios.schema import Section
-from scenarios.units import Flag, Ratio, Seconds, Text
 
 _UNIT_BY_INITIAL = {"i": "A", "u": "V", "v": "V"}
 

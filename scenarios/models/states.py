@@ -13,13 +13,13 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
 
-from scenarios.errors import Invalid, quoted, under
 from scenarios.models.base import Circuit
-from scenarios.models.clock import Clock
-from scenarios.models.keys import LARGEST, RMS_ALONE, Angle, ByOrder, Sinusoid, Span
-from scenarios.models.stimulus import C, Context, F, Stimulus, phasor_truths, stretches
-from scenarios.schema import Section
-from scenarios.units import PERCENT, Count, Quantity, Text, base_unit
+from scenarios.models.parts.clock import Clock
+from scenarios.models.parts.keys import LARGEST, RMS_ALONE, Angle, ByOrder, Sinusoid, Span
+from scenarios.models.parts.stimulus import C, Context, F, Stimulus, phasor_truths, stretches
+from scenarios.parsing.errors import Invalid, quoted, under
+from scenarios.parsing.schema import Section
+from scenarios.parsing.units import PERCENT, Count, Quantity, Text, base_unit
 
 _UNIT_BY_INITIAL = {"i": "A", "u": "V", "v": "V"}
 _NOTHING = Quantity(0.0)

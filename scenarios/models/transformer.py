@@ -11,11 +11,10 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from scenarios.errors import Invalid
-from scenarios.models import core
 from scenarios.models.base import Circuit
-from scenarios.models.clock import Clock
-from scenarios.models.keys import (
+from scenarios.models.parts import core
+from scenarios.models.parts.clock import Clock
+from scenarios.models.parts.keys import (
     RMS_ALONE,
     Angle,
     Current,
@@ -26,10 +25,11 @@ from scenarios.models.keys import (
     Span,
     require_inside,
 )
-from scenarios.models.stimulus import C, Context, F, Stimulus, phasor_truths
-from scenarios.models.switching import first_zero
-from scenarios.schema import Section
-from scenarios.units import Count, Ratio
+from scenarios.models.parts.stimulus import C, Context, F, Stimulus, phasor_truths
+from scenarios.models.parts.switching import first_zero
+from scenarios.parsing.errors import Invalid
+from scenarios.parsing.schema import Section
+from scenarios.parsing.units import Count, Ratio
 
 _STEPS_PER_CYCLE = 256
 _DELTA_WEIGHT = 1 / math.sqrt(3)

@@ -1,16 +1,16 @@
 """Record files, CSV and COMTRADE: reading, writing, and playing them at another rate."""
 
-from scenarios.records.comtrade_config import FORMATS
-from scenarios.records.comtrade_writer import comtrade_files, write_comtrade
-from scenarios.records.csv_writer import write_columns, write_csv
+from scenarios.records.comtrade.config import FORMATS
+from scenarios.records.comtrade.writer import comtrade_files, write_comtrade
+from scenarios.records.core.files import check_size, opened_for_writing
+from scenarios.records.core.record import Channel, Record, Side, StatusChannel
+from scenarios.records.core.stretch import Stretch, StretchError, choose_stretch
+from scenarios.records.csv.writer import write_columns, write_csv
 from scenarios.records.editing import crop, resample, with_lead_in
-from scenarios.records.files import check_size, opened_for_writing
 from scenarios.records.mains import likely_frequency
 from scenarios.records.playback import Playback
 from scenarios.records.reading import read_record
-from scenarios.records.record import Channel, Record, Side, StatusChannel
 from scenarios.records.signals import as_signal
-from scenarios.records.stretch import Stretch, StretchError, choose_stretch
 
 __all__ = [
     "FORMATS",

@@ -8,11 +8,11 @@ from datetime import timedelta
 
 import numpy as np
 
-from scenarios.errors import InputError
-from scenarios.records.files import check_size
+from scenarios.parsing.errors import InputError
+from scenarios.records.core.files import check_size
+from scenarios.records.core.record import Record, StatusChannel
+from scenarios.records.core.stretch import Stretch, rows_between
 from scenarios.records.playback import Playback
-from scenarios.records.record import Record, StatusChannel
-from scenarios.records.stretch import Stretch, rows_between
 
 
 def crop(record: Record, start: float | None, end: float | None) -> Record:

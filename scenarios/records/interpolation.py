@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from scenarios.records.record import Samples
+from scenarios.records.core.record import Samples
 
 # Kaiser windows for 80 dB. Both kernels pass up to 0.32 of the lower rate. The short one goes
 # through the samples; the long one stops from half the new rate.

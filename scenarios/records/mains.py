@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from scenarios.records.record import Record, Samples
+from scenarios.records.core.record import Record, Samples
 
 _PIECE = 0.1  # seconds: whole cycles of both, and short enough for a system off nominal
 _MOST_PIECES = 30

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from scenarios.records.core.record import Channel, Samples
+from scenarios.records.core.stretch import Stretch
 from scenarios.records.interpolation import interpolate, interpolate_uneven, reach
-from scenarios.records.record import Channel, Samples
-from scenarios.records.stretch import Stretch
 
 _SAME_RATE = 0.998
 _DRIFT = 0.005  # steps that change by less than this from one to the next are locally even

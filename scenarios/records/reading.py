@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from scenarios.errors import InputError, quoted
-from scenarios.records.comtrade_reader import file_pair, read_cff, read_pair
-from scenarios.records.csv_reader import read_csv
-from scenarios.records.record import Record
-from scenarios.records.stretch import find_gaps
+from scenarios.parsing.errors import InputError, quoted
+from scenarios.records.comtrade.reader import file_pair, read_cff, read_pair
+from scenarios.records.core.record import Record
+from scenarios.records.core.stretch import find_gaps
+from scenarios.records.csv.reader import read_csv
 
 _GAPS_NAMED = 3
 _SHORTEST_STEP = 1e-21  # circuit simulators do go far below a picosecond

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from scenarios.errors import quoted
-from scenarios.records.channel_units import base_unit
-from scenarios.records.record import Channel, Side
+from scenarios.parsing.errors import quoted
+from scenarios.records.core.channel_units import base_unit
+from scenarios.records.core.record import Channel, Side
 
 
 def as_signal(

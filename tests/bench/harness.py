@@ -6,10 +6,10 @@ import textwrap
 
 from bench.benchfile.schema import BenchFile
 from bench.cli import main
-from bench.lab.rig import Rig
 from bench.running.session import new_run, run_cases
+from bench.stands.rig import Rig
 from bench.virtual.server import VirtualBench
-from reports.folder import create_run_folder
+from reports.store.folder import create_run_folder
 from scenarios import load_cases
 
 STEP = """

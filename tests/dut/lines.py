@@ -4,7 +4,7 @@ import contextlib
 import socket
 import threading
 
-from dut.endpoints import PtyEndpoint, TcpEndpoint
+from dut.simulation.endpoints import PtyEndpoint, TcpEndpoint
 
 
 class FarEnd:

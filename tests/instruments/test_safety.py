@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from instruments import GeneratorBank, InstrumentError, InstrumentLost, UnsafeLevel
+from instruments.drivers.levels import fit_wave
 from instruments.emulators import FAMILIES, EmulatorRack
-from instruments.levels import fit_wave
 from tests.instruments.helpers import (
     OUTPUT_OFF,
     OUTPUT_ON,

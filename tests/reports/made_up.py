@@ -3,7 +3,7 @@
 from datetime import UTC, datetime, timedelta
 
 from reports import CaseResult, Check, Run
-from reports.folder import RunWriter, create_run_folder
+from reports.store.folder import RunWriter, create_run_folder
 
 SAMPLE = 1 / 1600
 LIMITS = {"gain": 0.01, "firmware": 0.0}

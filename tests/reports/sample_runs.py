@@ -6,9 +6,9 @@ from html.parser import HTMLParser
 import numpy as np
 
 from reports import CaseResult, Check, Run
-from reports.folder import case_folder_name
-from reports.html import write_report
-from reports.plots import Plot, save_plots
+from reports.store.folder import case_folder_name
+from reports.store.plots import Plot, save_plots
+from reports.writers.html import write_report
 
 HOSTILE = '=1+1</script><img src=x onerror="alert(1)">\'&amp;]]>\x1b[2J\x00\u202e[bold]\ud800'
 AS_TEXT = '=1+1</script><img src=x onerror="alert(1)">\'&amp;]]>' r"\x1b[2J\x00\u202e[bold]\ud800"

@@ -5,8 +5,9 @@ import shutil
 import numpy as np
 import pytest
 
-from scenarios import InputError, discovery, limits, load_cases
+from scenarios import InputError, discovery, load_cases
 from scenarios.discovery import find_scenarios
+from scenarios.parsing import limits
 from tests.scenarios.helpers import STEP, assert_refused, load, refusal, write
 
 RECORDED = """\

@@ -4,7 +4,7 @@ import numpy as np
 import yaml
 
 from scenarios.models import SOURCES, Context
-from scenarios.schema import validate
+from scenarios.parsing.schema import validate
 
 A = np.exp(2j * np.pi / 3)
 FAULT_TYPES = ["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC"]

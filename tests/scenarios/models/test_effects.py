@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from scenarios.models import Context, Source, Stimulus
-from scenarios.schema import validate
+from scenarios.parsing.schema import validate
 from tests.scenarios.models.helpers import A, build, grid, phasor, truth, wave
 
 SINES = "states: [{duration: 4 s, ia: 2 A, ib: {rms: 2 A, angle: -120}, ua: 50 V}]"

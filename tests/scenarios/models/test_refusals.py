@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from scenarios.errors import Invalid
+from scenarios.parsing.errors import Invalid
 from tests.scenarios.models.helpers import build, grid
 
 REFUSALS = [

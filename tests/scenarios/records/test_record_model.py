@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from scenarios import InputError, load_cases
-from scenarios.errors import Invalid
 from scenarios.models import SOURCES, Context
-from scenarios.schema import validate
+from scenarios.parsing.errors import Invalid
+from scenarios.parsing.schema import validate
 from tests.scenarios.records.helpers import config, data, sine, write_pair, write_table
 
 GRID = np.arange(-3000, 12_000) / 48_000

@@ -1,0 +1,163 @@
+"""The `relaybench` command. Only the command that is asked for is imported."""
+
+from __future__ import annotations
+
+import argparse
+import gc
+import importlib
+import io
+import os
+import signal
+import sys
+from collections.abc import Sequence
+
+PASSED, FAILED, BAD_INPUT, BENCH_ERROR = 0, 1, 2, 3
+
+# By folder. Each is a module there, with `add_arguments(parser)` and `run(args)`.
+_COMMANDS = {
+    "playing": {
+        "run": "play scenarios into the relay and judge them",
+        "list": "show the scenarios and the algorithms",
+        "check": "check scenarios without playing them",
+        "rescore": "judge a stored run again, without the bench",
+        "mutate": "count the firmware faults that a suite catches",
+    },
+    "offline": {
+        "preview": "plot a scenario's signals and reference outputs",
+        "analyze": "run an algorithm's reference on a record",
+        "characterize": "compare algorithms: speed, cost, noise and errors",
+        "convert": "write a record or a scenario as CSV or COMTRADE",
+    },
+    "runs": {
+        "export": "write a stored run's captures as COMTRADE or CSV",
+        "compare": "show what changed between two runs, and fail on a regression",
+        "history": "show trends, flaky cases and first bad builds over many runs",
+        "prune": "delete old run folders",
+    },
+    "lab": {
+        "init": "write a bench file and a first scenario",
+        "doctor": "check a bench's instruments, port, protocol and wiring",
+        "calibrate": "measure and store each wire's gain, offset and skew",
+        "sim": "serve the virtual bench until stopped",
+        "firmware": "build, flash or export the relay's firmware",
+    },
+}
+_MODULES = {
+    name: f"bench.cli.{folder}.{name}" for folder in _COMMANDS for name in _COMMANDS[folder]
+}
+
+
+def script() -> int:
+    """The command as a process of its own, where the collector's settings are ours to choose."""
+    # Imports and cases make many objects but few cycles, and a process that ends need free none.
+    gc.set_threshold(100_000)
+    status = main()
+    gc.freeze()
+    return status
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    with _StopSignals() as signals:
+        return _main(list(sys.argv[1:] if argv is None else argv), signals)
+
+
+def _main(arguments: list[str], signals: _StopSignals) -> int:
+    parser = argparse.ArgumentParser(
+        prog="relaybench",
+        description="A hardware-in-the-loop test bench for protective-relay firmware.",
+        epilog="Exit status: 0 passed, 1 a check failed, 2 bad input, 3 bench error.",
+    )
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND")
+    parsers = {
+        name: commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        for summaries in _COMMANDS.values()
+        for name, summary in summaries.items()
+    }
+    if not arguments or arguments[0] not in _MODULES:
+        if not parser.parse_args(arguments).version:
+            parser.print_help()
+            return BAD_INPUT
+        from importlib.metadata import version
+
+        print("relaybench", version("relaybench"))
+        return PASSED
+
+    # The matrices here are small, and a pool of BLAS threads only costs time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    return _run_command(arguments[0], parsers[arguments[0]], arguments[1:], signals)
+
+
+def _run_command(
+    name: str, parser: argparse.ArgumentParser, arguments: list[str], signals: _StopSignals
+) -> int:
+    try:
+        command = importlib.import_module(_MODULES[name])
+        signals.arm()
+        command.add_arguments(parser)
+        has_subcommands = getattr(command, "HAS_SUBCOMMANDS", False)
+        parse = parser.parse_args if has_subcommands else parser.parse_intermixed_args
+        status: int = command.run(parse(arguments))
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader, such as `head`, has left. Python would complain again as it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BENCH_ERROR
+    except (Exception, KeyboardInterrupt) as error:
+        return _report(error)
+    return status
+
+
+def _report(error: BaseException) -> int:
+    import traceback
+
+    from bench.cli.common.console import printable_lines
+    from bench.stands.failures import BENCH_FAULTS, explain
+    from reports import RunFolderError
+    from scenarios import InputError
+
+    if isinstance(error, InputError | RunFolderError):
+        print(f"error: {printable_lines(str(error))}", file=sys.stderr)
+        return BAD_INPUT
+    if isinstance(error, (*BENCH_FAULTS, KeyboardInterrupt)):
+        print(f"bench error: {printable_lines(explain(error))}", file=sys.stderr)
+    else:
+        # A bug of ours. Python's own exit status for it, 1, would read as a failed relay.
+        traceback.print_exception(error)
+    return BENCH_ERROR
+
+
+class _StopSignals:
+    """Turns the first request to stop into an exception, so that outputs go off on the way out.
+    Later ones are ignored: they must not cut that short, and every wait has a deadline.
+
+    A request is held back until `arm`: numpy does not survive an interrupted import."""
+
+    def __enter__(self) -> _StopSignals:
+        names = [name for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+        numbers = [signal.Signals[name] for name in names]
+        self._armed, self._request = False, ""
+        self._previous = {
+            number: signal.signal(number, self._stop)
+            for number in numbers
+            if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN  # nohup
+        }
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for number, handler in self._previous.items():
+            signal.signal(number, handler)
+
+    def arm(self) -> None:
+        self._armed = True
+        if self._request:
+            raise KeyboardInterrupt(self._request)
+
+    def _stop(self, number: int, frame: object) -> None:
+        if not self._request:
+            self._request = f"interrupted by {signal.Signals(number).name}"
+            if self._armed:
+                raise KeyboardInterrupt(self._request)

@@ -1,0 +1,96 @@
+"""Options that several commands share."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from pathlib import Path
+
+
+def add_selection(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "targets",
+        nargs="*",
+        metavar="FILE|FOLDER|NAME",
+        help="scenario files, folders of them, or shipped names (default: the acceptance suite)",
+    )
+    parser.add_argument(
+        "--tag",
+        action="append",
+        default=[],
+        metavar="T",
+        help="only cases with this tag; may be repeated",
+    )
+    parser.add_argument(
+        "-k", dest="text", default="", metavar="TEXT", help="only cases with this in their id"
+    )
+
+
+def add_bench(parser: argparse.ArgumentParser, choices: str = "FILE|virtual|cortex-m4") -> None:
+    parser.add_argument(
+        "--bench", default="virtual", metavar=choices, help="the bench to use (default: virtual)"
+    )
+
+
+def add_simulation(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--seed",
+        type=whole_number,
+        default=0,
+        metavar="N",
+        help="draws the virtual bench's errors and noise (default: 0)",
+    )
+    parser.add_argument(
+        "--firmware",
+        type=firmware_tree,
+        metavar="DIR",
+        help="build the virtual relay from this firmware tree",
+    )
+
+
+def add_out(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="the run folder (default: a new one under runs/)"
+    )
+
+
+def add_runs_folder(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        default=Path("runs"),
+        metavar="FOLDER",
+        help="the folder that holds the runs (default: runs)",
+    )
+
+
+def firmware_tree(text: str) -> Path:
+    from scenarios import InputError
+
+    if not Path(text, "core").is_dir():
+        raise InputError(text, None, "not a firmware tree; 'relaybench firmware export' makes one")
+    return Path(text)
+
+
+def whole_number(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of 0 or more")
+    return int(text)
+
+
+def duration(text: str) -> float:
+    """Seconds, from a time such as '90 min', '8 h' or '30 d'."""
+    from scenarios.parsing.units import parse_quantity
+
+    number = text.strip().rstrip("adhorsuy")
+    long_units = {"h": 3600, "hour": 3600, "hours": 3600, "d": 86400, "day": 86400, "days": 86400}
+    scale = long_units.get(text.strip()[len(number) :])
+    try:
+        seconds = scale * parse_quantity(number, "") if scale else parse_quantity(text, "s")
+    except ValueError:
+        reason = f"'{text}' is not a time, such as 45 s, 90 min, 8 h or 30 d"
+        raise argparse.ArgumentTypeError(reason) from None
+    if not 0 < seconds < math.inf:
+        raise argparse.ArgumentTypeError("must be above zero")
+    return seconds

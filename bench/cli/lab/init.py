@@ -1,0 +1,97 @@
+"""`relaybench init`"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import shlex
+from importlib import resources
+from pathlib import Path
+from string import Template
+
+from bench.cli import PASSED
+from reports.results.wording import printable
+from reports.store.folder import replace_file
+from scenarios import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "folder",
+        nargs="?",
+        type=Path,
+        default=Path(),
+        metavar="FOLDER",
+        help="where to write (default: here)",
+    )
+    add(
+        "--board",
+        choices=("virtual", "launchpad", "text"),
+        help="default: launchpad if a generator or port is given, or else virtual",
+    )
+    add(
+        "--generator",
+        action="append",
+        default=[],
+        metavar="RESOURCE",
+        help="a VISA resource; may be repeated",
+    )
+    add("--port", default="", metavar="PORT", help="the board's serial port")
+    add(
+        "--search",
+        action="store_true",
+        help="only list the instruments and ports found; this asks the network",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.search:
+        return _search()
+    board = args.board or ("launchpad" if args.generator or args.port else "virtual")
+    # JSON is YAML, and keeps the user's text as text.
+    answers = {"generators": json.dumps(args.generator), "port": json.dumps(args.port)}
+    bench, scenarios = args.folder / "bench.yaml", args.folder / "scenarios"
+    files = {
+        bench: Template(_template(board)).substitute(answers),
+        scenarios / "first-fault.yaml": _template("first-fault"),
+    }
+    for path in files:
+        if path.exists():
+            raise InputError(path, None, "it exists already, and is not overwritten")
+    try:
+        scenarios.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(scenarios, None, f"cannot be made a folder: {error.strerror}") from None
+    try:
+        for path, text in files.items():
+            replace_file(path, text)
+    except OSError:
+        bench.unlink(missing_ok=True)  # half a set would be in the way of the next try
+        raise
+    for path in files:
+        print(f"Wrote {printable(str(path))}")
+    print("Next:")
+    if board != "virtual" and not (args.generator and args.port):
+        print("  fill in the generators and the port; `relaybench init --search` lists them")
+    for words in (["doctor"], ["run", str(scenarios)]):
+        print(printable("  " + shlex.join(["relaybench", *words, "--bench", str(bench)])))
+    return PASSED
+
+
+def _template(name: str) -> str:
+    return (resources.files("bench.cli.lab") / "templates" / f"{name}.yaml").read_text(
+        encoding="utf-8"
+    )
+
+
+def _search() -> int:
+    from serial.tools.list_ports import comports
+
+    from instruments import list_resources
+
+    ports = [f"{port.device}  {port.description}" for port in comports()]
+    instruments = [name for name in list_resources() if not name.startswith("ASRL")]
+    for title, found in (("Serial ports", ports), ("VISA resources", instruments)):
+        print(f"{title}:", *(printable(name) for name in found or ["none"]), sep="\n  ")
+    return PASSED

@@ -1,0 +1,75 @@
+"""`relaybench sim`"""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import time
+from pathlib import Path
+
+import yaml
+
+from bench.benchfile.schema import FORMAT, BenchFile, load_bench
+from bench.cli import PASSED
+from bench.cli.common.console import warn
+from bench.cli.common.options import add_bench, add_simulation
+from bench.virtual.server import VirtualBench
+from reports.store.folder import replace_file
+from scenarios import InputError
+
+_HEADING = "# Written by relaybench sim. Its addresses answer until that command is stopped.\n"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--write-bench",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="the bench file to write once the bench is ready",
+    )
+    parser.add_argument(
+        "--realtime",
+        action="store_true",
+        help="pace the relay in real time, behind a pseudo-terminal",
+    )
+    add_bench(parser)
+    add_simulation(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    bench, path = load_bench(args.bench), args.write_bench
+    if bench.simulate is None:
+        raise InputError(args.bench, None, "this bench has no 'simulate' section to serve")
+    if args.realtime:
+        paced = bench.simulate.model_copy(update={"realtime": True})
+        bench = bench.model_copy(update={"simulate": paced})
+    _clear_the_way(path)
+    with (
+        contextlib.suppress(KeyboardInterrupt),
+        VirtualBench(bench, args.seed, args.firmware) as virtual,
+    ):
+        replace_file(path, _HEADING + _as_yaml(virtual.bench))
+        print(f"Serving the virtual bench. Use it with: relaybench run --bench {path}", flush=True)
+        while True:
+            time.sleep(0.1)
+            while virtual.overvoltages:
+                warn(f"overvoltage at the board: {virtual.overvoltages.pop(0)}")
+    return PASSED
+
+
+def _clear_the_way(path: Path) -> None:
+    """A stale file of ours must not look ready, and a real bench's file must not be lost."""
+    if path.is_dir() or not path.resolve().parent.is_dir():
+        raise InputError(path, None, "this must be a file in a folder that exists")
+    if path.exists():
+        content = path.read_bytes()
+        if content and not content.startswith(_HEADING.strip().encode()):
+            raise InputError(path, None, "this file was not written by sim, and is not overwritten")
+        path.unlink()
+
+
+def _as_yaml(bench: BenchFile) -> str:
+    stated = bench.model_dump(mode="json", exclude_defaults=True)
+    relay = bench.relay.model_dump(mode="json", exclude_none=True)
+    return yaml.safe_dump({"format": FORMAT, **stated, "relay": relay}, sort_keys=False)

@@ -1,0 +1,1 @@
+"""The commands that choose, check and judge cases."""

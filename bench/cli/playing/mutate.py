@@ -1,0 +1,134 @@
+"""`relaybench mutate`"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from bench.benchfile.schema import load_bench
+from bench.benchfile.user_algorithms import load_algorithms
+from bench.cli import FAILED, PASSED
+from bench.cli.common.console import warn
+from bench.cli.common.options import add_bench, add_selection, whole_number
+from bench.running.selection import select_cases
+from bench.tools.mutation.campaign import Outcome, open_campaign
+from bench.tools.mutation.mutants import find_mutants, shuffled
+from bench.tools.mutation.suite import UnsoundOriginal
+from bench.tools.mutation.tally import tally, to_json, to_text
+from bench.tools.mutation.workshop import open_workshop
+from dut import FIRMWARE
+from dut.build.firmware import build_id
+from reports.results.wording import printable
+from reports.store.folder import replace_file
+from scenarios import InputError
+
+_MOST_JOBS = 64
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_selection(parser)
+    add_bench(parser, "FILE|virtual")
+    add = parser.add_argument
+    add("--firmware", type=Path, default=FIRMWARE, metavar="DIR", help="mutate this firmware tree")
+    add(
+        "--only",
+        action="append",
+        default=[],
+        metavar="PATTERN",
+        help="mutate only this file or folder, as in zones.c or elements; may be repeated",
+    )
+    add(
+        "--count",
+        type=_positive,
+        default=100,
+        metavar="N",
+        help="draw mutants until this many change behaviour (default: 100)",
+    )
+    add(
+        "--seed",
+        type=whole_number,
+        default=0,
+        metavar="N",
+        help="draws the mutants, and the virtual bench's errors and noise (default: 0)",
+    )
+    add("--jobs", type=_positive, default=1, metavar="N", help="mutants to judge side by side")
+    add("--require", type=_percentage, metavar="PERCENT", help="fail if the score is below this")
+    add("--out", type=Path, metavar="FILE", help="write every mutant's outcome here, as JSON")
+
+
+def run(args: argparse.Namespace) -> int:
+    bench = load_bench(args.bench)
+    if bench.simulate is None or bench.simulate.target != "host":
+        raise InputError(args.bench, None, "mutants run only on a virtual bench of the host's")
+    if args.out and (args.out.is_dir() or not args.out.parent.is_dir()):
+        raise InputError(args.out, None, "--out must name a file, in a folder that exists")
+    if not (args.firmware / "core").is_dir():
+        raise InputError(args.firmware, None, "not a firmware tree: it has no folder core/")
+    algorithms = load_algorithms(bench)
+    cases = select_cases(args.targets, args.tag, args.text, algorithms)
+    possible = len(find_mutants(args.firmware, args.only))
+    try:
+        with (
+            open_workshop(args.firmware) as workshop,
+            open_campaign(workshop, cases, bench, algorithms, args.seed) as campaign,
+        ):
+            for name in campaign.suite.skipped:
+                warn(f"{name} does not fit this bench, and is left out")
+            facts = {
+                "format": 1,
+                "seed": args.seed,
+                "build_id": build_id(workshop.firmware),
+                "cases": len(campaign.suite.cases),
+                "corpus_trials": len(campaign.corpus),
+                "possible_mutants": possible,
+            }
+            mutants = shuffled(find_mutants(workshop.firmware, args.only), args.seed)
+            sample = campaign.sample(mutants, args.count, min(args.jobs, _MOST_JOBS))
+            outcomes = list(_with_progress(sample, args.count))
+    except UnsoundOriginal as failure:
+        print(f"FAIL: the firmware must pass before it is mutated: {printable(str(failure))}")
+        return FAILED
+
+    print(
+        f"{len(outcomes)} of {possible} possible mutants, judged by {facts['cases']} cases"
+        f" on a virtual bench (no hardware)\n\n{to_text(outcomes)}"
+    )
+    if args.out:
+        replace_file(args.out, json.dumps(facts | to_json(outcomes), indent=1) + "\n")
+    score = tally(outcomes)["score"]
+    if args.require is not None and (score is None or round(100 * score, 9) < args.require):
+        print(f"FAIL: {args.require:g} % is required")
+        return FAILED
+    return PASSED
+
+
+def _with_progress(outcomes: Iterable[Outcome], count: int) -> Iterator[Outcome]:
+    """On a terminal only, so that a log holds just the result."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(
+        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
+    ) as bar:
+        task = bar.add_task("judging mutants", total=count)
+        for outcome in outcomes:
+            bar.advance(task, outcome.effect == "behaviour")
+            yield outcome
+
+
+def _positive(text: str) -> int:
+    if whole_number(text) == 0:
+        raise argparse.ArgumentTypeError("must be 1 or more")
+    return int(text)
+
+
+def _percentage(text: str) -> float:
+    try:
+        if 0 <= (percent := float(text.strip().removesuffix("%"))) <= 100:
+            return percent
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a percentage from 0 to 100")

@@ -1,0 +1,23 @@
+"""`relaybench compare`"""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from bench.cli import FAILED, PASSED
+from bench.cli.common.console import show_differences
+from reports import compare_runs, open_run
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("baseline", type=Path, metavar="A", help="the earlier run")
+    parser.add_argument("later", type=Path, metavar="B", help="the run to hold against it")
+
+
+def run(args: argparse.Namespace) -> int:
+    comparison = compare_runs(open_run(args.baseline), open_run(args.later))
+    show_differences([*map(str, comparison.regressions)], [*map(str, comparison.changes)])
+    headline = "REGRESSION" if comparison.regressions else "NO REGRESSION"
+    print(f"{headline}: {comparison.compared} cases compared")
+    return FAILED if comparison.regressions else PASSED

@@ -1,0 +1,130 @@
+"""`relaybench export`: a stored run's captures as records that other tools read."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from bench.benchfile.schema import load_bench
+from bench.benchfile.user_algorithms import load_algorithms
+from bench.cli import PASSED
+from bench.cli.common.console import warn
+from bench.planning.waveform import synthesize
+from bench.running.selection import narrow
+from bench.scoring.alignment import align
+from bench.stands.shots import StoredShot, load_shots
+from bench.stands.stored import StoredRun
+from reference.algorithm import Output
+from reference.trace import Samples
+from reports.results.wording import counted, printable
+from reports.store.folder import case_folder_name
+from scenarios import Case, InputError
+from scenarios.records import Channel, Record, StatusChannel, write_comtrade, write_csv
+
+_TWO_WAY = Output("").labels
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", type=Path, metavar="RUN", help="a run folder; it is not changed")
+    add("-k", dest="text", default="", metavar="TEXT", help="only cases with this in their id")
+    add("--to", type=Path, required=True, metavar="DIR", help="the folder to write into")
+    add(
+        "--format",
+        type=str.lower,
+        choices=("comtrade", "csv"),
+        default="comtrade",
+        help="(default: comtrade)",
+    )
+    add("--whole", action="store_true", help="keep the lead-in, fade-out and timing marker too")
+    add("--bench", metavar="FILE", help="take your own algorithms from this bench file")
+
+
+def run(args: argparse.Namespace) -> int:
+    source = StoredRun(args.folder)
+    cases = source.cases(load_algorithms(load_bench(args.bench or "virtual")))
+    written = 0
+    for case in narrow(cases, (), args.text, [str(args.folder)]):
+        for name, record in _records(source, case, args.whole):
+            path = args.to / f"{name}.{'csv' if args.format == 'csv' else 'cfg'}"
+            if args.format == "csv":
+                write_csv(record, path)
+            else:
+                write_comtrade(_from_zero(record), path)
+            print(printable(str(path)))
+            written += 1
+    if not written:
+        raise InputError(args.folder, None, "the chosen cases have no sound capture to export")
+    print(f"Exported {counted(written, 'capture')}.")
+    return PASSED
+
+
+def _records(source: StoredRun, case: Case, whole: bool) -> Iterator[tuple[str, Record]]:
+    """Each capture against scenario time, with a file name that no case id can bend."""
+    folder = source.folder / case_folder_name(case.id)
+    shots = load_shots(folder)
+    if not shots:
+        warn(f"{case.id}: left out, as it has no capture")
+    for number, shot in enumerate(shots, 1):
+        if not shot.capture.link.clean:
+            warn(f"{case.id}: capture {number} is left out, as samples of it are lost or damaged")
+            continue
+        record = replace(
+            _record(case, shot, whole),
+            station=printable(case.id),
+            device="relaybench virtual bench" if source.virtual else "relaybench",
+            start=_moment(source.run.started),
+        )
+        yield folder.name + (f"-shot-{number}" if len(shots) > 1 else ""), record
+
+
+def _record(case: Case, shot: StoredShot, whole: bool) -> Record:
+    case = case if shot.step is None else case.at(shot.step)
+    capture, waveform = shot.capture, synthesize(case, shot.plan)
+    count = capture.codes.shape[1]
+    alignment = align(capture.codes.astype(np.float64), capture.sample_rate, waveform, shot.plan)
+    times = alignment.times if alignment else np.arange(count) / capture.sample_rate
+    kept = (times > times[0] - times[1]) & (times <= case.duration)  # from the last one before 0
+    if alignment is None:
+        warn(f"{case.id}: the waveform was not found, so time counts from the first sample")
+    if whole or alignment is None or np.count_nonzero(kept) < 2:
+        kept[:] = True
+
+    channels = [
+        Channel(wired.signal, case.stimulus.units[wired.signal], wired.trace(codes).value[kept])
+        for wired, codes in zip(waveform.channels, capture.codes, strict=True)
+    ]
+    status = []
+    for name, series in capture.outputs.items():
+        node = case.chain.outputs[name]
+        values = np.full(count, np.nan)
+        values[series.index] = np.where(np.isfinite(series.value), series.value, np.nan)
+        if node.output.kind == "decision":
+            status += _status(name, node.output.labels, values[kept])
+        else:
+            channels.append(Channel(name, node.unit, values[kept]))
+    return Record(times[kept], tuple(channels), tuple(status), case.frequency)
+
+
+def _status(name: str, labels: tuple[str, ...], values: Samples) -> list[StatusChannel]:
+    """A decision with names has a channel for each but the first, its state at rest."""
+    if labels == _TWO_WAY:
+        return [StatusChannel(name, values == 1)]
+    return [StatusChannel(f"{name}.{label}", values == n) for n, label in enumerate(labels) if n]
+
+
+def _from_zero(record: Record) -> Record:
+    """COMTRADE counts from the first sample, so its trigger marks scenario time 0."""
+    return replace(record, times=record.times - record.times[0], trigger=-float(record.times[0]))
+
+
+def _moment(stamp: str) -> datetime | None:
+    try:
+        return datetime.fromisoformat(stamp).replace(tzinfo=None)
+    except ValueError:
+        return None

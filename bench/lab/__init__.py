@@ -1,1 +1,0 @@
-"""Instruments and board, opened, locked, played and examined."""

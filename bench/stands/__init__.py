@@ -1,0 +1,1 @@
+"""What plays a shot: a bench's instruments, or a stored run."""

@@ -1,0 +1,227 @@
+"""A bench's generators and board, opened, and playing one shot after another."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import time
+from collections.abc import Callable, Iterator, Sequence
+from types import TracebackType
+from typing import Any, Self
+
+import numpy as np
+
+from bench.benchfile.calibration import Calibration
+from bench.benchfile.schema import BenchFile
+from bench.planning.capacity import survey
+from bench.planning.fitting import plan_case
+from bench.planning.plan import Plan
+from bench.planning.waveform import generator_volts
+from bench.stands.stand import Log, Shot
+from dut import Board, BoardError, Capture
+from dut.capture import LinkHealth
+from dut.errors import LinkLost
+from dut.serial.client import Client
+from dut.text.board import TextBoard
+from instruments import GeneratorBank, InstrumentError, InstrumentLost, UnsafeLevel
+from scenarios import Case
+
+_RECONNECT_PAUSE = 0.2
+_PINNED = 0.98  # of the ADC's range; no planned waveform passes 0.95
+
+
+class Rig:
+    """Only a lost or damaged link is tried again. Leaving the context switches the outputs off."""
+
+    def __init__(self, bench: BenchFile, calibration: Calibration | None = None) -> None:
+        self.bench = bench
+        self._calibration = calibration
+        self.transcript: list[str] = []
+        self._generators: GeneratorBank | None = None
+        self._board: Client | None = None
+        self._danger = ""
+
+    def __enter__(self) -> Self:
+        with contextlib.ExitStack() as undo:
+            undo.callback(self.close)
+            self._generators = open_generators(
+                self.bench, self.bench.generators, self.transcript.append
+            )
+            self._board = open_board(self.bench)
+            self.identities = [unit.identity for unit in self._generators.units]
+            self.capacity = survey(
+                self.bench, self._generators.units, self._board.info, self._calibration
+            )
+            undo.pop_all()
+        return self
+
+    def __exit__(
+        self, kind: object, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def close(self) -> None:
+        generators, self._generators = self._generators, None
+        try:
+            if generators is not None:
+                generators.close()
+        finally:
+            self._drop_board()
+
+    @property
+    def virtual(self) -> bool:
+        return self.bench.virtual or self.capacity.board.name.startswith(("host", "qemu"))
+
+    def describe(self) -> dict[str, Any]:
+        board = self.capacity.board
+        return {
+            "name": self.bench.name,
+            "generators": [
+                {"resource": resource, "identity": identity}
+                for resource, identity in zip(self.bench.generators, self.identities, strict=True)
+            ],
+            "board": {
+                "name": board.name,
+                "port": self.bench.relay.port,
+                "baud": self.bench.relay.baud,
+                "protocol": board.protocol,
+                "build_id": board.build_id,
+                "adc_bits": board.adc_bits,
+                "adc_reference": board.adc_reference,
+            },
+            "calibration": self._calibration.model_dump(mode="json") if self._calibration else None,
+            "front_end": self.bench.front_end.model_dump(),
+            "limits": self.bench.limits.model_dump(),
+        }
+
+    def plan(self, case: Case, case_id: str = "", step: float | None = None) -> Plan:
+        return plan_case(case, self.bench, self.capacity)
+
+    def shoot(self, shot: Shot, log: Log) -> Capture:
+        with self._transcribed(log):
+            for _ in range(self.bench.retries):
+                try:
+                    capture = self._attempt(shot)
+                except (LinkLost, InstrumentLost) as error:
+                    log.retries.append(str(error))
+                    if isinstance(error, InstrumentLost):
+                        self._await_generators()
+                    continue
+                if not _is_link_trouble(capture.link):
+                    return capture
+                log.retries.append(capture.link.problem or "data was lost or damaged on the link")
+                log.spoilt.append(capture.raw)
+            return self._attempt(shot)
+
+    @contextlib.contextmanager
+    def _transcribed(self, log: Log) -> Iterator[None]:
+        start = len(self.transcript)
+        try:
+            yield
+        finally:
+            log.scpi += self.transcript[start:]
+            del self.transcript[start:]
+
+    def _attempt(self, shot: Shot) -> Capture:
+        assert self._generators is not None
+        if self._danger:
+            raise UnsafeLevel(self._danger)
+        waveform, limits = shot.waveform, shot.plan.limits
+        # A loop is caught at any point, so only twice its length is sure to hold one whole pass.
+        seconds = waveform.duration + (
+            waveform.duration if shot.plan.looped else limits.trigger_delay
+        )
+        samples = math.ceil(seconds * (1 + 4 * limits.clock) * shot.setup.chain.sampling.rate) + 4
+        try:
+            board = self._board or self._reconnect_board()
+            board.configure(shot.setup)
+            volts = generator_volts(waveform, shot.plan)
+            self._generators.load(volts, waveform.rate, loop=shot.plan.looped)
+            board.start(samples)
+            self._generators.fire()
+            capture = board.collect()
+        except (BoardError, InstrumentError) as error:
+            self._make_safe(isinstance(error, LinkLost))
+            raise
+        self._danger = _overdriven(shot, capture)
+        if capture.link.problem or self._danger:
+            self._make_safe(board_lost=bool(capture.link.problem))
+        return capture
+
+    def _make_safe(self, board_lost: bool) -> None:
+        assert self._generators is not None
+        if board_lost:
+            self._drop_board()
+        with contextlib.suppress(InstrumentError):  # closing tries again, and reports it
+            self._generators.off()
+
+    def _await_generators(self) -> None:
+        """Gives a unit that was switched off, or unplugged, until the timeout to come back."""
+        assert self._generators is not None
+        deadline = time.monotonic() + self.bench.timeout
+        while time.monotonic() < deadline:
+            with contextlib.suppress(InstrumentError):
+                self._generators.off()
+                break
+            time.sleep(_RECONNECT_PAUSE)
+
+    def _drop_board(self) -> None:
+        board, self._board = self._board, None
+        if board is not None:
+            board.close()
+
+    def _reconnect_board(self) -> Client:
+        deadline = time.monotonic() + self.bench.timeout
+        while self._board is None:
+            try:
+                self._board = open_board(self.bench)
+            except BoardError as error:
+                if time.monotonic() > deadline:
+                    raise LinkLost(str(error)) from None
+                time.sleep(_RECONNECT_PAUSE)
+        if self._board.info != self.capacity.board:
+            self._drop_board()
+            raise BoardError(
+                f"{self.bench.relay.port}: another board or firmware came back in mid-run"
+            )
+        return self._board
+
+
+def open_board(bench: BenchFile) -> Client:
+    port, baud, text = str(bench.relay.port), bench.relay.baud, bench.relay.text
+    if text is None:
+        return Board.open(port, baud, bench.timeout)
+    return TextBoard.open(port, baud, bench.timeout, text.layout())
+
+
+def open_generators(
+    bench: BenchFile, resources: Sequence[str], transcript: Callable[[str], None] | None = None
+) -> GeneratorBank:
+    safe = bench.relay.safe_range
+    assert safe is not None
+    return GeneratorBank.open(
+        resources,
+        (safe.low, safe.high),
+        bench.visa_library,
+        bench.timeout,
+        transcript,
+        bench.settle,
+    )
+
+
+def _overdriven(shot: Shot, capture: Capture) -> str:
+    """The ADC cannot see past its range, so an input pinned at the top may be at any voltage."""
+    wired = {wire.adc_input for wire in shot.plan.wires.values()}
+    for channel, codes in zip(shot.setup.channels, capture.codes, strict=True):
+        pinned = np.count_nonzero(codes > _PINNED * 2**shot.plan.adc_bits)
+        if channel.adc_input in wired and 2 * pinned > len(codes):
+            return (
+                f"not played, to spare the board: input {channel.adc_input + 1} stood at the top of"
+                " the ADC's range, as it does when its voltage is doubled. Run relaybench doctor"
+            )
+    return ""
+
+
+def _is_link_trouble(link: LinkHealth) -> bool:
+    """A restart or a missed deadline may be the firmware's doing, so a retry must not hide it."""
+    return not link.clean and not (link.resets or link.overruns or link.dropped_frames)

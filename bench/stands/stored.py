@@ -1,0 +1,133 @@
+"""A stored run in place of a bench: its captures judged again, or its codes fed to new firmware."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bench.benchfile.schema import Limits
+from bench.benchfile.simulation import ADC_BITS, INPUTS
+from bench.planning.fitting import DoesNotFit, plan_passes
+from bench.planning.plan import Plan
+from bench.running.judging import scenario_folder
+from bench.stands.shots import StoredShot, load_shots
+from bench.stands.stand import Log, Shot
+from dut import FIRMWARE, Board, BoardError, Capture, SimulatedBoard, build_firmware
+from reference import Algorithm
+from reports import CaseResult, open_run
+from reports.store.folder import case_folder_name
+from scenarios import Case, InputError, load_cases
+
+_UNLIMITED_BAUD = 100_000_000
+
+
+class StoredRun:
+    """As a stand, it gives back the very captures that it holds. `limits` replaces theirs."""
+
+    def __init__(self, folder: Path, limits: Limits | None = None) -> None:
+        self.run = open_run(folder)
+        self.folder = folder if folder.is_dir() else folder.parent
+        self._limits = limits
+        self._results = {result.id: result for result in self.run.cases}
+        self._loaded: tuple[str, list[StoredShot]] | None = None
+
+    @property
+    def virtual(self) -> bool:
+        return self.run.virtual
+
+    def describe(self) -> dict[str, Any]:
+        limits = {"limits": self._limits.model_dump()} if self._limits else {}
+        return self.run.bench | limits | {"rescored_from": self.run.started}
+
+    def cases(self, algorithms: Mapping[str, Algorithm]) -> list[Case]:
+        """The run's cases, from its own copies of their scenarios."""
+        by_id: dict[str, Case] = {}
+        for digest in dict.fromkeys(result.scenario_hash for result in self.run.cases):
+            if not digest.isalnum():
+                raise InputError(self.folder, None, "results.json has a damaged scenario hash")
+            copies = scenario_folder(self.folder, digest).glob("*.yaml")
+            by_id |= {case.id: case for path in copies for case in load_cases(path, algorithms)}
+        if missing := [name for name in self._results if name not in by_id]:
+            raise InputError(self.folder, None, f"the scenario of {missing[0]} is not in this run")
+        return [by_id[name] for name in self._results]
+
+    def plan(self, case: Case, case_id: str, step: float | None) -> Plan:
+        plan = self.stored(case_id, step, 0).plan
+        if list(plan.wires) != case.chain.used_signals:
+            raise InputError(case.path, None, f"{case_id} was captured with other signals")
+        return replace(plan, limits=self._limits or plan.limits)
+
+    def shoot(self, shot: Shot, log: Log) -> Capture:
+        log.retries[:] = self._results[shot.case_id].retries
+        return self.stored(shot.case_id, shot.step, shot.turn).capture
+
+    def stored(self, case_id: str, step: float | None, turn: int) -> StoredShot:
+        """Raises DoesNotFit for a case that was never played, and BoardError for one that was
+        tried and left no capture: judging a run again must not make its errors vanish."""
+        result = self._results.get(case_id)
+        if result is None or not result.checks:
+            raise DoesNotFit(result.reason if result else "the stored run does not have this case")
+        if self._loaded is None or self._loaded[0] != case_id:
+            self._loaded = case_id, load_shots(self.folder / case_folder_name(case_id))
+        for shot in self._loaded[1]:
+            if (shot.step, shot.turn) == (step, turn):
+                return shot
+        raise BoardError(f"the stored run has no such capture{_why(result)}")
+
+
+def _why(result: CaseResult) -> str:
+    problem = result.first_problem
+    return f": {problem.message}" if problem and problem.verdict == "error" else ""
+
+
+class Replay:
+    """Stored ADC codes through a new build of the firmware, with every output at every sample."""
+
+    virtual = True
+
+    def __init__(self, source: StoredRun) -> None:
+        self._source = source
+        self._codes = np.zeros((INPUTS, 0), dtype=np.uint16)
+
+    @contextlib.contextmanager
+    def opened(self, firmware: Path | None) -> Iterator[Replay]:
+        image = build_firmware(firmware or FIRMWARE)
+        with (
+            SimulatedBoard(image, self._acquire, _UNLIMITED_BAUD) as simulated,
+            Board.open(simulated.port, _UNLIMITED_BAUD) as self._board,
+        ):
+            yield self
+
+    def describe(self) -> dict[str, Any]:
+        source, info = self._source.run, self._board.info
+        board = {"name": info.name, "protocol": info.protocol, "build_id": info.build_id}
+        return source.bench | {"name": "replay", "board": board, "replayed_from": source.started}
+
+    def plan(self, case: Case, case_id: str, step: float | None) -> Plan:
+        plan = self._source.plan(case, case_id, step)
+        if plan.adc_bits > ADC_BITS or not plan.at_rest:
+            raise DoesNotFit("its codes come from a board that the virtual relay cannot stand for")
+        wires = {
+            signal: replace(wire, adc_input=number)
+            for number, (signal, wire) in enumerate(plan.wires.items())
+        }
+        passes = plan_passes(case, wires, self._board.info, _UNLIMITED_BAUD)
+        return replace(plan, wires=wires, passes=passes)
+
+    def shoot(self, shot: Shot, log: Log) -> Capture:
+        stored = self._source.stored(shot.case_id, shot.step, 0).capture
+        if not stored.link.clean:
+            raise BoardError("the stored capture was damaged on its link, and cannot be replayed")
+        self._codes = np.pad(stored.codes, ((0, INPUTS - len(stored.codes)), (0, 0)))
+        self._board.configure(shot.setup)
+        self._board.start(self._codes.shape[1])
+        return replace(self._board.collect(), sample_rate=stored.sample_rate)
+
+    def _acquire(self, sample_rate: float, count: int) -> NDArray[np.uint16]:
+        return self._codes

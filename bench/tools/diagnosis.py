@@ -1,0 +1,178 @@
+"""A bench examined from its instruments to its wires, with what to do about each fault."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from bench.benchfile.calibration import Calibration
+from bench.benchfile.schema import BenchFile
+from bench.planning.capacity import WrongBench
+from bench.planning.plan import Wire
+from bench.stands.rig import Rig, open_board, open_generators
+from bench.tools.probing import measure_wires, wire_gains
+from dut import BoardError
+from dut.errors import BoardGarbled, BoardSilent
+from instruments import InstrumentError, InstrumentLost
+from reports.results.record import Check
+from reports.results.wording import quantity
+
+_COMMON_BAUDS = (1_000_000, 115_200, 921_600, 460_800, 230_400, 57_600, 9_600)
+_BAUD_TRIAL_SECONDS = 0.3
+_CONNECTED = 0.25  # the least gain that is a wire and not crosstalk
+_CALIBRATE = "check front_end in the bench file, or run relaybench calibrate"
+_ADVICE = {
+    "wiring": "check the wire's polarity, the trigger cable, and the sign of front_end.gain",
+    "clipping": "check the input's clamp and supply, or narrow safe_range",
+    "gain": _CALIBRATE,
+    "offset": _CALIBRATE,
+    "skew": "check the trigger cable, or run relaybench calibrate",
+    "noise": "check the ground wire, and keep the wires short",
+    "waveform": "check for a loose wire, and the filter stated in front_end",
+    "stuck_bits": "the ADC is faulty, or the port reads it wrongly",
+    "clock": "check the board's crystal and clock set-up",
+    "sample_rate": "check the board's timer set-up",
+    "trigger_delay": "raise limits.trigger_delay in the bench file",
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    subject: str
+    sound: bool
+    text: str
+
+
+def examine(bench: BenchFile, calibration: Calibration | None) -> Iterator[Finding]:
+    """Nothing is played until every device answers, and nothing large until the wires are right."""
+    devices = [_generator(bench, number) for number in range(len(bench.generators))]
+    devices.append(_board(bench))
+    yield from devices
+    if not all(finding.sound for finding in devices):
+        return
+    try:
+        with Rig(bench, calibration) as rig:
+            yield _calibration(rig, calibration)
+            wiring = examine_wiring(rig)
+            yield from wiring
+            if all(finding.sound for finding in wiring):
+                yield from analog_findings(measure_wires(rig)[1])
+    except (BoardError, InstrumentError, WrongBench) as error:
+        yield Finding("wiring", False, _with_load_advice(str(error)))
+
+
+def examine_wiring(rig: Rig) -> list[Finding]:
+    inputs, gains = wire_gains(rig)
+    wires = rig.capacity.wires
+    findings = []
+    for column, wire in enumerate(wires):
+        row = inputs.index(wire.adc_input)
+        reaches = [inputs[r] + 1 for r in range(len(inputs)) if gains[r, column] > _CONNECTED]
+        carries = [w for c, w in enumerate(wires) if gains[row, c] > _CONNECTED and w != wire]
+        gain = float(gains[row, column])
+        if gain > _CONNECTED:
+            fault = _level_fault(gain, carries)
+        else:
+            fault = _missing_wire(wire, reaches, carries)
+        subject = f"input {wire.adc_input + 1}"
+        findings.append(Finding(subject, not fault, f"from {_outlet(wire)}{fault and ': '}{fault}"))
+    return findings
+
+
+def _missing_wire(wire: Wire, reaches: list[int], carries: list[Wire]) -> str:
+    if not reaches:
+        trigger = ", and that generator's trigger cable" if wire.generator else ""
+        return f"no signal: the wire is unplugged or broken. Check it{trigger}"
+    swap = f"wires are swapped: it carries {_outlet(carries[0])}, and " if carries else ""
+    return f"{swap}its wire is on input {reaches[0]}. Move it, or correct 'wires' in the bench file"
+
+
+def _level_fault(gain: float, carries: list[Wire]) -> str:
+    if carries:
+        return f"it is shorted to {_outlet(carries[0])}. Part the two wires"
+    if 1.7 < gain < 2.3:
+        return (
+            f"the voltage is doubled (gain {gain:.2f}), as when a generator set for 50 ohm drives"
+            " a high impedance. A run would harm the board. Set the output load to High-Z"
+        )
+    if 0.42 < gain < 0.58:
+        return f"the voltage is halved (gain {gain:.2f}). Remove the 50 ohm terminator"
+    if not 0.88 < gain < 1.12:
+        return f"the gain is {gain:.2f} of what the bench file says. Correct front_end.gain"
+    return ""
+
+
+def analog_findings(checks: list[Check]) -> list[Finding]:
+    """The first failure of each input, since the later ones follow from it."""
+    faults: dict[str, Finding] = {}
+    for check in checks:
+        subject, _, what = check.name.rpartition(".")
+        if check.verdict == "fail":
+            figures = (
+                f" ({quantity(check.value, check.unit)}, limit {quantity(check.limit, check.unit)})"
+                if check.limit
+                else ""
+            )
+            text = f"{check.message}{figures}: {_ADVICE[what]}"
+            faults.setdefault(subject or what, Finding(subject or what, False, text))
+    sound = Finding("signals", True, "gain, offset, skew, clock and noise are within their limits")
+    return list(faults.values()) or [sound]
+
+
+def _outlet(wire: Wire) -> str:
+    return f"generator {wire.generator + 1} channel {wire.channel}"
+
+
+def _generator(bench: BenchFile, index: int) -> Finding:
+    subject = f"generator {index + 1}"
+    try:
+        with open_generators(bench, bench.generators[index : index + 1]) as bank:
+            return Finding(subject, True, f"{bank.units[0].identity} at {bench.generators[index]}")
+    except InstrumentLost as error:
+        advice = "Check that it is switched on and connected, and its address in the bench file"
+        return Finding(subject, False, f"it is off or out of reach: {error}. {advice}")
+    except InstrumentError as error:
+        return Finding(subject, False, _with_load_advice(str(error)))
+
+
+def _with_load_advice(message: str) -> str:
+    if not any(word in message.upper() for word in ("LOAD", ":IMP")) or "UPLOAD" in message.upper():
+        return message
+    return f"{message}. Left at 50 ohm, its voltage is doubled: set the output load to High-Z"
+
+
+def _board(bench: BenchFile) -> Finding:
+    try:
+        with open_board(bench) as board:
+            info = board.info
+    except (BoardGarbled, BoardSilent) as error:
+        if baud := _answering_baud(bench):
+            text = f"wrong baud rate: it answers at {baud}, not {bench.relay.baud}. Set relay.baud"
+            return Finding("board", False, text)
+        return Finding("board", False, str(error))
+    except BoardError as error:
+        return Finding("board", False, str(error))
+    build = f", protocol {info.protocol}, build {info.build_id}" if info.protocol else ""
+    adc = f"{info.adc_bits} bits over {info.adc_reference:g} V"
+    return Finding("board", True, f"{info.name} on {bench.relay.port}{build}, {adc}")
+
+
+def _answering_baud(bench: BenchFile) -> int | None:
+    if "://" in str(bench.relay.port):
+        return None  # a socket has no baud rate to try
+    for baud in (rate for rate in _COMMON_BAUDS if rate != bench.relay.baud):
+        relay = bench.relay.model_copy(update={"baud": baud})
+        trial = bench.model_copy(update={"relay": relay, "timeout": _BAUD_TRIAL_SECONDS})
+        with contextlib.suppress(BoardError), open_board(trial):
+            return baud
+    return None
+
+
+def _calibration(rig: Rig, calibration: Calibration | None) -> Finding:
+    if calibration is None:
+        return Finding("calibration", True, "none; the bench file's nominal values are used")
+    if list(calibration.generators) != rig.identities:
+        text = f"it was made on {calibration.date} with other generators. Run relaybench calibrate"
+        return Finding("calibration", False, text)
+    return Finding("calibration", True, f"made on {calibration.date}")

@@ -1,0 +1,1 @@
+"""From a firmware tree to an image, for each target."""

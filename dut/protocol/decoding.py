@@ -1,0 +1,160 @@
+"""A capture's raw bytes as arrays, with an account of every frame that is missing or wrong."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dut.capture import Capture, LinkHealth, Series
+from dut.errors import BoardError
+from dut.protocol import messages
+from dut.protocol.framing import DELIMITER, Splitter, unframe
+from dut.protocol.layout import layout_tag, sample_bits, stream_bits
+from dut.protocol.messages import DATA_HEADER, END, FLOAT_BITS, REPLY_HEADER, STARTED, Kind, Started
+from dut.setup import Setup
+
+MOST_SAMPLES = 10_000_000
+
+Indices = NDArray[np.int64]
+
+
+def parse_started(message: bytes | None) -> Started:
+    """Raises BoardError unless `message` is a board's consent to START."""
+    if message is not None and len(message) == REPLY_HEADER.size + STARTED.size:
+        kind, _, status = REPLY_HEADER.unpack_from(message)
+        started = Started(*STARTED.unpack_from(message, REPLY_HEADER.size))
+        if (
+            (kind, status) == (Kind.START | messages.REPLY, messages.Status.OK)
+            and 1 <= started.samples <= MOST_SAMPLES
+            and 1 <= started.adc_bits <= 16
+            and started.clock_hz > 0
+            and started.divider > 0
+        ):
+            return started
+    raise BoardError("the capture does not begin with a valid answer to the start command")
+
+
+class Assembler:
+    """Takes the bytes that follow the answer to START, and keeps the frames that belong."""
+
+    def __init__(self, setup: Setup, started: Started) -> None:
+        if started.layout_tag != layout_tag(setup):
+            raise BoardError("the capture was made with other channels or outputs than these")
+        self._started = started
+        self._next_sample = 0
+        self._setup = setup
+        self._splitter = Splitter()
+        self._bits_before = np.zeros(started.samples + 1, dtype=np.int64)
+        np.cumsum(sample_bits(setup, started.adc_bits, started.samples), out=self._bits_before[1:])
+        self._payload = bytearray()
+        self._frames: list[tuple[int, int, int]] = []  # first sample, count, place in the payload
+        self._totals: tuple[int, ...] | None = None
+        self._reset_causes: list[str] = []
+        self._damaged = 0
+
+    def finished(self) -> bool:
+        return self._totals is not None or bool(self._reset_causes)
+
+    def consume(self, data: bytes) -> bool:
+        """True if it brought a new sample."""
+        before = self._next_sample
+        for encoded in self._splitter.feed(data):
+            self._add(encoded)
+        return self._next_sample > before
+
+    def _add(self, encoded: bytes) -> None:
+        message = unframe(encoded)
+        if message is not None and message[0] == Kind.BOOT:
+            self._reset_causes.append(messages.reset_cause(message))
+        elif message is None or self.finished() or not (self._data(message) or self._end(message)):
+            self._damaged += 1
+
+    def _data(self, message: bytes) -> bool:
+        if message[0] != Kind.DATA or len(message) <= DATA_HEADER.size:
+            return False
+        _, capture_id, first, count = DATA_HEADER.unpack_from(message)
+        end = first + count
+        if capture_id != self._started.capture_id:
+            return False
+        if not self._next_sample <= first < end <= self._started.samples:
+            return False
+        bits = int(self._bits_before[end] - self._bits_before[first])
+        if len(message) - DATA_HEADER.size != (bits + 7) // 8:
+            return False
+        self._frames.append((first, count, len(self._payload)))
+        self._payload += message[DATA_HEADER.size :]
+        self._next_sample = end
+        return True
+
+    def _end(self, message: bytes) -> bool:
+        if message[0] != Kind.END or len(message) != END.size:
+            return False
+        _, capture_id, samples, *totals = END.unpack(message)
+        if (capture_id, samples) != (self._started.capture_id, self._started.samples):
+            return False
+        self._totals = tuple(totals)
+        return True
+
+    def capture(self, raw: bytes, problem: str = "") -> Capture:
+        """`problem` is why the reading stopped, if it was not the board that ended it."""
+        started = self._started
+        index, codes, outputs = self._unpack()
+        if self._reset_causes:
+            problem = f"the board restarted during the capture ({self._reset_causes[0]})"
+        elif not self.finished():
+            problem = problem or "the capture has no closing frame"
+            problem += f", after {len(index)} of {started.samples} samples"
+        else:
+            problem = ""
+        dropped, overruns, worst_cost, cost = self._totals or (0, 0, 0, 0)
+        link = LinkHealth(
+            damaged_frames=self._damaged + (not raw.endswith(DELIMITER)),
+            lost_samples=started.samples - len(index),
+            dropped_frames=dropped,
+            overruns=overruns,
+            resets=len(self._reset_causes),
+            problem=problem,
+        )
+        unit = messages.COST_UNITS.get(started.cost_unit, "") if self._totals else ""
+        rate = started.clock_hz / started.divider
+        return Capture(rate, codes, outputs, link, worst_cost, cost / started.samples, unit, raw)
+
+    def _unpack(self) -> tuple[Indices, NDArray[np.uint16], dict[str, Series]]:
+        firsts, counts, places = np.array(self._frames, dtype=np.int64).reshape(-1, 3).T
+        index = np.arange(counts.sum()) + np.repeat(firsts - (counts.cumsum() - counts), counts)
+        shifts = 8 * places - self._bits_before[firsts]
+        position = self._bits_before[index] + np.repeat(shifts, counts)
+        # Overlapping 64-bit words, one at each byte: any field lies within one of them.
+        padded = bytes(self._payload) + bytes(8)
+        words = np.ndarray((len(self._payload),), "<i8", padded, strides=(1,))
+
+        def field(at: Indices, bits: int) -> Indices:
+            values: Indices = (words[at >> 3] >> (at & 7)) & ((1 << bits) - 1)
+            return values
+
+        codes = np.zeros((len(self._setup.channels), self._next_sample), dtype=np.uint16)
+        for row in codes:
+            row[index] = field(position, self._started.adc_bits)
+            position += self._started.adc_bits
+        outputs = {}
+        for stream in self._setup.streams:
+            due = slice(None) if stream.every == 1 else index % stream.every == stream.phase
+            bits = stream_bits(self._setup, stream)
+            outputs[stream.output] = Series(index[due], _values(field(position[due], bits), bits))
+            position[due] += bits
+        return index, codes, outputs
+
+
+def _values(fields: Indices, bits: int) -> NDArray[np.float64]:
+    if bits != FLOAT_BITS:
+        return np.where(fields == (1 << bits) - 1, np.nan, fields)
+    with np.errstate(invalid="ignore"):  # a signalling NaN from faulty firmware
+        return fields.astype(np.uint32).view(np.float32).astype(np.float64)
+
+
+def decode_capture(raw: bytes, setup: Setup) -> Capture:
+    """Reads `Capture.raw` again. Raises BoardError if it is no capture of this setup."""
+    answer, _, frames = raw.partition(DELIMITER)
+    assembler = Assembler(setup, parse_started(unframe(answer)))
+    assembler.consume(frames)
+    return assembler.capture(raw)

@@ -1,0 +1,59 @@
+"""Where each code and output lies in the bits of a sample, and the line rate that this takes."""
+
+from __future__ import annotations
+
+import math
+import zlib
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dut.errors import BoardError
+from dut.protocol.framing import CRC_BYTES
+from dut.protocol.messages import DATA_HEADER, FLOAT_BITS, FRAME_BYTES, FRAME_SAMPLES
+from dut.setup import Setup, Stream
+
+_BITS_A_BYTE = 10  # 8N1
+_MARGIN = 1.03  # for a UART that runs slow, and gaps between frames
+# The last byte's padding, the first COBS code and the delimiter.
+_FRAME_OVERHEAD = DATA_HEADER.size + CRC_BYTES + 3
+_COBS_GROWTH = 255 / 254
+
+
+def stream_bits(setup: Setup, stream: Stream) -> int:
+    """A decision has room for one code past its labels: all ones, which means none of them."""
+    node = setup.chain.outputs.get(stream.output)
+    if node is None:
+        raise BoardError(f"cannot stream '{stream.output}': no block has that output")
+    return len(node.output.labels).bit_length() if node.output.kind == "decision" else FLOAT_BITS
+
+
+def sample_bits(setup: Setup, adc_bits: int, samples: int) -> NDArray[np.int64]:
+    bits = np.full(samples, len(setup.channels) * adc_bits, dtype=np.int64)
+    for stream in setup.streams:
+        bits[stream.phase :: stream.every] += stream_bits(setup, stream)
+    return bits
+
+
+def layout_tag(setup: Setup) -> int:
+    """Stored in a capture's raw bytes, so that they are never read with another setup."""
+    fields = [channel.signal for channel in setup.channels]
+    fields += [f"{s.output} {stream_bits(setup, s)} {s.every} {s.phase}" for s in setup.streams]
+    return zlib.crc32("\n".join(fields).encode())
+
+
+def bytes_a_sample(setup: Setup, adc_bits: int) -> float:
+    """An upper bound of the mean, with framing."""
+    streamed = sum(stream_bits(setup, stream) / stream.every for stream in setup.streams)
+    payload = (len(setup.channels) * adc_bits + streamed) / 8
+    by_count, by_size = 1 / FRAME_SAMPLES, payload / (FRAME_BYTES - 1)
+    even = all(stream.every == 1 for stream in setup.streams)
+    # Where samples differ in size, frames can end for either reason in one capture.
+    frames = max(by_count, by_size) if even else by_count + by_size
+    return (payload + frames * _FRAME_OVERHEAD) * _COBS_GROWTH
+
+
+def baud_needed(setup: Setup, adc_bits: int) -> float:
+    """The slowest 8N1 line that carries this setup, with a safety margin."""
+    rate = setup.chain.sampling.rate
+    return float(math.ceil(bytes_a_sample(setup, adc_bits) * rate * _BITS_A_BYTE * _MARGIN))

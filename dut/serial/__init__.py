@@ -1,0 +1,1 @@
+"""A serial port, and the course of a capture over one."""

@@ -1,0 +1,1 @@
+"""A firmware image run on the PC."""

@@ -1,0 +1,1 @@
+"""What estimators share: phasor outputs, fits and the limits of their settings."""

@@ -1,0 +1,1 @@
+"""Runs held against each other: comparison, drift and history."""

@@ -1,5 +1,0 @@
-"""report.html: one file that needs no network, to read on a screen or to print and sign."""
-
-from reports.html.page import write_report
-
-__all__ = ["write_report"]

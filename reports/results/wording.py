@@ -1,0 +1,88 @@
+"""Results in words, shared by every report."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from reports.results.record import CaseResult, Check, Run
+
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_PREFIXES = {-3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M"}
+_SCALED = {"%": 1e2, "ppm": 1e6}
+
+
+def printable(text: str) -> str:
+    """Control characters written out as escapes, so that they act on no terminal or parser."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def quantity(value: float | None, unit: str) -> str:
+    """Four digits with a prefix. A ratio has the unit it is best read in: % or ppm."""
+    if value is None:
+        return "none"
+    if unit in _SCALED:
+        return f"{value * _SCALED[unit]:.4g} {unit}"
+    if unit in ("A", "V", "s", "ohm") and value and math.isfinite(value):
+        step = min(max(math.floor(math.log10(abs(value)) / 3), -3), 2)
+        return f"{value / 1000**step:.4g} {_PREFIXES[step]}{unit}"
+    digits = f"{value:.0f}" if abs(value) < 1e9 and value == int(value) else f"{value:.4g}"
+    return f"{digits} {unit}".strip()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def margin_text(margin: float) -> str:
+    """Rounded down, so that a margin never reads as more than it is, nor a failure as 0 %."""
+    if not math.isfinite(margin):
+        return "none"
+    if margin < -100:
+        return "< −10,000 %"
+    digits = 1 if abs(margin) < 0.1 else 0
+    percent = math.floor(margin * 10 ** (2 + digits) + 1e-9 * (margin > 0)) / 10**digits
+    return f"{percent:,.{digits}f} %".replace("-", "−")
+
+
+def parameter_text(value: str | float) -> str:
+    return value if isinstance(value, str) else f"{value:.6g}"
+
+
+def sentence(check: Check) -> str:
+    """What went wrong, in plain words."""
+    fault, _, expected = check.message.partition("; expected")
+    when = "" if check.time is None else f" at {check.time * 1e3:.2f} ms"
+    if expected:
+        fault = fault.removeprefix("it ") if fault.startswith("it ") else f"– {fault}"
+        wanted = expected.lstrip(": ").removeprefix(f"{check.name} ")
+        return printable(f"{check.name} {fault}{when}; expected: {wanted}.")
+    figures = ""
+    if check.value is not None and check.limit is not None:
+        value, limit = (quantity(figure, check.unit) for figure in (check.value, check.limit))
+        off = "off by " if check.layer == "firmware" and check.limit else ""
+        figures = f" ({off}{value}, limit {limit})"
+    return printable(f"{check.name}{when}: {fault.rstrip('.')}{figures}.")
+
+
+def unplayed_ids(run: Run) -> list[str]:
+    ended = {case.id for case in run.cases}
+    return [name for name in run.planned if name not in ended]
+
+
+def describe_check(check: Check) -> str:
+    figures = []
+    if check.value is not None:
+        figures.append(f"value {quantity(check.value, check.unit)}")
+    if check.limit is not None:
+        figures.append(f"limit {quantity(check.limit, check.unit)}")
+    if check.time is not None:
+        figures.append(f"at {check.time * 1e3:.2f} ms")
+    parts = [check.message, f"({', '.join(figures)})" if figures else ""]
+    return printable(f"{check.layer}: {check.name}: {' '.join(part for part in parts if part)}")
+
+
+def describe_case(case: CaseResult) -> str:
+    """Why a case did not pass, or nothing."""
+    problem = case.first_problem
+    return describe_check(problem) if problem else printable(case.reason)

@@ -1,0 +1,93 @@
+"""What history needs of a run, kept beside results.json at a hundredth of its size."""
+
+from __future__ import annotations
+
+import json
+import zlib
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from reports.results.record import FORMAT, CaseResult, Run
+
+SUMMARY = "summary.json"
+
+
+@dataclass(frozen=True)
+class Summary:
+    """By case: `verdicts` has the first letter of each, `scenarios` a short hash, and `margins`
+    the least margin of its expectations."""
+
+    started: str
+    verdict: str
+    bench: str
+    build: str
+    baseline: str
+    ids: list[str]
+    verdicts: str
+    scenarios: list[int]
+    margins: list[float | None]
+
+    def __post_init__(self) -> None:
+        columns = (self.ids, self.verdicts, self.scenarios, self.margins)
+        if len({len(column) for column in columns}) != 1 or self.verdicts.strip("pfes"):
+            raise ValueError("its cases do not add up")
+        datetime.fromisoformat(self.started)
+
+    @property
+    def time(self) -> datetime:
+        return datetime.fromisoformat(self.started).astimezone()
+
+    @classmethod
+    def of(cls, run: Run) -> Summary:
+        return cls(
+            run.started,
+            run.verdict,
+            _bench_name(run),
+            run.build,
+            str(run.request.get("baseline") or ""),
+            [case.id for case in run.cases],
+            "".join(case.verdict[0] for case in run.cases),
+            [zlib.crc32(case.scenario_hash.encode(errors="replace")) for case in run.cases],
+            [_least_margin(case) for case in run.cases],
+        )
+
+
+def _bench_name(run: Run) -> str:
+    """Runs of one name share a history. Old captures judged anew say nothing of today's relay."""
+    benches = run.bench.get("benches", {}).values() or [run.bench]
+    name = " + ".join(sorted({str(bench.get("name", "")) for bench in benches}))
+    return f"{name} (rescored)" if "rescored_from" in run.bench else name
+
+
+def _least_margin(case: CaseResult) -> float | None:
+    margins = [c.margin for c in case.checks if c.layer == "protection" and c.margin is not None]
+    return round(min(margins), 4) if margins else None
+
+
+def summary_text(run: Run, results: Path) -> str:
+    """`results` is the results.json that the summary stands for."""
+    status = results.stat()
+    source = [status.st_size, status.st_mtime_ns, _checksum(results)]
+    stored = {"format": FORMAT, "source": source, "summary": vars(Summary.of(run))}
+    return json.dumps(stored, separators=(",", ":"))
+
+
+def stored_summary(results: Path) -> Summary | None:
+    """None unless there is one, and it is of this very results.json, which alone is the record."""
+    try:
+        stored = json.loads(results.with_name(SUMMARY).read_bytes())
+        size, modified, checksum = stored["source"]
+        status = results.stat()
+        if (stored["format"], size) != (FORMAT, status.st_size):
+            return None
+        # A copy has another date, and the same content.
+        if modified != status.st_mtime_ns and checksum != _checksum(results):
+            return None
+        return Summary(**stored["summary"])
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return None
+
+
+def _checksum(path: Path) -> int:
+    return zlib.crc32(path.read_bytes())

@@ -1,0 +1,1 @@
+"""Every report that is made from a run."""

@@ -1,0 +1,56 @@
+"""HTML built so that a string is text unless it was made here."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from reports.results.record import Verdict
+from reports.results.wording import printable
+
+
+class Markup(str):
+    """HTML that is safe as it stands."""
+
+
+def tag(name: str, /, *children: str, **attributes: str | int | bool) -> Markup:
+    """`class_` gives `class`, and `data_case` gives `data-case`. False leaves an attribute out."""
+    written = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{"" if value is True else _text(str(value))}"'
+        for key, value in attributes.items()
+        if value is not False
+    )
+    return Markup(f"<{name}{written}>{join(children)}</{name}>")
+
+
+def join(children: Iterable[str]) -> Markup:
+    return Markup("".join(c if isinstance(c, Markup) else _text(c) for c in children))
+
+
+def lines(text: str) -> Markup:
+    return Markup("<br>".join(map(_text, text.strip().split("\n"))))
+
+
+def badge(verdict: Verdict) -> Markup:
+    return tag("span", verdict, class_=f"badge {verdict}")
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[str]], class_: str) -> Markup:
+    head = tag("tr", *(tag("th", heading) for heading in headings))
+    body = (tag("tr", *(tag("td", cell) for cell in row)) for row in rows)
+    return tag("table", tag("thead", head), tag("tbody", *body), class_=class_)
+
+
+def section(name: str, title: str, *children: str) -> Markup:
+    return tag("section", tag("h2", title), *children, id=name)
+
+
+def data_block(name: str, data: object) -> Markup:
+    """For the page's script, which parses it only when it is needed."""
+    text = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    return tag("script", Markup(text), type="application/json", id=name)
+
+
+def _text(text: str) -> str:
+    return escape(printable(text))

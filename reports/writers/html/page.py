@@ -1,0 +1,93 @@
+"""The whole document, written a piece at a time."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from reports.results.record import Run
+from reports.writers.html.acceptance import acceptance_section
+from reports.writers.html.cases import (
+    baseline_section,
+    case_details,
+    cases_section,
+    failures_section,
+)
+from reports.writers.html.curves import pack_curves
+from reports.writers.html.markup import Markup, data_block, tag
+from reports.writers.html.sweeps import sweeps_section
+from reports.writers.html.verdict import headline, moment, verdict_section
+
+REPORT = "report.html"
+SIZE_BUDGET = 22_000_000
+
+_ASSETS = Path(__file__).parent
+_SCRIPTS = ("chart.js", "waveforms.js", "sweeps.js", "page.js")
+_LEAST_SHARE_FOR_PLOTS = 0.1
+
+
+def write_report(folder: Path, run: Run, budget: int = SIZE_BUDGET) -> None:
+    """Plots are thinned to keep the file near `budget` bytes. Checks are never left out."""
+    draft = folder / f".{REPORT}.new"
+    try:
+        with draft.open("wb") as file:
+            file.writelines(piece.encode() for piece in _document(run))
+            room = max(budget - file.tell(), int(_LEAST_SHARE_FOR_PLOTS * budget))
+            for number, curves in enumerate(pack_curves(folder, run.cases, room)):
+                file.write(data_block(f"curves-{number}", curves).encode())
+            file.write(b"</body></html>\n")
+        draft.replace(folder / REPORT)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _document(run: Run) -> Iterator[str]:
+    yield f'<!DOCTYPE html>\n<html lang="en">{_head(run)}<body>\n'
+    sections = {
+        "verdict": verdict_section(run),
+        "failures": failures_section(run),
+        "baseline": baseline_section(run),
+        "sweeps": sweeps_section(run),
+        "cases": cases_section(run),
+        "acceptance": acceptance_section(run),
+    }
+    links = [tag("a", name.title(), href=f"#{name}") for name, body in sections.items() if body]
+    state = tag("b", _state(run), class_=run.verdict)
+    yield tag("nav", state, *links, tag("button", "Print", id="print"), class_="screen")
+    if run.virtual:
+        yield tag("div", "VIRTUAL BENCH", class_="watermark", aria_hidden="true")
+    title = tag("header", tag("h1", "Relay test report"), tag("p", moment(run.started)))
+    yield tag("main", title, *sections.values())
+    for number, case in enumerate(run.cases):
+        yield "\n" + data_block(f"details-{number}", case_details(case))
+
+
+def _state(run: Run) -> str:
+    return f"{headline(run)}{' · virtual bench, no hardware' if run.virtual else ''}"
+
+
+def _head(run: Run) -> Markup:
+    script = "\n".join((_ASSETS / name).read_text(encoding="utf-8") for name in _SCRIPTS)
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    # The browser itself then refuses any other script, and any request.
+    policy = f"default-src 'none'; script-src 'sha256-{digest}'; style-src 'unsafe-inline'"
+    margins = (
+        f"@page {{ @top-right {{ content: {_css_string(_state(run))} }}"
+        f" @bottom-left {{ content: {_css_string(f'Run of {moment(run.started)}')} }} }}"
+    )
+    return tag(
+        "head",
+        Markup('<meta charset="utf-8">'),
+        Markup(f'<meta http-equiv="Content-Security-Policy" content="{policy}; img-src data:">'),
+        Markup('<meta name="viewport" content="width=device-width, initial-scale=1">'),
+        Markup('<link rel="icon" href="data:,">'),
+        tag("title", f"{_state(run)} · relay test report of {moment(run.started)}"),
+        tag("style", Markup((_ASSETS / "report.css").read_text(encoding="utf-8") + margins)),
+        tag("script", Markup(script), type="module"),
+    )
+
+
+def _css_string(text: str) -> str:
+    return '"' + "".join(f"\\{ord(character):x} " for character in text) + '"'

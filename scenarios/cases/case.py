@@ -1,0 +1,55 @@
+"""One combination of a scenario's sweep, checked and ready to play."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from reference import Chain
+from scenarios.cases.archive import Archive
+from scenarios.cases.expectations import Expectation
+from scenarios.cases.search import Search
+from scenarios.models import Stimulus
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """`name` is the scenario's, and `parameters` are this case's swept values, in SI units.
+
+    `full_scale` is the peak for each signal whose scenario fixes it, and `budget` the worst cost
+    that a sample may have. Cases with the same relay share one `chain`: do not add to it.
+    """
+
+    id: str
+    name: str
+    path: Path
+    description: str
+    tags: tuple[str, ...]
+    parameters: Mapping[str, str | float]
+    frequency: float
+    stimulus: Stimulus
+    duration: float
+    chain: Chain
+    full_scale: Mapping[str, float]
+    expectations: tuple[Expectation, ...]
+    search: Search | None
+    budget: int | None
+    warnings: tuple[str, ...]
+    _archive: Archive = field(repr=False)
+    _shot: Callable[[float], Case] = field(repr=False)
+
+    @property
+    def digest(self) -> str:
+        """The SHA-256 of the scenario with its includes and records."""
+        return self._archive.digest
+
+    def save(self, folder: Path) -> Path:
+        """Write a copy of the scenario that needs no other folder and gives the same case ids."""
+        return self._archive.save(folder)
+
+    def at(self, value: float) -> Case:
+        """One shot of the search: this case with `search.vary` set. Raises InputError."""
+        if self.search is None:
+            raise ValueError(f"{self.id} has no search")
+        return replace(self._shot(value), id=self.id, parameters=self.parameters)

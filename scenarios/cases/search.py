@@ -1,0 +1,67 @@
+"""A search by bisection for the value at which a decision starts or stops operating."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from pydantic import Field
+
+from reference import Chain
+from scenarios.cases.expectations import decision_output, tolerance
+from scenarios.cases.sweep import value_path
+from scenarios.parsing import limits
+from scenarios.parsing.errors import Invalid, under
+from scenarios.parsing.schema import Section
+from scenarios.parsing.units import Quantity, Text, Tolerance, shared_unit
+
+
+@dataclass(frozen=True)
+class Search:
+    """Numbers are in `unit`. `within` is always absolute, even where it was written in %."""
+
+    vary: str
+    low: float
+    high: float
+    resolution: float
+    unit: str
+    output: str
+    near: float
+    within: float
+    line: int
+    text: str
+
+
+class SearchSection(Section):
+    vary: Text
+    start: Quantity = Field(alias="from")
+    to: Quantity
+    resolution: Quantity | None = None
+    output: Text
+    near: Quantity
+    within: Tolerance
+
+
+def read_search(section: SearchSection, line: int, chain: Chain) -> Search:
+    """Raises Invalid."""
+    with under("vary"):
+        vary = ".".join(value_path(section.vary))
+    with under("output"):
+        output = decision_output(section.output, chain)
+    unit = shared_unit({"from": section.start, "to": section.to, "near": section.near})
+    low, high = sorted((section.start.value, section.to.value))
+    near = section.near.value
+    within, relative = tolerance(section.within, near, unit)
+    within *= abs(near) if relative else 1
+    if not low < near < high:
+        raise Invalid(f"this must lie between 'from' and 'to', {low:g} and {high:g}", "near")
+    if within == 0:
+        raise Invalid("a search needs a limit above zero", "within")
+    with under("resolution"):
+        resolution = section.resolution.to(unit) if section.resolution else within / 10
+        if not 0 < resolution <= within * (1 + 1e-9):
+            raise Invalid(f"this must be above 0 and at most the limit, {within:g} {unit}".strip())
+        if high - low > resolution * 2**limits.SEARCH_STEPS:
+            raise Invalid(f"so fine a search is over the limit of {limits.SEARCH_STEPS} steps")
+    limit = f"{100 * section.within.value:g} %" if relative else f"{within:g} {unit}".strip()
+    text = f"{output} changes with {vary} within {limit} of {near:g} {unit}".strip()
+    return Search(vary, low, high, resolution, unit, output, near, within, line, text)

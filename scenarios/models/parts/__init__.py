@@ -1,0 +1,1 @@
+"""What source models are built from: clocks, circuits, iron cores and disturbances."""

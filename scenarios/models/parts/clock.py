@@ -1,0 +1,53 @@
+"""The system's true frequency, steady or ramping."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from scenarios.models.parts.stimulus import C, F
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The frequency is `first` up to `start`, then ramps to `last` over `span`.
+
+    Circuits are solved at the first frequency, in a steady time that runs ahead or behind as
+    the ramp gains or loses cycles.
+    """
+
+    nominal: float
+    first: float
+    last: float
+    start: float = 0.0
+    span: float = 1.0
+
+    @property
+    def omega(self) -> float:
+        return math.tau * self.first
+
+    def steady(self, times: F) -> F:
+        if self.last == self.first:
+            return times
+        elapsed = np.maximum(times - self.start, 0.0)
+        ramping = np.minimum(elapsed, self.span)
+        gained = ramping**2 / (2 * self.span) + elapsed - ramping
+        steady: F = times + gained * (self.last / self.first - 1)
+        return steady
+
+    def instant(self, time: float) -> float:
+        """`steady` of one time."""
+        return float(self.steady(np.array([time]))[0])
+
+    def phase(self, times: F) -> F:
+        """Radians turned since time 0."""
+        return self.omega * self.steady(times)
+
+    def describe(self, part: str, phasors: C, times: F) -> F:
+        """The `rms` or `angle` of phasors, the angle against a cosine at nominal frequency."""
+        if part == "rms":
+            return np.abs(phasors)
+        drift = self.phase(times) - math.tau * self.nominal * times
+        return 180.0 - (180.0 - np.degrees(np.angle(phasors) + drift)) % 360.0

@@ -1,0 +1,104 @@
+"""A network through a sequence of switchings, with arcs that last until a current zero."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from scenarios.models.parts.network import Drive, Network, Response
+from scenarios.models.parts.stimulus import F
+
+_SEARCH_POINTS = 257
+_SEARCH_CYCLES = 200  # a current with no zero in this long is never interrupted
+_NO_CURRENT = 1e-7  # of the largest branch current
+
+
+@dataclass(frozen=True)
+class Event:
+    time: float
+    close: tuple[int, ...] = ()
+    interrupt: tuple[int, ...] = ()
+    """Each opens at its next current zero."""
+    drop: tuple[int, ...] = ()
+    """These open at once."""
+    drive: Drive | None = None
+
+
+@dataclass(frozen=True)
+class Stage:
+    opened: frozenset[int]
+    response: Response
+
+
+def run(network: Network, first: Stage, events: Iterable[Event]) -> list[Stage]:
+    """Every stage from `first` on, in order of time."""
+    stages = [first]
+    arcing: set[int] = set()
+
+    def switch(time: float, opened: frozenset[int], drive: Drive | None = None) -> None:
+        before = stages[-1].response
+        if drive or opened != stages[-1].opened:
+            stages.append(Stage(opened, network.solve(opened, drive or before.drive, time, before)))
+
+    def quench(since: float, until: float) -> None:
+        while arcing:
+            zero = _next_zero(network, stages[-1].response, sorted(arcing), since, until)
+            if zero is None:
+                return
+            since, branch = zero
+            arcing.remove(branch)
+            switch(since, stages[-1].opened | {branch})
+
+    now = 0.0
+    for event in sorted(events, key=lambda event: event.time):
+        quench(now, event.time)
+        now = event.time
+        switch(now, stages[-1].opened.union(event.drop).difference(event.close), event.drive)
+        arcing.update(event.interrupt)
+        arcing.difference_update(event.close, stages[-1].opened)
+    quench(now, math.inf)
+    return stages
+
+
+def first_zero(current: Callable[[F], F], since: float, until: float, period: float) -> float:
+    """When `current` first reaches zero from `since` on, or infinity if not before `until`."""
+    for cycle in range(_SEARCH_CYCLES):
+        low = since + cycle * period
+        if low >= until:
+            break
+        high = min(low + period, until)
+        for refined in (False, True):
+            times = np.linspace(low, high, _SEARCH_POINTS)
+            values = current(times)
+            crossed = np.flatnonzero(values[0] * values <= 0)
+            if not len(crossed):
+                break
+            after = crossed[0]
+            if after == 0:
+                return low
+            low, high = float(times[after - 1]), float(times[after])
+            if refined:
+                share = values[after - 1] / (values[after - 1] - values[after])
+                return low + (high - low) * float(share)
+    return math.inf
+
+
+def _next_zero(
+    network: Network, response: Response, arcing: list[int], since: float, until: float
+) -> tuple[float, int] | None:
+    floor = _NO_CURRENT * max(np.abs(response.forced[: network.branches]).max(), 1e-3)
+    period = math.tau / response.drive.omega
+    found = None
+    for branch in arcing:
+
+        def current(times: F, branch: int = branch) -> F:
+            values: F = response.values([branch], times)[0]
+            return values if abs(values[0]) > floor else np.zeros_like(values)
+
+        time = first_zero(current, since, until, period)
+        if time < math.inf:
+            until, found = time, (time, branch)
+    return found

@@ -1,0 +1,1 @@
+"""COMTRADE (IEEE C37.111), in every revision."""

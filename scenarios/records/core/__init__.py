@@ -1,0 +1,1 @@
+"""A record in memory, and what every file format needs to make one."""

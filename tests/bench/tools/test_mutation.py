@@ -1,0 +1,171 @@
+"""The mutation benchmark: its sites, its classes, and that its verdicts are those of a run."""
+
+import json
+import shutil
+
+import pytest
+
+from bench.benchfile.schema import load_bench
+from bench.tools.mutation.campaign import Outcome, open_campaign
+from bench.tools.mutation.mutants import Mutant, find_mutants, mutants_of, shuffled
+from bench.tools.mutation.suite import Catch
+from bench.tools.mutation.tally import tally
+from bench.tools.mutation.workshop import open_workshop
+from dut import FIRMWARE
+from reference import ALGORITHMS
+from scenarios import load_cases
+from tests.bench.harness import STEP_TRIPS, command, play, write
+
+SOURCE = """
+#include <a-b/c*2.h>
+#define GAIN 0.5f /* 1 + 1 */
+static const float taps[] = {-1e2f};
+static float step(const state *self, float x)
+{
+    state *next = self;
+    (void)x;
+    if (x < GAIN)
+        return *self->y;
+    for (;;) { log("a + b;"); break; }
+    self->y *= x * taps[0];
+    return x;
+}
+"""
+
+
+def test_sites_are_the_code_and_not_its_comments_strings_or_declarations():
+    assert [(m.line, m.kind, m.before, m.after) for m in mutants_of("a.c", SOURCE, {"state"})] == [
+        (3, "constant", "0.5f", "0.501f"),
+        (4, "operator", "-", ""),
+        (4, "constant", "1e2f", "100.2f"),
+        (9, "comparison", "<", "<="),
+        (9, "comparison", "<", ">="),
+        (10, "statement", "return *self->y;", ";"),
+        (11, "statement", 'log("a + b;");', ";"),
+        (11, "statement", "break;", ";"),
+        (12, "statement", "self->y *= x * taps[0];", ";"),
+        (12, "operator", "*=", "/="),
+        (12, "operator", "*", "/"),
+        (12, "off-by-one", "0", "1"),
+    ]
+
+
+def test_every_file_of_the_algorithms_is_drawn_from_and_the_seed_sets_the_order():
+    mutants = find_mutants(FIRMWARE)
+    wanted = [*FIRMWARE.glob("e*/*.c"), FIRMWARE / "core/maths.c"]
+    assert {m.file for m in mutants if m.file.endswith(".c")} == {
+        path.relative_to(FIRMWARE).as_posix() for path in wanted
+    }
+    assert shuffled(mutants, 1) == shuffled(mutants[::-1], 1) != shuffled(mutants, 2)
+
+
+@pytest.fixture(scope="module")
+def campaign(tmp_path_factory):
+    cases = load_cases(write(tmp_path_factory.mktemp("scenario"), STEP_TRIPS))
+    algorithms = {name: ALGORITHMS[name] for name in ("fourier_full", "overcurrent", "sequence")}
+    with (
+        open_workshop(FIRMWARE) as workshop,
+        open_campaign(workshop, cases, load_bench("virtual"), algorithms, 0) as opened,
+    ):
+        yield opened
+
+
+def edit(file, before, after):
+    return Mutant(file, 0, 0, (FIRMWARE / file).read_text().index(before), "", before, after)
+
+
+SCALE = edit("estimators/fourier.c", "self->scale * sample", "1.002f * self->scale * sample")
+NO_TRIP = edit("elements/overcurrent.c", "out[0] = (float)trip;", ";")
+CRASH = edit("estimators/fourier.c", "history->place++;", "history = 0; history->place++;")
+UNUSED = edit("estimators/sequence.c", "0.866025404f", "0.867757455f")
+
+
+@pytest.mark.parametrize(
+    ("mutant", "layer", "alone"),
+    [
+        (SCALE, "firmware", None),
+        (NO_TRIP, "firmware", "protection"),
+        (CRASH, "link", "link"),
+        (UNUSED, None, None),
+    ],
+)
+def test_a_verdict_is_that_of_an_ordinary_run(campaign, tmp_path, mutant, layer, alone):
+    outcome = campaign.judge(mutant)
+    assert outcome.effect == "behaviour"
+    assert (outcome.caught and outcome.caught.layer) == layer
+    assert (outcome.caught_by_protection and outcome.caught_by_protection.layer) == alone
+
+    tree = shutil.copytree(FIRMWARE, tmp_path / "firmware")
+    (tree / mutant.file).write_text(mutant.applied_to((tree / mutant.file).read_text()))
+    result = play(tmp_path, STEP_TRIPS, firmware=tree)
+    assert (result.first_problem and result.first_problem.layer) == layer
+    assert (result.layer_verdict("protection") == "fail") == (alone == "protection")
+
+
+@pytest.mark.parametrize(
+    ("mutant", "effect"),
+    [
+        (edit("estimators/sequence.c", "0.333333333f", "0.33333337f"), "rounding"),
+        (
+            edit("elements/overcurrent.c", "settings[TMS] <= 0.0f", "settings[TMS] < 0.0f"),
+            "refusal",
+        ),
+        (edit("estimators/sequence.c", "b.re + c.re", "c.re + b.re"), "none"),
+        (edit("estimators/sequence.c", "b.re + c.re", "b + c"), None),
+    ],
+)
+def test_changes_that_no_scenario_should_see_are_told_apart(campaign, mutant, effect):
+    outcome = campaign.judge(mutant)
+    assert (outcome.effect, outcome.caught) == (effect, None)
+
+
+def test_a_hang_is_caught(campaign, monkeypatch):
+    monkeypatch.setattr("bench.tools.mutation.relay._PATIENCE", 0.3)
+    with campaign.workshop.built(
+        edit("estimators/fourier.c", "history->place++;", "for (;;);")
+    ) as image:
+        caught, _ = campaign.suite.judge(image)
+    assert "hung" in caught.message
+
+
+def test_only_changes_of_behaviour_count_towards_the_score():
+    firmware, protection = (Catch("case", layer, "", "") for layer in ("firmware", "protection"))
+    totals = tally(
+        [
+            Outcome(SCALE, "behaviour", "", firmware, protection),
+            *[Outcome(SCALE, "behaviour", "", firmware)] * 2,
+            Outcome(SCALE, "behaviour"),
+            Outcome(SCALE, "rounding", "", firmware),
+            Outcome(SCALE, "none", "", firmware),
+            Outcome(SCALE),
+        ]
+    )
+    scores = [totals[f"score{name}"] for name in ("", "_with_rounding", "_of_protection_alone")]
+    assert scores == [3 / 4, 3 / 5, 1 / 4]
+
+
+def test_a_small_sample_of_the_shipped_suite(tmp_path, monkeypatch):
+    monkeypatch.setenv("RELAYBENCH_CACHE", str(tmp_path / "cache"))
+    sample = ["--only", "sequence.c", "--count", 8, "--jobs", 2, "--require", "100%"]
+    assert command(tmp_path, "mutate", "sequence-components", *sample, "--out", "out.json") == 0
+    changing = json.loads((tmp_path / "out.json").read_text())["effects"]["behaviour"]
+    assert (changing["mutants"], changing["caught"]) == (8, 8)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["cache", "out.json"]
+    assert len(list(tmp_path.glob("cache/firmware/*-relay"))) == 1, "the original, and no mutant"
+
+
+def test_firmware_that_fails_as_it_is_gets_no_score(campaign, tmp_path, capsys):
+    write(tmp_path, STEP_TRIPS.replace("pickup: 4 A", "pickup: 40 A"))
+    assert command(tmp_path, "mutate", "case.yaml", "--out", "out.json") == 1
+    assert "must pass before it is mutated" in capsys.readouterr().out
+    assert not (tmp_path / "out.json").exists()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [["--only", "link.c"], ["--firmware", "."], ["--bench", "cortex-m4"], ["--out", "no/a.json"]],
+)
+def test_bad_input_is_refused(tmp_path, capsys, arguments):
+    write(tmp_path, STEP_TRIPS)
+    assert command(tmp_path, "mutate", "case.yaml", *arguments) == 2
+    assert capsys.readouterr().err.startswith("error: ")
