@@ -9,11 +9,11 @@ from typing import Self
 
 import numpy as np
 
-from instruments.drivers import driver_for
 from instruments.drivers.errors import InstrumentError, InstrumentLost, UnsafeLevel
 from instruments.drivers.generator import Generator, Program, Start
 from instruments.drivers.levels import F, Wave, checked_volts, fit_wave
 from instruments.drivers.link import Link, Transcript
+from instruments.families import driver_for
 
 _OFF_ATTEMPTS = 3
 

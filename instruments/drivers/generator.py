@@ -1,10 +1,11 @@
 """What a driver provides, and the read-back that all drivers share."""
 
 import math
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import ClassVar, Literal, TypedDict
 
 from instruments.drivers.errors import InstrumentError
 from instruments.drivers.levels import Wave
@@ -45,9 +46,19 @@ class Program:
         return len(self.waves[self.first_channel].shape)
 
 
+class Limits(TypedDict, total=False):
+    """Where a model differs from its driver's attributes of the same names."""
+
+    channels: int
+    min_points: int
+    max_points: int
+    min_amplitude: float
+
+
 class Generator(ABC):
     """A driver for one family. `GeneratorBank` decides the order of the steps, and guards them."""
 
+    limits_by_model: ClassVar[Mapping[str, Limits]] = {}  # by a pattern for the whole model name
     channels: int = 2
     min_points: int = 8
     max_points: int
@@ -66,11 +77,14 @@ class Generator(ABC):
         self.resource = link.resource
         self.identity = identity
         self.model = model_of(identity)
+        for pattern, limits in self.limits_by_model.items():
+            if re.fullmatch(pattern, self.model):
+                vars(self).update(limits)
 
     @classmethod
-    @abstractmethod
     def supports(cls, identity: str) -> bool:
         """Whether this driver is for the instrument that gave this reply to *IDN?."""
+        return any(re.fullmatch(pattern, model_of(identity)) for pattern in cls.limits_by_model)
 
     @abstractmethod
     def switch(self, channels: Iterable[int], on: bool) -> None:

@@ -1,7 +1,7 @@
 """Keysight 33500B and 33600A (Trueform)."""
 
-import re
 from collections.abc import Iterable
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,33 +14,27 @@ from instruments.drivers.generator import (
     Generator,
     Program,
     block_header,
-    model_of,
 )
 from instruments.drivers.levels import Wave
-from instruments.drivers.link import Link
 
 _NAME = "RELAYBENCH"
 _TOP_CODE = 32767
 _SOURCES = {"command": "BUS", "external": "EXT"}
-_TWO_CHANNELS = ("33510B", "33512B", "33520B", "33522B", "33612A", "33622A")
 
 
 class Keysight(Generator):
+    limits_by_model: ClassVar = {
+        r"335(09|1[19]|21)B": {},
+        r"335[12][02]B": {"channels": 2},
+        r"336[12]1A": {"min_points": 32, "max_points": 4_000_000},
+        r"336[12]2A": {"channels": 2, "min_points": 32, "max_points": 4_000_000},
+    }
+    channels = 1
     max_points = 1_000_000
     min_amplitude = 0.002
     code_error = 1 / (2 * _TOP_CODE)
     endless_burst = True
     compound = True
-
-    def __init__(self, link: Link, identity: str) -> None:
-        super().__init__(link, identity)
-        self.channels = 2 if self.model in _TWO_CHANNELS else 1
-        if self.model.startswith("336"):
-            self.min_points, self.max_points = 32, 4_000_000
-
-    @classmethod
-    def supports(cls, identity: str) -> bool:
-        return bool(re.fullmatch(r"335(09|1[0129]|2[012])B|336[12][12]A", model_of(identity)))
 
     def switch(self, channels: Iterable[int], on: bool) -> None:
         self.send(*(f"OUTP{n} {'ON' if on else 'OFF'}" for n in channels))

@@ -1,8 +1,8 @@
 """Rigol DG1000Z."""
 
 import math
-import re
 from collections.abc import Iterable
+from typing import ClassVar
 
 import numpy as np
 
@@ -14,9 +14,7 @@ from instruments.drivers.generator import (
     Generator,
     Program,
     block_header,
-    model_of,
 )
-from instruments.drivers.link import Link
 
 _TOP_CODE = 16383
 _PACKET_POINTS = 8192
@@ -24,17 +22,11 @@ _POINTS_SURELY_COUNTED = 16384
 
 
 class Rigol(Generator):
+    # The DG1022, with no Z, has another command set.
+    limits_by_model: ClassVar = {r"DG1022Z": {"max_points": 2_000_000}, r"DG10[36]2Z": {}}
+    max_points = 8_000_000
     settle = 1.0  # a related model misses triggers for this long after output-on
     endless_burst = True
-
-    def __init__(self, link: Link, identity: str) -> None:
-        super().__init__(link, identity)
-        self.max_points = 2_000_000 if self.model == "DG1022Z" else 8_000_000
-
-    @classmethod
-    def supports(cls, identity: str) -> bool:
-        # The DG1022, with no Z, has another command set.
-        return bool(re.fullmatch(r"DG10[236]2Z", model_of(identity)))
 
     def switch(self, channels: Iterable[int], on: bool) -> None:
         self.send(*(f":OUTP{n} {'ON' if on else 'OFF'}" for n in channels))

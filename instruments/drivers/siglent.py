@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from typing import ClassVar
 
 from instruments.drivers.errors import InstrumentError
-from instruments.drivers.generator import RESET_SECONDS, Expected, Generator, Program, model_of
+from instruments.drivers.generator import RESET_SECONDS, Expected, Generator, Program
 from instruments.drivers.levels import Wave
 from instruments.drivers.link import Link
 
@@ -15,19 +16,15 @@ _STORED = re.compile(rb"LENGTH, *(\d+)B?,.*?WAVEDATA,")
 
 
 class Siglent(Generator):
+    limits_by_model: ClassVar = {r"SDG1\d\d2X": {"max_points": 16_384}, r"SDG2\d\d2X": {}}
+    max_points = 8_000_000
     endless_burst = True
 
     def __init__(self, link: Link, identity: str) -> None:
         super().__init__(link, identity)
-        self._is_1000x = self.model.startswith("SDG1")
-        self.max_points = 16_384 if self._is_1000x else 8_000_000
         if link.raw_socket:
             self.code_error = 129 / 65535
         self._sent: dict[int, bytes] = {}
-
-    @classmethod
-    def supports(cls, identity: str) -> bool:
-        return bool(re.fullmatch(r"SDG[12]\d\d2X", model_of(identity)))
 
     def switch(self, channels: Iterable[int], on: bool) -> None:
         self.send(*(f"C{n}:OUTP {'ON' if on else 'OFF'}" for n in channels))
@@ -105,7 +102,7 @@ class Siglent(Generator):
         self.send(f"C{program.first_channel}:BTWV MTRIG")
 
     def errors(self) -> list[str]:
-        if self._is_1000x:  # it may have no error queue, and then would never answer
+        if self.model.startswith("SDG1"):  # it may have no error queue, and then would never answer
             self.link.query("*OPC?")
             return []
         # Valid commands also queue -108, so it tells nothing.

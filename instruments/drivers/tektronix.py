@@ -1,7 +1,7 @@
 """Tektronix AFG31000 and AFG3000C."""
 
-import re
 from collections.abc import Iterable
+from typing import ClassVar
 
 from instruments.drivers.generator import (
     INFINITY,
@@ -11,34 +11,29 @@ from instruments.drivers.generator import (
     Generator,
     Program,
     block_header,
-    model_of,
 )
 from instruments.drivers.levels import Wave
-from instruments.drivers.link import Link
 
 _TOP_CODE = 16382
 _LINE_FEED = 0x0A
 
 
 class Tektronix(Generator):
+    limits_by_model: ClassVar = {
+        r"AFG31\d\d1": {"channels": 1},
+        r"AFG31\d\d2": {},
+        r"AFG3\d\d1C": {"channels": 1, "min_amplitude": 0.1},
+        r"AFG3\d\d2C": {"min_amplitude": 0.1},
+    }
     min_points = 2
     max_points = 131_072
+    min_amplitude = 0.002
     code_error = 1.5 / _TOP_CODE
     settle = 0.03  # a change of range mutes the output for up to 24 ms
     endless_burst = True
     amplitude_unit = "VPP"  # a bare number is read in the panel's unit
     separate_trigger_output = True
     compound = True
-
-    def __init__(self, link: Link, identity: str) -> None:
-        super().__init__(link, identity)
-        self._is_3000c = self.model.endswith("C")
-        self.channels = int(self.model.removesuffix("C")[-1])
-        self.min_amplitude = 0.1 if self._is_3000c else 0.002
-
-    @classmethod
-    def supports(cls, identity: str) -> bool:
-        return bool(re.fullmatch(r"AFG31\d\d[12]|AFG3\d\d[12]C", model_of(identity)))
 
     def switch(self, channels: Iterable[int], on: bool) -> None:
         self.send(*(f"OUTP{n}:STAT {int(on)}" for n in channels))
@@ -73,7 +68,7 @@ class Tektronix(Generator):
                     f"SOUR{n}:BURS:MODE TRIG",
                     f"SOUR{n}:BURS:NCYC {'INF' if program.endless else 1}",
                 ]
-                if not self._is_3000c:
+                if not self.model.endswith("C"):
                     commands.append(f"SOUR{n}:BURS:IDLE START")
         self.send(*commands)
 

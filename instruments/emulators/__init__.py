@@ -2,6 +2,7 @@
 
 from instruments.emulators.channel import OutputState
 from instruments.emulators.faults import Faults
-from instruments.emulators.rack import FAMILIES, EmulatorRack
+from instruments.emulators.rack import EmulatorRack
+from instruments.families import FAMILY_NAMES as FAMILIES
 
 __all__ = ["FAMILIES", "EmulatorRack", "Faults", "OutputState"]

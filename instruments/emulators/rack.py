@@ -2,24 +2,16 @@
 
 import threading
 from collections.abc import Callable, Sequence
+from pkgutil import resolve_name
 from typing import Self
 
 from instruments.emulators.channel import Channel, OutputState
 from instruments.emulators.faults import Faults
-from instruments.emulators.keysight import Keysight
-from instruments.emulators.rigol import Rigol
 from instruments.emulators.server import Server
-from instruments.emulators.siglent import Siglent
-from instruments.emulators.tektronix import Tektronix
 from instruments.emulators.unit import Unit
+from instruments.families import GENERATOR_FAMILIES
 
-_UNITS: dict[str, type[Unit]] = {
-    "keysight": Keysight,
-    "rigol": Rigol,
-    "siglent": Siglent,
-    "tektronix": Tektronix,
-}
-FAMILIES = tuple(_UNITS)
+_EMULATORS = {family.name: family.emulator for family in GENERATOR_FAMILIES}
 
 
 class EmulatorRack:
@@ -41,9 +33,10 @@ class EmulatorRack:
         self.units: list[Unit] = []
         for index, name in enumerate(models):
             family, _, model = name.partition(":")
-            if family.lower() not in _UNITS:
-                raise ValueError(f"no emulator for {name!r}; there are {', '.join(FAMILIES)}")
-            self.units.append(_UNITS[family.lower()](self, index, model.upper()))
+            if family.lower() not in _EMULATORS:
+                raise ValueError(f"no emulator for {name!r}; there are {', '.join(_EMULATORS)}")
+            emulator = resolve_name(f"instruments.emulators.{_EMULATORS[family.lower()]}")
+            self.units.append(emulator(self, index, model.upper()))
         self._server = Server(self.units, self.lock)
         self.resources = [f"TCPIP::127.0.0.1::{port}::SOCKET" for port in self._server.ports]
 

@@ -13,11 +13,11 @@ from pyvisa.constants import StatusCode
 from pyvisa.resources import TCPIPInstrument
 
 from instruments import GeneratorBank, InstrumentError, InstrumentLost, list_resources
-from instruments.drivers import driver_for
 from instruments.drivers.generator import Program
 from instruments.drivers.levels import fit_wave
 from instruments.drivers.link import Link
 from instruments.emulators import EmulatorRack
+from instruments.families import driver_for
 from tests.instruments.helpers import RATE, SAFE, assert_plays, lab, sine
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from instruments import GeneratorBank, InstrumentError, InstrumentLost, UnsafeLevel
-from instruments.drivers import driver_for
 from instruments.emulators import FAMILIES, EmulatorRack
+from instruments.families import driver_for
 from tests.instruments.helpers import (
     OUTPUT_OFF,
     RATE,

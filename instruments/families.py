@@ -1,0 +1,54 @@
+"""The families of generators, and the choice of a driver from an instrument's reply to *IDN?."""
+
+from importlib.metadata import entry_points
+from typing import NamedTuple
+
+from instruments.drivers.errors import InstrumentError
+from instruments.drivers.generator import Generator
+from instruments.drivers.keysight import Keysight
+from instruments.drivers.rigol import Rigol
+from instruments.drivers.siglent import Siglent
+from instruments.drivers.tektronix import Tektronix
+
+ENTRY_POINT_GROUP = "relaybench.generators"
+
+
+class GeneratorFamily(NamedTuple):
+    """One vendor's generators. Its models and their limits are the driver's `limits_by_model`."""
+
+    name: str
+    title: str
+    driver: type[Generator]
+    emulator: str  # "module:class" in instruments.emulators, which a real bench never imports
+
+
+GENERATOR_FAMILIES = (
+    GeneratorFamily("keysight", "Keysight 33500B/33600A", Keysight, "keysight:Keysight"),
+    GeneratorFamily("rigol", "Rigol DG1000Z", Rigol, "rigol:Rigol"),
+    GeneratorFamily("siglent", "Siglent SDG1000X/2000X", Siglent, "siglent:Siglent"),
+    GeneratorFamily("tektronix", "Tektronix AFG31000/3000C", Tektronix, "tektronix:Tektronix"),
+)
+FAMILY_NAMES = tuple(family.name for family in GENERATOR_FAMILIES)
+
+
+def driver_for(resource: str, identity: str) -> type[Generator]:
+    """The shipped driver for an instrument, or else an installed one."""
+    for family in GENERATOR_FAMILIES:
+        if family.driver.supports(identity):
+            return family.driver
+    broken = ""
+    for entry in entry_points(group=ENTRY_POINT_GROUP):
+        try:
+            installed: type[Generator] = entry.load()
+            if not issubclass(installed, Generator):
+                raise TypeError("it is not a subclass of instruments.Generator")
+            if installed.supports(identity):
+                return installed
+        except Exception as error:  # one broken package must not hide another's driver
+            broken += f" The installed driver {entry.name!r} failed: {error}."
+    *others, last = (family.title for family in GENERATOR_FAMILIES)
+    raise InstrumentError(
+        f"{resource}: no driver for {identity[:200]!r}, so its outputs are as they were. There "
+        f"are drivers for the {', '.join(others)} and {last}; add others under the entry point "
+        f"{ENTRY_POINT_GROUP}.{broken}"
+    )
