@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Sequence
-from html import escape
+
+from markupsafe import Markup as Markup, escape
 
 from reports.results.record import Verdict
 from reports.results.wording import printable
-
-
-class Markup(str):
-    """HTML that is safe as it stands."""
 
 
 def tag(name: str, /, *children: str, **attributes: str | int | bool) -> Markup:
@@ -25,11 +22,11 @@ def tag(name: str, /, *children: str, **attributes: str | int | bool) -> Markup:
 
 
 def join(children: Iterable[str]) -> Markup:
-    return Markup("".join(c if isinstance(c, Markup) else _text(c) for c in children))
+    return Markup().join(map(_text, children))
 
 
 def lines(text: str) -> Markup:
-    return Markup("<br>".join(map(_text, text.strip().split("\n"))))
+    return Markup("<br>").join(map(_text, text.strip().split("\n")))
 
 
 def badge(verdict: Verdict) -> Markup:
@@ -52,5 +49,5 @@ def data_block(name: str, data: object) -> Markup:
     return tag("script", Markup(text), type="application/json", id=name)
 
 
-def _text(text: str) -> str:
-    return escape(printable(text))
+def _text(text: str) -> Markup:
+    return text if isinstance(text, Markup) else escape(printable(text))

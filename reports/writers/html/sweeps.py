@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from statistics import fmean, median
 from typing import Any
 
 from reports.results.record import Check, Run, worst
@@ -148,7 +148,4 @@ def _operate_times(series: Sequence[Points]) -> Markup:
 def _statistics(times: Sequence[float]) -> list[str]:
     if not times:
         return ["–"] * 4
-    ordered, middle = sorted(times), len(times) // 2
-    median = (ordered[middle] + ordered[-1 - middle]) / 2
-    figures = (ordered[0], math.fsum(times) / len(times), median, ordered[-1])
-    return [quantity(figure, "s") for figure in figures]
+    return [quantity(figure(times), "s") for figure in (min, fmean, median, max)]
