@@ -1,39 +1,55 @@
-"""Where each expectation wants an output to be, for the report to draw behind it."""
+"""Where each expectation wants an output to be, for the report and `preview` to draw."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from reference.trace import Samples
 from reports.store.plots import Zone
 from scenarios import Case
 from scenarios.cases.expectations import Expectation
 
 _POINTS = 100
 _AROUND_A_LABEL = 0.25
-_BELOW = ("near", "stays", "settles", "undershoots", "above")
-_ABOVE = ("near", "stays", "settles", "overshoots", "below")
+_BELOW = ("near", "tve", "stays", "settles", "undershoots", "above")
+_ABOVE = ("near", "tve", "stays", "settles", "overshoots", "below")
 
 
 def zones_of(output: str, case: Case) -> tuple[Zone, ...]:
     return tuple(_zone(each, case) for each in case.expectations if each.output == output)
 
 
-def _zone(expectation: Expectation, case: Case) -> Zone:
-    kind, start, end = expectation.kind, expectation.start, expectation.end
-    if kind == "rises":
-        start, end = expectation.after or start, expectation.before or end
-    elif kind == "settles":
-        start = expectation.before or start
-    # A phasor's parts are plotted as the board gives them, and judged turned to scenario time 0.
-    if kind not in _BELOW + _ABOVE or case.chain.outputs[expectation.output].harmonic:
-        return Zone(expectation.text, start, end)
+def window_of(expectation: Expectation) -> tuple[float, float]:
+    start, end = expectation.start, expectation.end
+    if expectation.kind == "rises":
+        return expectation.after or start, expectation.before or end
+    if expectation.kind == "settles":
+        return expectation.before or start, end
+    return start, end
+
+
+def limits_of(expectation: Expectation, case: Case, times: Samples) -> tuple[Samples, Samples]:
+    """The least and the most that is allowed at these times. An open side is infinite."""
+    kind = expectation.kind
     if isinstance(expectation.target, str):
-        target = case.stimulus.truth(expectation.target, np.linspace(start, end, _POINTS))
-        target = target if np.ptp(target) else target[:1]
+        target = case.stimulus.truth(expectation.target, times)
     else:
-        target = np.array([expectation.target])
+        target = np.full(len(times), expectation.target or 0.0)
     within = _AROUND_A_LABEL if kind == "stays" else expectation.within or 0.0
     allowance = within * (np.abs(target) if expectation.relative else 1)
-    low = (target - allowance).tolist() if kind in _BELOW else []
-    high = (target + allowance).tolist() if kind in _ABOVE else []
-    return Zone(expectation.text, start, end, low, high)
+    low = target - (allowance if kind in _BELOW else np.inf)
+    return low, target + (allowance if kind in _ABOVE else np.inf)
+
+
+def _zone(expectation: Expectation, case: Case) -> Zone:
+    start, end = window_of(expectation)
+    # A phasor's parts are plotted as the board gives them, and judged turned to scenario time 0.
+    if expectation.kind not in _BELOW + _ABOVE or case.chain.outputs[expectation.output].harmonic:
+        return Zone(expectation.text, start, end)
+    low, high = limits_of(expectation, case, np.linspace(start, end, _POINTS))
+    return Zone(expectation.text, start, end, _edge(low), _edge(high))
+
+
+def _edge(limit: Samples) -> list[float]:
+    """No value for an open side, and one for a constant."""
+    return [] if np.isinf(limit).all() else (limit if np.ptp(limit) else limit[:1]).tolist()

@@ -85,7 +85,7 @@ def run(args: argparse.Namespace) -> int:
         outputs.write_outputs(args.csv, times, results)
     if args.plot:
         shown = [replace(signal, values=signal.values[lead_in:]) for signal in signals.values()]
-        panels = outputs.signal_panels(shown) + outputs.output_panels(results, {})
+        panels = outputs.signal_panels(shown) + outputs.output_panels(results, times)
         save_plot(args.plot, title, times, panels)
     if not (args.csv or args.plot):
         print(title, *outputs.summarize(times, results), sep="\n")

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from bench.tools.offline import options, outputs
-from bench.tools.offline.bands import expected_bands
 from bench.tools.offline.plots import check_plot_path, save_plot
 from scenarios.records import Channel, check_size
 
@@ -41,9 +40,7 @@ def run(args: argparse.Namespace) -> int:
     results = outputs.evaluate(chain, signals, lead_in)
     times = played[lead_in:]
     shown = [Channel(name, chain.signals[name].unit, signals[name][lead_in:]) for name in names]
-    bands = expected_bands(case, times)
-    save_plot(
-        plot, case.id, times, outputs.signal_panels(shown) + outputs.output_panels(results, bands)
-    )
+    panels = outputs.signal_panels(shown) + outputs.output_panels(results, times, case)
+    save_plot(plot, case.id, times, panels)
     print(case.id, *outputs.summarize(times, results), f"wrote {plot}", sep="\n")
     return 0

@@ -9,10 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
+from bench.scoring.zones import limits_of, window_of
 from bench.tools.offline.plots import Band, Panel
 from reference import Chain, Trace
 from reference.chain import Node
 from reference.trace import Samples
+from scenarios import Case
+from scenarios.cases.expectations import Expectation
 from scenarios.records import Channel, write_columns
 
 _BOOLEAN = ("false", "true")
@@ -80,9 +83,12 @@ def signal_panels(signals: Sequence[Channel]) -> list[Panel]:
 
 
 def output_panels(
-    outputs: Mapping[str, Series], expected: Mapping[str, list[tuple[str, Band | None]]]
+    outputs: Mapping[str, Series], times: Samples, case: Case | None = None
 ) -> list[Panel]:
-    """A panel for each output that something is expected of, and for the others that fit."""
+    """A panel for each output that the case expects something of, and for the others that fit."""
+    expected: dict[str, list[Expectation]] = {}
+    for each in case.expectations if case else ():
+        expected.setdefault(each.output + (".rms" if each.kind == "tve" else ""), []).append(each)
     others = [
         name
         for name in outputs
@@ -95,12 +101,25 @@ def output_panels(
             series.node.unit,
             {name: _curve(series)},
             series.labels,
-            [band for _, band in expected.get(name, ()) if band],
-            [text for text, _ in expected.get(name, ())],
+            _bands(expected.get(name, ()), case, times) if case else (),
+            [each.text for each in expected.get(name, ())],
         )
         for name, series in outputs.items()
         if name in shown
     ]
+
+
+def _bands(expectations: Sequence[Expectation], case: Case, times: Samples) -> list[Band]:
+    """Where expectations overlap in time, all of them hold: only what they share is allowed."""
+    low, high = np.full(len(times), -np.inf), np.full(len(times), np.inf)
+    windows = []
+    for each in expectations:
+        if each.kind not in ("picks_up", "drops_out"):
+            start, end = window_of(each)
+            windows.append(inside := (times >= start - 1e-9) & (times <= end + 1e-9))
+            least, most = np.where(inside, limits_of(each, case, times), np.nan)
+            low, high = np.fmax(low, least), np.fmin(high, most)
+    return [Band(*np.where(inside, (low, np.maximum(high, low)), np.nan)) for inside in windows]
 
 
 def _curve(series: Series) -> Samples:

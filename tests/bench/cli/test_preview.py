@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bench.cli import main
-from bench.tools.offline.bands import expected_bands
+from bench.tools.offline.outputs import evaluate, output_panels
 from scenarios import load_cases
 
 SCENARIO = """
@@ -51,8 +51,10 @@ def test_a_case_is_picked_and_its_expectations_are_shown(capsys):
 
 
 def test_bands_cover_what_is_allowed_and_when():
-    bands = expected_bands(load_cases(Path("s.yaml"))[0], np.array([0.01, 0.06, 0.09]))
-    near, above, _ = (np.array([band.low, band.high]).T for _, band in bands["p.rms"])
+    case, times = load_cases(Path("s.yaml"))[0], np.array([0.01, 0.06, 0.09])
+    panels = output_panels(evaluate(case.chain, {"ia": np.zeros(3)}, 0), times, case)
+    bands = {name: panel.bands for panel in panels for name in panel.curves}
+    near, above, _ = (np.array([band.low, band.high]).T for band in bands["p.rms"])
     assert near[2] == pytest.approx([9.7, 10.3]) and np.isnan(near[:2]).all()
     assert above[0] == pytest.approx([0.5, 2]) and np.isnan(above[1:]).all()
-    assert list(np.isnan(bands["oc.trip"][0][1].low)) == [True, False, True]
+    assert list(np.isnan(bands["oc.trip"][0].low)) == [True, False, True]
