@@ -1,4 +1,8 @@
-"""Bytes to text, for files that do not name their encoding."""
+"""Bytes to text, for files that do not name their encoding.
+
+A record may hold only a few non-ASCII characters, as in "time (µs)". That is too little for a
+general detector such as charset-normalizer, so the guess here knows the words of the trade.
+"""
 
 from __future__ import annotations
 
