@@ -8,7 +8,7 @@ import pytest
 from reports import open_run
 from tests.bench.harness import command
 
-RELEASES = sorted((Path(__file__).parent / "stored").iterdir())
+RELEASES = sorted((Path(__file__).parents[1] / "stored").iterdir())
 
 
 @pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
@@ -36,6 +36,18 @@ def test_a_run_folder_is_still_judged_as_it_was(lab, again):
     assert outcomes(lab / "run") == outcomes(lab / "again") == EXPECTED
     before, after = (open_run(lab / name).cases[0].checks[-1] for name in ("run", "again"))
     assert after.value == pytest.approx(before.value, abs=1e-6)
+
+
+def test_a_run_folder_still_serves_as_a_baseline(lab):
+    again = ("run", "feeder.yaml", "--bench", "lab.yaml", "--baseline", "run")
+    assert command(lab, *again, "--out", "same") == 1
+    assert outcomes(lab / "same") == EXPECTED
+    assert open_run(lab / "same").regressions == []
+
+    scenario = lab / "feeder.yaml"
+    scenario.write_text(scenario.read_text().replace("65 ms", "42 ms"))
+    assert command(lab, *again, "--out", "worse") == 1
+    assert "feeder[pickup=2]" in " ".join(open_run(lab / "worse").regressions)
 
 
 def test_its_captures_still_export(lab):
