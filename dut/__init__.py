@@ -4,8 +4,11 @@ from dut.build.firmware import FIRMWARE, build_firmware
 from dut.capture import Capture
 from dut.errors import BoardError, BuildError
 from dut.protocol.board import Board
+from dut.protocol.layout import baud_needed
 from dut.setup import Channel, Setup, Stream
 from dut.simulation.board import SimulatedBoard
+from dut.text.board import TextBoard
+from dut.text.lines import TextLayout
 
 __all__ = [
     "FIRMWARE",
@@ -17,5 +20,8 @@ __all__ = [
     "Setup",
     "SimulatedBoard",
     "Stream",
+    "TextBoard",
+    "TextLayout",
+    "baud_needed",
     "build_firmware",
 ]

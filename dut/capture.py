@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+MOST_SAMPLES = 10_000_000
+
 
 @dataclass(frozen=True)
 class Series:

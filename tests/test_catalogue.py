@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from bench.running.selection import select_cases
-from bench.stands.rig import open_board
+from dut import Board
 from reference import ALGORITHMS
 from tests.bench.harness import virtual_bench
 
@@ -23,7 +23,7 @@ def blocks_by_algorithm():
 
 
 def test_the_firmware_has_the_same_blocks_as_the_reference():
-    with virtual_bench() as virtual, open_board(virtual.bench) as board:
+    with virtual_bench() as virtual, Board.open(virtual.board.port) as board:
         assert sorted(board.info.algorithms) == sorted(ALGORITHMS)
 
 

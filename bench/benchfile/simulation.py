@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from scenarios.parsing.errors import Invalid
+from scenarios.parsing.errors import Invalid, choose
+from instruments import FAMILY_NAMES
 from scenarios.parsing.schema import Section
-from scenarios.parsing.units import Count, Flag, Ratio, Seconds, Volts
+from scenarios.parsing.units import Count, Flag, Ratio, Seconds, Text, Volts
 
 INPUTS = 8
 ADC_BITS = 12
@@ -16,7 +17,7 @@ ADC_REFERENCE = 3.0
 CUTOFF = 10e3
 _LAN_DELAY = 0.010
 
-Family = Literal["keysight", "rigol", "siglent", "tektronix"]
+Family = Annotated[Text, AfterValidator(lambda name: choose(name, FAMILY_NAMES, "generator"))]
 
 
 class Tolerances(Section):

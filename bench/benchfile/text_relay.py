@@ -7,6 +7,7 @@ from typing import Annotated, Self, TypeVar
 
 from pydantic import Field, model_validator
 
+from dut.relay import FixedInput, Offer
 from dut.text.lines import TextLayout
 from scenarios.parsing.errors import Invalid, fold
 from scenarios.parsing.schema import Section
@@ -75,8 +76,13 @@ class TextRelay(Section):
             inputs.add(signal.input)
         return self
 
-    def signal(self, name: str) -> PrintedSignal:
-        return _AnyCase(self.signals)[name]
+    def offer(self) -> Offer:
+        inputs = {
+            fold(name): FixedInput(s.input - 1, s.zero, s.per_code.value, s.per_code.unit)
+            for name, s in self.signals.items()
+        }
+        outputs, adc = self.layout().outputs, (self.adc_bits, self.adc_reference)
+        return Offer(inputs, self.sample_rate, outputs, False, self.counter is not None, *adc)
 
     def layout(self) -> TextLayout:
         signals = self.signals.values()

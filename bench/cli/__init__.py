@@ -7,9 +7,10 @@ import gc
 import importlib
 import io
 import os
-import signal
 import sys
 from collections.abc import Sequence
+
+from bench.running.stopping import StopSignals
 
 PASSED, FAILED, BAD_INPUT, BENCH_ERROR = 0, 1, 2, 3
 
@@ -57,11 +58,11 @@ def script() -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    with _StopSignals() as signals:
+    with StopSignals(armed=False) as signals:
         return _main(list(sys.argv[1:] if argv is None else argv), signals)
 
 
-def _main(arguments: list[str], signals: _StopSignals) -> int:
+def _main(arguments: list[str], signals: StopSignals) -> int:
     parser = argparse.ArgumentParser(
         prog="relaybench",
         description="A hardware-in-the-loop test bench for protective-relay firmware.",
@@ -92,7 +93,7 @@ def _main(arguments: list[str], signals: _StopSignals) -> int:
 
 
 def _run_command(
-    name: str, parser: argparse.ArgumentParser, arguments: list[str], signals: _StopSignals
+    name: str, parser: argparse.ArgumentParser, arguments: list[str], signals: StopSignals
 ) -> int:
     try:
         command = importlib.import_module(_MODULES[name])
@@ -114,9 +115,9 @@ def _run_command(
 def _report(error: BaseException) -> int:
     import traceback
 
-    from bench.cli.common.console import printable_lines
     from bench.stands.failures import BENCH_FAULTS, explain
     from reports import RunFolderError
+    from reports.results.wording import printable_lines
     from scenarios import InputError
 
     if isinstance(error, InputError | RunFolderError):
@@ -128,36 +129,3 @@ def _report(error: BaseException) -> int:
         # A bug of ours. Python's own exit status for it, 1, would read as a failed relay.
         traceback.print_exception(error)
     return BENCH_ERROR
-
-
-class _StopSignals:
-    """Turns the first request to stop into an exception, so that outputs go off on the way out.
-    Later ones are ignored: they must not cut that short, and every wait has a deadline.
-
-    A request is held back until `arm`: numpy does not survive an interrupted import."""
-
-    def __enter__(self) -> _StopSignals:
-        names = [name for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-        numbers = [signal.Signals[name] for name in names]
-        self._armed, self._request = False, ""
-        self._previous = {
-            number: signal.signal(number, self._stop)
-            for number in numbers
-            if number.name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN  # nohup
-        }
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        for number, handler in self._previous.items():
-            signal.signal(number, handler)
-
-    def arm(self) -> None:
-        self._armed = True
-        if self._request:
-            raise KeyboardInterrupt(self._request)
-
-    def _stop(self, number: int, frame: object) -> None:
-        if not self._request:
-            self._request = f"interrupted by {signal.Signals(number).name}"
-            if self._armed:
-                raise KeyboardInterrupt(self._request)

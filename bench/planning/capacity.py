@@ -8,9 +8,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from bench.benchfile.calibration import Calibration
+from bench.benchfile.relays import relay_of
 from bench.benchfile.schema import BenchFile, Connection
-from bench.benchfile.simulation import ADC_BITS, ADC_REFERENCE, INPUTS
+from bench.benchfile.simulation import ADC_REFERENCE, INPUTS
 from bench.planning.plan import Wire
+from dut.relay import Offer
 from dut.setup import BoardInfo
 from instruments import Generator
 
@@ -28,6 +30,7 @@ class Capacity:
     wires: tuple[Wire, ...]
     points: tuple[int, ...]
     board: BoardInfo
+    offer: Offer
 
 
 @dataclass(frozen=True)
@@ -42,17 +45,17 @@ class _AssumedUnit:
 def assumed_capacity(bench: BenchFile, algorithms: Iterable[str]) -> Capacity:
     """Without opening the bench: two channels a unit, and an ADC like the LaunchPad's."""
     count = len(bench.simulate.generators if bench.simulate else bench.generators)
-    text = bench.relay.text
-    adc = (text.adc_bits, text.adc_reference) if text else (ADC_BITS, ADC_REFERENCE)
+    offer = relay_of(bench).offer
     inputs = max([INPUTS, *(wire.input for wire in bench.wires)])
-    board = BoardInfo(0, "", "", inputs, *adc, tuple(algorithms))
-    return survey(bench, [_AssumedUnit()] * count, board, None)
+    board = BoardInfo(0, "", "", inputs, offer.adc_bits, offer.adc_reference, tuple(algorithms))
+    return survey(bench, [_AssumedUnit()] * count, board, offer, None)
 
 
 def survey(
     bench: BenchFile,
     units: Sequence[Generator | _AssumedUnit],
     board: BoardInfo,
+    offer: Offer,
     calibration: Calibration | None,
 ) -> Capacity:
     """With no `wires` in the bench file, the channels go to the inputs in order."""
@@ -61,9 +64,8 @@ def survey(
             f"the board states an ADC that cannot be: {board.inputs} inputs of {board.adc_bits}"
             f" bits over {board.adc_reference:g} V"
         )
-    text = bench.relay.text
-    zeros = {signal.input: signal.zero for signal in text.signals.values()} if text else {}
-    inputs = sorted(zeros) if text else range(1, board.inputs + 1)
+    zeros = {fixed.adc_input + 1: fixed.zero_code for fixed in offer.inputs.values()}
+    inputs = sorted(zeros) or range(1, board.inputs + 1)
     outlets = [(u, c + 1) for u, unit in enumerate(units, 1) for c in range(unit.channels)]
     connections = bench.wires or [
         Connection.model_construct(generator=generator, channel=channel, input=number)
@@ -103,7 +105,8 @@ def survey(
                 reach=reach,
             )
         )
-    return Capacity(tuple(wires), tuple(units[w.generator].max_points for w in wires), board)
+    points = tuple(units[wire.generator].max_points for wire in wires)
+    return Capacity(tuple(wires), points, board, offer)
 
 
 def _usable_codes(

@@ -72,7 +72,10 @@ def pytest_runtest_makereport(
     item: pytest.Item,
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
     report = yield
-    item.config.stash[PLAYER].attach(report)
+    player = item.config.stash[PLAYER]
+    player.attach(report)
+    if player.problem:
+        item.session.shouldfail = player.problem
     return report
 
 

@@ -12,13 +12,16 @@ import pytest
 
 from bench.pytest_plugin.items import SUFFIXES
 from bench.pytest_plugin.parcel import Parcel, detach
-from bench.pytest_plugin.player import PLAYER, bench_error
+from bench.pytest_plugin.player import PLAYER
 from bench.running.jobs import hold_against, open_baseline
+from bench.running.judging import bench_error
 from bench.running.session import close_run, difference, new_run
 from bench.stands.failures import explain
 from reports import CaseResult, RunFolderError
 from reports.results.wording import printable
-from reports.store.folder import RunWriter, create_run_folder, held, refuse_if_used
+from reports.store.folder import create_run_folder, held, refuse_if_used
+from reports.writers.run_writer import RunWriter
+from reports.writers.text import headline
 from scenarios import InputError
 
 
@@ -115,14 +118,13 @@ class Recorder:
         run = self._run
         if run.folder is None and not run.problem:
             return
-        headline = "NOTHING JUDGED" if run.verdict == "skip" else run.verdict.upper()
         where = " on a virtual bench (no hardware)" if run.virtual else ""
         terminalreporter.section("relaybench")
         for line in (
             *run.changes,
             *(f"regression: {regression}" for regression in run.regressions),
             *([f"bench error: {run.problem}"] if run.problem else []),
-            f"{headline}{where}. Results: {run.folder}",
+            f"{headline(run)}{where}. Results: {run.folder}",
         ):
             terminalreporter.write_line(printable(line))
 

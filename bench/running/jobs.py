@@ -11,11 +11,13 @@ from typing import Any
 
 from bench.benchfile.schema import BUILT_IN, BenchFile, load_bench
 from bench.benchfile.user_algorithms import load_algorithms
+from bench.running.loop import Conduct, Judge, judge_in_turn
 from bench.running.selection import narrow, select_cases
-from bench.running.session import Conduct, Judge, judge_in_turn, new_run, run_cases
+from bench.running.session import new_run, run_cases
 from bench.stands.opening import open_rig
+from bench.stands.replay import open_replay
 from bench.stands.stand import Stand
-from bench.stands.stored import Replay, StoredRun
+from bench.stands.stored import StoredRun
 from reports import CaseResult, Run, compare_runs, open_run
 from reports.store.folder import RESULTS, RunFolderError, create_run_folder, held, refuse_if_running
 from scenarios import Case, InputError
@@ -236,4 +238,4 @@ def _replay_job(request: Request) -> Job:
         cases = narrow(source.cases(algorithms), request.tags, request.text, [str(folder)])
     run = new_run(cases, source.run.seed)
     run.bench, run.problem = {"name": REPLAY}, _cut_short(source.run)
-    return Job(cases, Replay(source).opened(request.firmware), run)
+    return Job(cases, open_replay(source, request.firmware), run)

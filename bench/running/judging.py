@@ -18,7 +18,7 @@ from bench.stands.stand import Log, Shot, Stand
 from dut import BoardError, Capture, Setup
 from instruments import InstrumentError
 from reports.results.record import LAYERS, CaseResult, Check, worst
-from reports.store.folder import case_folder_name
+from reports.store.folder import case_folder_name, scenario_folder
 from reports.store.plots import Plot, save_plots
 from scenarios import Case, InputError
 
@@ -37,22 +37,26 @@ def unplayed(case: Case, reason: str) -> CaseResult:
     )
 
 
-def scenario_folder(run_folder: Path, scenario_hash: str) -> Path:
-    return run_folder / "scenarios" / scenario_hash[:16]
-
-
 def save_scenarios(cases: Iterable[Case], run_folder: Path) -> None:
     """A copy that is there already is written again: a run cut short may have left half of it."""
     for case in {(case.name, case.digest): case for case in cases}.values():
         case.save(scenario_folder(run_folder, case.digest))
 
 
-def judge_case(case: Case, stand: Stand, run_folder: Path, plan: Plan | None = None) -> CaseResult:
-    """A fault of the bench is the case's `error`. Only a folder that cannot be written raises."""
-    folder = run_folder / case_folder_name(case.id)
-    shutil.rmtree(folder, ignore_errors=True)  # left by a run that was cut short and is resumed
-    folder.mkdir(parents=True)
+def bench_error(result: CaseResult, message: str) -> CaseResult:
+    check = Check("link", "bench", "error", message=message)
+    return replace(result, verdict="error", checks=(check,))
 
+
+def judge_case(case: Case, stand: Stand, run_folder: Path | None, plan: Plan | None) -> CaseResult:
+    """A fault of the bench is the case's `error`. Only a folder that cannot be written raises.
+
+    With no `run_folder`, nothing is kept but the verdicts.
+    """
+    folder = run_folder and run_folder / case_folder_name(case.id)
+    if folder:
+        shutil.rmtree(folder, ignore_errors=True)  # left by a run that was cut short
+        folder.mkdir(parents=True)
     trial = _Trial(case.id, stand, folder)
     result = replace(unplayed(case, ""), folder=case_folder_name(case.id))
     try:
@@ -69,7 +73,8 @@ def judge_case(case: Case, stand: Stand, run_folder: Path, plan: Plan | None = N
     except InputError as error:  # such as a value that a search reached, and the scenario refuses
         trial.checks.append(Check("protection", "scenario", "error", message=str(error)))
     finally:
-        trial.save_log()
+        if folder:
+            trial.save(folder)
     return _unless_unjudged(case, trial.conclude(result))
 
 
@@ -90,7 +95,7 @@ def _unless_unjudged(case: Case, result: CaseResult) -> CaseResult:
 class _Trial:
     case_id: str
     stand: Stand
-    folder: Path
+    folder: Path | None
     log: Log = field(default_factory=Log)
     checks: list[Check] = field(default_factory=list)
     plots: dict[tuple[str, str], Plot] = field(default_factory=dict)
@@ -108,33 +113,34 @@ class _Trial:
         for turn, streams in enumerate(plan.passes):
             setup = Setup(case.chain, waveform.channels, streams)
             shot = Shot(self.case_id, step, turn, plan, waveform, setup)
-            capture = self.stand.shoot(shot, self.log)
-            self.captures.append(capture)
+            seen = self.stand.shoot(shot, self.log)
+            self.captures.append(seen.samples)
             self.played_seconds += waveform.duration
-            save_shot(self.folder, len(self.captures), shot, capture)
-            scored = score_shot(case, plan, waveform, capture)
+            if self.folder:
+                save_shot(self.folder, len(self.captures), shot, seen)
+            scored = score_shot(case, plan, waveform, seen)
             # The curves kept are those of the first capture that failed, or else the last.
             spoilt = worst(check.verdict for check in self.checks) in ("fail", "error")
             fresh = {(plot.kind, plot.name): plot for plot in scored.plots}
             self.plots = fresh | self.plots if spoilt else self.plots | fresh
             self.checks += scored.checks
-            if not capture.link.clean:
+            if not seen.link.clean:
                 break
-        if step is None:
+        if step is None and self.folder:  # only a later run reads the nominal values
             try:
                 self.checks = with_nominal(self.checks, case, waveform)
             except InputError as error:
                 self.checks.append(no_reference(error))
         return scored
 
-    def save_log(self) -> None:
+    def save(self, folder: Path) -> None:
+        save_plots(folder, list(self.plots.values()))
         if self.log.scpi:
-            (self.folder / "scpi.log").write_text("\n".join([*self.log.scpi, ""]), encoding="utf-8")
+            (folder / "scpi.log").write_text("\n".join([*self.log.scpi, ""]), encoding="utf-8")
         for number, raw in enumerate(self.log.spoilt, 1):
-            (self.folder / f"retry-{number}.serial").write_bytes(raw)
+            (folder / f"retry-{number}.serial").write_bytes(raw)
 
     def conclude(self, result: CaseResult) -> CaseResult:
-        save_plots(self.folder, list(self.plots.values()))
         checks = sorted(merge_checks(self.checks), key=lambda check: LAYERS.index(check.layer))
         costliest = max(self.captures, key=lambda capture: capture.worst_cost, default=None)
         if costliest and costliest.cost_unit:

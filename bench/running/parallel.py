@@ -9,7 +9,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ from bench.benchfile.schema import load_bench
 from bench.benchfile.user_algorithms import load_algorithms
 from bench.planning.plan import Plan
 from bench.running.judging import judge_case
-from bench.running.session import Planned
+from bench.running.loop import Planned, Results
 from bench.stands.opening import open_rig
 from bench.stands.rig import Rig
 from bench.stands.stand import Stand
@@ -37,9 +37,7 @@ class Workers:
     seed: int
     firmware: Path | None
 
-    def __call__(
-        self, planned: Planned, stand: Stand, folder: Path
-    ) -> Generator[CaseResult, None, None]:
+    def __call__(self, planned: Planned, stand: Stand, folder: Path | None) -> Results:
         # This process has threads, so it is not forked.
         context = multiprocessing.get_context("spawn")
         build = stand.describe()["board"]["build_id"]
@@ -104,7 +102,7 @@ def _judge(
     case_id: str,
     digest: str,
     plan: Plan | None,
-    folder: Path,
+    folder: Path | None,
 ) -> CaseResult:
     case = _cases(workers.bench, path).get(case_id)
     if case is None or case.digest != digest:

@@ -11,8 +11,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from bench.planning.passes import outputs_needed
 from bench.planning.waveform import Waveform
-from bench.scoring.protection import Timeline, measure, outputs_needed
+from bench.scoring.protection import Timeline, measure
 from reference import Trace
 from reports.results.record import Check
 from scenarios import Case

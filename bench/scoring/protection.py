@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bench.planning.passes import outputs_needed
 from bench.scoring.firmware import label, wrap_degrees
-from reference import Chain
 from reference.trace import Samples
 from reports.results.record import Check
 from reports.results.wording import quantity
@@ -54,17 +54,6 @@ class Timeline:
         if isinstance(target, str):
             return self.case.stimulus.truth(target, times)
         return np.full(len(times), target, dtype=np.float64)
-
-
-def outputs_needed(expectation: Expectation, chain: Chain) -> tuple[str, ...]:
-    """The outputs that must arrive at every sample, in one pass, to judge an expectation."""
-    name = expectation.output
-    if expectation.kind == "tve":
-        return f"{name}.re", f"{name}.im"
-    phasor, _, part = name.rpartition(".")
-    if chain.outputs[name].harmonic and part != "angle":
-        return f"{phasor}.re", f"{phasor}.im"
-    return (name,)
 
 
 def score_expectation(expectation: Expectation, board: Timeline, reference: Timeline) -> Check:

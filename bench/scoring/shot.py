@@ -8,16 +8,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from bench.planning.passes import outputs_needed
 from bench.planning.plan import Plan
 from bench.planning.waveform import Waveform
 from bench.scoring.alignment import SIGMAS, Alignment
 from bench.scoring.analog import align_and_score
 from bench.scoring.firmware import score_output
 from bench.scoring.link import score_link
-from bench.scoring.protection import Timeline, outputs_needed, score_expectation
+from bench.scoring.protection import Timeline, score_expectation
 from bench.scoring.zones import zones_of
 from dut import Capture
 from dut.capture import Series
+from dut.relay import Observation
 from reference import Trace
 from reference.trace import Samples
 from reports.results.record import Check, Layer
@@ -36,7 +38,8 @@ class Scored:
     timeline: Timeline | None = None
 
 
-def score_shot(case: Case, plan: Plan, waveform: Waveform, capture: Capture) -> Scored:
+def score_shot(case: Case, plan: Plan, waveform: Waveform, seen: Observation) -> Scored:
+    capture = seen.samples
     checks = score_link(capture, case.budget)
     if not capture.link.clean:
         return Scored(

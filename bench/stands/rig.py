@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 import contextlib
-import math
 import time
 from collections.abc import Callable, Iterator, Sequence
-from types import TracebackType
 from typing import Any, Self
 
 import numpy as np
 
 from bench.benchfile.calibration import Calibration
+from bench.benchfile.relays import relay_of
 from bench.benchfile.schema import BenchFile
 from bench.planning.capacity import survey
 from bench.planning.fitting import plan_case
 from bench.planning.plan import Plan
 from bench.planning.waveform import generator_volts
 from bench.stands.stand import Log, Shot
-from dut import Board, BoardError, Capture
+from dut import BoardError, Capture
 from dut.capture import LinkHealth
 from dut.errors import LinkLost
-from dut.serial.client import Client
-from dut.text.board import TextBoard
+from dut.relay import Observation
 from instruments import GeneratorBank, InstrumentError, InstrumentLost, UnsafeLevel
 from scenarios import Case
 
@@ -38,35 +36,30 @@ class Rig:
         self._calibration = calibration
         self.transcript: list[str] = []
         self._generators: GeneratorBank | None = None
-        self._board: Client | None = None
+        self._relay, self._relay_open = relay_of(bench), False
         self._danger = ""
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as undo:
-            undo.callback(self.close)
+            undo.push(self)
             self._generators = open_generators(
                 self.bench, self.bench.generators, self.transcript.append
             )
-            self._board = open_board(self.bench)
+            board, self._relay_open = self._relay.open(), True
             self.identities = [unit.identity for unit in self._generators.units]
             self.capacity = survey(
-                self.bench, self._generators.units, self._board.info, self._calibration
+                self.bench, self._generators.units, board, self._relay.offer, self._calibration
             )
             undo.pop_all()
         return self
 
-    def __exit__(
-        self, kind: object, error: BaseException | None, trace: TracebackType | None
-    ) -> None:
-        self.close()
-
-    def close(self) -> None:
+    def __exit__(self, *exception: object) -> None:
         generators, self._generators = self._generators, None
         try:
             if generators is not None:
                 generators.close()
         finally:
-            self._drop_board()
+            self._drop_relay()
 
     @property
     def virtual(self) -> bool:
@@ -97,20 +90,20 @@ class Rig:
     def plan(self, case: Case, case_id: str = "", step: float | None = None) -> Plan:
         return plan_case(case, self.bench, self.capacity)
 
-    def shoot(self, shot: Shot, log: Log) -> Capture:
+    def shoot(self, shot: Shot, log: Log) -> Observation:
         with self._transcribed(log):
             for _ in range(self.bench.retries):
                 try:
-                    capture = self._attempt(shot)
+                    seen = self._attempt(shot)
                 except (LinkLost, InstrumentLost) as error:
                     log.retries.append(str(error))
                     if isinstance(error, InstrumentLost):
                         self._await_generators()
                     continue
-                if not _is_link_trouble(capture.link):
-                    return capture
-                log.retries.append(capture.link.problem or "data was lost or damaged on the link")
-                log.spoilt.append(capture.raw)
+                if not _is_link_trouble(seen.link):
+                    return seen
+                log.retries.append(seen.link.problem or "data was lost or damaged on the link")
+                log.spoilt.append(seen.samples.raw)
             return self._attempt(shot)
 
     @contextlib.contextmanager
@@ -122,7 +115,7 @@ class Rig:
             log.scpi += self.transcript[start:]
             del self.transcript[start:]
 
-    def _attempt(self, shot: Shot) -> Capture:
+    def _attempt(self, shot: Shot) -> Observation:
         assert self._generators is not None
         if self._danger:
             raise UnsafeLevel(self._danger)
@@ -131,27 +124,27 @@ class Rig:
         seconds = waveform.duration + (
             waveform.duration if shot.plan.looped else limits.trigger_delay
         )
-        samples = math.ceil(seconds * (1 + 4 * limits.clock) * shot.setup.chain.sampling.rate) + 4
         try:
-            board = self._board or self._reconnect_board()
-            board.configure(shot.setup)
+            if not self._relay_open:
+                self._reconnect_relay()
+            self._relay.make_ready(shot.setup)
             volts = generator_volts(waveform, shot.plan)
             self._generators.load(volts, waveform.rate, loop=shot.plan.looped)
-            board.start(samples)
+            self._relay.start(seconds * (1 + 4 * limits.clock))
             self._generators.fire()
-            capture = board.collect()
+            seen = self._relay.observe()
         except (BoardError, InstrumentError) as error:
             self._make_safe(isinstance(error, LinkLost))
             raise
-        self._danger = _overdriven(shot, capture)
-        if capture.link.problem or self._danger:
-            self._make_safe(board_lost=bool(capture.link.problem))
-        return capture
+        self._danger = _overdriven(shot, seen.samples)
+        if seen.link.problem or self._danger:
+            self._make_safe(board_lost=bool(seen.link.problem))
+        return seen
 
     def _make_safe(self, board_lost: bool) -> None:
         assert self._generators is not None
         if board_lost:
-            self._drop_board()
+            self._drop_relay()
         with contextlib.suppress(InstrumentError):  # closing tries again, and reports it
             self._generators.off()
 
@@ -165,33 +158,24 @@ class Rig:
                 break
             time.sleep(_RECONNECT_PAUSE)
 
-    def _drop_board(self) -> None:
-        board, self._board = self._board, None
-        if board is not None:
-            board.close()
+    def _drop_relay(self) -> None:
+        if self._relay_open:
+            self._relay_open = False
+            self._relay.close()
 
-    def _reconnect_board(self) -> Client:
+    def _reconnect_relay(self) -> None:
         deadline = time.monotonic() + self.bench.timeout
-        while self._board is None:
+        while not self._relay_open:
             try:
-                self._board = open_board(self.bench)
+                board, self._relay_open = self._relay.open(), True
             except BoardError as error:
                 if time.monotonic() > deadline:
                     raise LinkLost(str(error)) from None
                 time.sleep(_RECONNECT_PAUSE)
-        if self._board.info != self.capacity.board:
-            self._drop_board()
-            raise BoardError(
-                f"{self.bench.relay.port}: another board or firmware came back in mid-run"
-            )
-        return self._board
-
-
-def open_board(bench: BenchFile) -> Client:
-    port, baud, text = str(bench.relay.port), bench.relay.baud, bench.relay.text
-    if text is None:
-        return Board.open(port, baud, bench.timeout)
-    return TextBoard.open(port, baud, bench.timeout, text.layout())
+        if board != self.capacity.board:
+            self._drop_relay()
+            port = self.bench.relay.port
+            raise BoardError(f"{port}: another board or firmware came back in mid-run")
 
 
 def open_generators(

@@ -15,6 +15,7 @@ from bench.planning.plan import Plan, Wire
 from bench.stands.stand import Shot
 from dut import Capture, Stream
 from dut.capture import LinkHealth, Series
+from dut.relay import Observation
 from scenarios import InputError
 
 
@@ -23,10 +24,11 @@ class StoredShot:
     step: float | None
     turn: int
     plan: Plan
-    capture: Capture
+    seen: Observation
 
 
-def save_shot(folder: Path, number: int, shot: Shot, capture: Capture) -> None:
+def save_shot(folder: Path, number: int, shot: Shot, seen: Observation) -> None:
+    capture = seen.samples
     (folder / f"shot-{number}.serial").write_bytes(capture.raw)
     plan = shot.plan
     facts = {
@@ -84,7 +86,7 @@ def _load_shot(path: Path) -> StoredShot:
         raise InputError(path, None, f"this capture is damaged: {error}") from None
     raw = path.with_suffix(".serial")
     capture = replace(capture, raw=raw.read_bytes()) if raw.exists() else capture
-    return StoredShot(facts["step"], facts["turn"], plan, capture)
+    return StoredShot(facts["step"], facts["turn"], plan, Observation.of(capture))
 
 
 def _plan(stored: dict[str, Any]) -> Plan:

@@ -7,7 +7,8 @@ from typing import Any, Protocol
 
 from bench.planning.plan import Plan
 from bench.planning.waveform import Waveform
-from dut import Capture, Setup
+from dut import Setup
+from dut.relay import Observation
 from scenarios import Case
 
 
@@ -42,5 +43,5 @@ class Stand(Protocol):
     def plan(self, case: Case, case_id: str, step: float | None) -> Plan:
         """`case` is the case `case_id`, or its trial at `step`. Raises DoesNotFit or InputError."""
 
-    def shoot(self, shot: Shot, log: Log) -> Capture:
+    def shoot(self, shot: Shot, log: Log) -> Observation:
         """Raises BoardError or InstrumentError if nothing could be captured."""

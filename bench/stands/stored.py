@@ -2,29 +2,22 @@
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
 from bench.benchfile.schema import Limits
-from bench.benchfile.simulation import ADC_BITS, INPUTS
-from bench.planning.fitting import DoesNotFit, plan_passes
+from bench.planning.fitting import DoesNotFit
 from bench.planning.plan import Plan
-from bench.running.judging import scenario_folder
 from bench.stands.shots import StoredShot, load_shots
 from bench.stands.stand import Log, Shot
-from dut import FIRMWARE, Board, BoardError, Capture, SimulatedBoard, build_firmware
+from dut import BoardError
+from dut.relay import Observation
 from reference import Algorithm
 from reports import CaseResult, open_run
-from reports.store.folder import case_folder_name
+from reports.store.folder import case_folder_name, scenario_folder
 from scenarios import Case, InputError, load_cases
-
-_UNLIMITED_BAUD = 100_000_000
 
 
 class StoredRun:
@@ -63,9 +56,9 @@ class StoredRun:
             raise InputError(case.path, None, f"{case_id} was captured with other signals")
         return replace(plan, limits=self._limits or plan.limits)
 
-    def shoot(self, shot: Shot, log: Log) -> Capture:
+    def shoot(self, shot: Shot, log: Log) -> Observation:
         log.retries[:] = self._results[shot.case_id].retries
-        return self.stored(shot.case_id, shot.step, shot.turn).capture
+        return self.stored(shot.case_id, shot.step, shot.turn).seen
 
     def stored(self, case_id: str, step: float | None, turn: int) -> StoredShot:
         """Raises DoesNotFit for a case that was never played, and BoardError for one that was
@@ -84,50 +77,3 @@ class StoredRun:
 def _why(result: CaseResult) -> str:
     problem = result.first_problem
     return f": {problem.message}" if problem and problem.verdict == "error" else ""
-
-
-class Replay:
-    """Stored ADC codes through a new build of the firmware, with every output at every sample."""
-
-    virtual = True
-
-    def __init__(self, source: StoredRun) -> None:
-        self._source = source
-        self._codes = np.zeros((INPUTS, 0), dtype=np.uint16)
-
-    @contextlib.contextmanager
-    def opened(self, firmware: Path | None) -> Iterator[Replay]:
-        image = build_firmware(firmware or FIRMWARE)
-        with (
-            SimulatedBoard(image, self._acquire, _UNLIMITED_BAUD) as simulated,
-            Board.open(simulated.port, _UNLIMITED_BAUD) as self._board,
-        ):
-            yield self
-
-    def describe(self) -> dict[str, Any]:
-        source, info = self._source.run, self._board.info
-        board = {"name": info.name, "protocol": info.protocol, "build_id": info.build_id}
-        return source.bench | {"name": "replay", "board": board, "replayed_from": source.started}
-
-    def plan(self, case: Case, case_id: str, step: float | None) -> Plan:
-        plan = self._source.plan(case, case_id, step)
-        if plan.adc_bits > ADC_BITS or not plan.at_rest:
-            raise DoesNotFit("its codes come from a board that the virtual relay cannot stand for")
-        wires = {
-            signal: replace(wire, adc_input=number)
-            for number, (signal, wire) in enumerate(plan.wires.items())
-        }
-        passes = plan_passes(case, wires, self._board.info, _UNLIMITED_BAUD)
-        return replace(plan, wires=wires, passes=passes)
-
-    def shoot(self, shot: Shot, log: Log) -> Capture:
-        stored = self._source.stored(shot.case_id, shot.step, 0).capture
-        if not stored.link.clean:
-            raise BoardError("the stored capture was damaged on its link, and cannot be replayed")
-        self._codes = np.pad(stored.codes, ((0, INPUTS - len(stored.codes)), (0, 0)))
-        self._board.configure(shot.setup)
-        self._board.start(self._codes.shape[1])
-        return replace(self._board.collect(), sample_rate=stored.sample_rate)
-
-    def _acquire(self, sample_rate: float, count: int) -> NDArray[np.uint16]:
-        return self._codes

@@ -7,13 +7,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from bench.benchfile.calibration import Calibration
+from bench.benchfile.relays import relay_of
 from bench.benchfile.schema import BenchFile
 from bench.planning.capacity import WrongBench
 from bench.planning.plan import Wire
-from bench.stands.rig import Rig, open_board, open_generators
+from bench.stands.rig import Rig, open_generators
 from bench.tools.probing import measure_wires, wire_gains
 from dut import BoardError
 from dut.errors import BoardGarbled, BoardSilent
+from dut.setup import BoardInfo
 from instruments import InstrumentError, InstrumentLost
 from reports.results.record import Check
 from reports.results.wording import quantity
@@ -144,8 +146,7 @@ def _with_load_advice(message: str) -> str:
 
 def _board(bench: BenchFile) -> Finding:
     try:
-        with open_board(bench) as board:
-            info = board.info
+        info = _greeting(bench)
     except (BoardGarbled, BoardSilent) as error:
         if baud := _answering_baud(bench):
             text = f"wrong baud rate: it answers at {baud}, not {bench.relay.baud}. Set relay.baud"
@@ -158,13 +159,21 @@ def _board(bench: BenchFile) -> Finding:
     return Finding("board", True, f"{info.name} on {bench.relay.port}{build}, {adc}")
 
 
+def _greeting(bench: BenchFile) -> BoardInfo:
+    relay = relay_of(bench)
+    info = relay.open()
+    relay.close()
+    return info
+
+
 def _answering_baud(bench: BenchFile) -> int | None:
     if "://" in str(bench.relay.port):
         return None  # a socket has no baud rate to try
     for baud in (rate for rate in _COMMON_BAUDS if rate != bench.relay.baud):
         relay = bench.relay.model_copy(update={"baud": baud})
         trial = bench.model_copy(update={"relay": relay, "timeout": _BAUD_TRIAL_SECONDS})
-        with contextlib.suppress(BoardError), open_board(trial):
+        with contextlib.suppress(BoardError):
+            _greeting(trial)
             return baud
     return None
 

@@ -42,8 +42,8 @@ def wire_gains(rig: Rig) -> tuple[list[int], Samples]:
     tones = np.sin(math.tau * np.outer(periods, np.arange(count) / count)) * np.hanning(count)
     codes = tones * np.array([[wire.reach] for wire in wires])
     waveform = Waveform(_POINTS_PER_CYCLE * sampling.frequency, 0, codes, count, ())
-    text = rig.bench.relay.text
-    inputs = sorted(text.layout().codes) if text else list(range(rig.capacity.board.inputs))
+    fixed = rig.capacity.offer.inputs.values()
+    inputs = sorted(each.adc_input for each in fixed) or list(range(rig.capacity.board.inputs))
     capture = _play(rig, plan, waveform, inputs)
 
     one_play = round(waveform.duration * capture.sample_rate)
@@ -72,16 +72,16 @@ def measure_wires(rig: Rig) -> tuple[Alignment | None, list[Check]]:
 
 def _sampling(rig: Rig) -> Sampling:
     """The slowest that a board offers, so that all its inputs fit through a slow line."""
-    text = rig.bench.relay.text
-    if text is None:
+    rate = rig.capacity.offer.sample_rate
+    if rate is None:
         return Sampling(12, 50)
-    per_cycle = max(round(text.sample_rate / 50), 1)
-    return Sampling(per_cycle, text.sample_rate / per_cycle)
+    per_cycle = max(round(rate / 50), 1)
+    return Sampling(per_cycle, rate / per_cycle)
 
 
 def _plan(rig: Rig, wires: list[Wire]) -> Plan:
     named = {f"input {wire.adc_input + 1}": wire for wire in wires}
-    return base_plan(rig.bench, rig.capacity.board, named, _POINTS_PER_CYCLE)
+    return base_plan(rig.bench, rig.capacity, named, _POINTS_PER_CYCLE)
 
 
 def _at_half_level(wire: Wire, rig: Rig) -> Wire:
@@ -107,7 +107,9 @@ def _play(rig: Rig, plan: Plan, waveform: Waveform, inputs: list[int]) -> Captur
         raise WrongBench(
             f"the test signal needs {waveform.codes.shape[1]} points of generator memory"
         )
-    capture = rig.shoot(Shot("", None, 0, plan, waveform, Setup(chain, channels, ())), Log())
+    capture = rig.shoot(
+        Shot("", None, 0, plan, waveform, Setup(chain, channels, ())), Log()
+    ).samples
     if faults := [check.message for check in score_link(capture, None) if check.verdict != "pass"]:
         raise LinkLost(f"{'; '.join(faults)}. Check the cable and the baud rate")
     return capture

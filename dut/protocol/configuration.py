@@ -18,12 +18,8 @@ _LONGEST_PERIOD = 0xFFFF
 _FLOAT32_RANGE = (1.2e-38, 3.4e38)
 
 
-def check_setup(setup: Setup, info: BoardInfo) -> None:
-    """Raises BoardError if this board cannot run the setup. Only the board knows its memory."""
-    setup_commands(setup, info)
-
-
 def setup_commands(setup: Setup, info: BoardInfo) -> list[Command]:
+    """Raises BoardError if this board cannot run the setup. Only the board knows its memory."""
     _check_sizes(setup, info)
     _check_channels(setup, info)
     _check_streams(setup)

@@ -7,9 +7,10 @@ from collections import deque
 
 from dut.errors import BoardError, BoardGarbled, BoardSilent, LinkLost
 from dut.protocol import messages
-from dut.protocol.framing import DELIMITER, Splitter, frame, unframe
+from dut.protocol.framing import DELIMITER, frame, unframe
 from dut.protocol.messages import COMMAND_HEADER, REPLY_HEADER, Command, Kind, Status
 from dut.serial.port import Port
+from dut.serial.splitter import Splitter
 
 _ATTEMPTS = 4
 _HELLO_SECONDS = 0.25
@@ -26,13 +27,23 @@ class Conversation:
         self._port = port
         self._timeout = timeout
         self._sequence = 0
-        self._splitter = Splitter()
+        self._splitter = Splitter(DELIMITER)
         self._frames: deque[bytes] = deque()
         self._bytes_heard = 0
         self._messages_heard = 0
 
     def ask(self, command: Command) -> bytes:
         """The whole answer, header included. Raises BoardError if it is a refusal."""
+        answer = self.exchange(command)
+        status = REPLY_HEADER.unpack_from(answer)[2]
+        if status != Status.OK:
+            reason = messages.REFUSALS.get(status, f"status {status}")
+            error = LinkLost if status == Status.NOT_SET_UP else BoardError
+            raise error(f"the board refused {command.subject}: {reason}")
+        return answer
+
+    def exchange(self, command: Command) -> bytes:
+        """The whole answer, even if it is a refusal."""
         greeting = command.kind == Kind.HELLO
         interval = self._timeout / _ATTEMPTS
         interval = min(interval, _HELLO_SECONDS) if greeting else interval
@@ -45,18 +56,13 @@ class Conversation:
             self.repeats += not greeting
             # A repeated START begins anew, or the capture would be older than its caller thinks.
             self._send(command, renumber=command.kind == Kind.START)
-        status = REPLY_HEADER.unpack_from(answer)[2]
-        if status != Status.OK:
-            reason = messages.REFUSALS.get(status, f"status {status}")
-            error = LinkLost if status == Status.NOT_SET_UP else BoardError
-            raise error(f"the board refused {command.subject}: {reason}")
         return answer
 
     def take_unread(self) -> bytes:
         """The bytes that followed the last answer."""
         unread = DELIMITER.join([*self._frames, self._splitter.rest])
         self._frames.clear()
-        self._splitter = Splitter()
+        self._splitter = Splitter(DELIMITER)
         return unread
 
     def _send(self, command: Command, renumber: bool) -> None:

@@ -5,15 +5,14 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from dut.capture import Capture, LinkHealth, Series
+from dut.capture import MOST_SAMPLES, Capture, LinkHealth, Series
 from dut.errors import BoardError
 from dut.protocol import messages
-from dut.protocol.framing import DELIMITER, Splitter, unframe
+from dut.protocol.framing import DELIMITER, unframe
 from dut.protocol.layout import layout_tag, sample_bits, stream_bits
 from dut.protocol.messages import DATA_HEADER, END, FLOAT_BITS, REPLY_HEADER, STARTED, Kind, Started
+from dut.serial.splitter import Splitter
 from dut.setup import Setup
-
-MOST_SAMPLES = 10_000_000
 
 Indices = NDArray[np.int64]
 
@@ -43,7 +42,7 @@ class Assembler:
         self._started = started
         self._next_sample = 0
         self._setup = setup
-        self._splitter = Splitter()
+        self._splitter = Splitter(DELIMITER)
         self._bits_before = np.zeros(started.samples + 1, dtype=np.int64)
         np.cumsum(sample_bits(setup, started.adc_bits, started.samples), out=self._bits_before[1:])
         self._payload = bytearray()

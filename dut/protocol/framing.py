@@ -6,9 +6,10 @@ import zlib
 
 from cobs import cobs
 
+from dut.serial.splitter import LONGEST_FRAME
+
 DELIMITER = b"\0"
 CRC_BYTES = 4
-LONGEST_FRAME = 8192
 
 
 def frame(message: bytes) -> bytes:
@@ -26,16 +27,3 @@ def unframe(encoded: bytes) -> bytes | None:
         return None
     message, crc = decoded[:-CRC_BYTES], int.from_bytes(decoded[-CRC_BYTES:], "little")
     return message if message and zlib.crc32(message) == crc else None
-
-
-class Splitter:
-    """Cuts a byte stream at each delimiter, in bounded memory. `rest` is the unfinished piece."""
-
-    def __init__(self, delimiter: bytes = DELIMITER) -> None:
-        self._delimiter = delimiter
-        self.rest = b""
-
-    def feed(self, data: bytes) -> list[bytes]:
-        *pieces, rest = (self.rest + data).split(self._delimiter)
-        self.rest = rest[: LONGEST_FRAME + 1]
-        return pieces

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple, Self
 
-from dut.capture import Capture
+from dut.capture import MOST_SAMPLES, Capture
 from dut.errors import BoardError
-from dut.protocol.decoding import MOST_SAMPLES
+from dut.relay import Observation, Offer, Relay
 from dut.serial.port import Port
 from dut.serial.recorder import Recorder
 from dut.setup import BoardInfo, Setup
+
+_SPARE_SAMPLES = 4
 
 
 class Reception(NamedTuple):
@@ -78,3 +81,29 @@ class Client(ABC):
 
     @abstractmethod
     def _start(self, setup: Setup, samples: int) -> Reception: ...
+
+
+class ClientRelay(Relay):
+    """A relay that sends its own samples, through the client that `connect` opens."""
+
+    _client: Client
+
+    def __init__(self, offer: Offer, connect: Callable[[], Client]) -> None:
+        self.offer, self._connect = offer, connect
+
+    def open(self) -> BoardInfo:
+        self._client = self._connect()
+        return self._client.info
+
+    def make_ready(self, setup: Setup) -> None:
+        self._client.configure(setup)
+        self._rate = setup.chain.sampling.rate
+
+    def start(self, seconds: float) -> None:
+        self._client.start(math.ceil(seconds * self._rate) + _SPARE_SAMPLES)
+
+    def observe(self) -> Observation:
+        return Observation.of(self._client.collect())
+
+    def close(self) -> None:
+        self._client.close()

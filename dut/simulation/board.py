@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 
 from dut.build.targets import launch
 from dut.errors import BoardError
-from dut.protocol.framing import DELIMITER, Splitter
+from dut.protocol.framing import DELIMITER
+from dut.serial.splitter import Splitter
 from dut.simulation.endpoints import Endpoint, PtyEndpoint, TcpEndpoint
 from dut.simulation.process import (
     ADC_BITS,
@@ -56,7 +57,7 @@ class SimulatedBoard:
         self._baud = baud
         self._realtime = realtime
         self._tamper = tamper
-        self._splitter = Splitter()
+        self._splitter = Splitter(DELIMITER)
         self._lock = threading.Lock()
         self._closed = threading.Event()
         # Both are compared by identity: each start makes a new object.

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dut.errors import BoardError
+from dut.errors import BoardError, LinkLost
 from dut.protocol.messages import pack_text
 
 ADC_INPUTS = 8
@@ -31,7 +31,7 @@ _POWER_ON_SECONDS = 20.0
 _DIAGNOSIS = re.compile(r"runtime error|SUMMARY|Assertion")
 
 
-class FirmwareDied(BoardError):
+class FirmwareDied(LinkLost):
     """The process crashed or hung, and is gone."""
 
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from dut.capture import Capture, LinkHealth, Series
 from dut.errors import BoardError
-from dut.protocol.framing import LONGEST_FRAME, Splitter
+from dut.serial.splitter import LONGEST_FRAME, Splitter
 from dut.setup import Setup
 
 _LABEL = re.compile(r"(?<![\w.])[A-Za-z_][\w.]*[ \t]*[:=][ \t]*")

@@ -86,3 +86,7 @@ def describe_case(case: CaseResult) -> str:
     """Why a case did not pass, or nothing."""
     problem = case.first_problem
     return describe_check(problem) if problem else printable(case.reason)
+
+
+def printable_lines(text: str) -> str:
+    return "\n".join(printable(line) for line in text.split("\n"))

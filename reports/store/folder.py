@@ -7,22 +7,16 @@ import hashlib
 import itertools
 import json
 import re
-import time
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
 from reports.results.record import FORMAT, CaseResult, Run
-from reports.store.summary import SUMMARY, Summary, stored_summary, summary_text
-from reports.writers.junit import junit_case, junit_document
+from reports.store.summary import Summary, stored_summary
 
 RESULTS = "results.json"
-_JOURNAL = "journal.jsonl"
+JOURNAL = "journal.jsonl"
 _LOCK = ".running"
-_DERIVED = ("junit.xml", "report.html", SUMMARY)
-CONTENTS = frozenset({RESULTS, _JOURNAL, *_DERIVED, "cases", "scenarios"})
-"""What a run leaves in its folder, besides hidden files."""
-_SHARE_OF_TIME = 0.02  # that rewriting the results may take
 
 
 class RunFolderError(Exception):
@@ -90,83 +84,6 @@ def case_folder_name(case_id: str) -> str:
     return f"cases/{readable}-{digest}"
 
 
-class RunWriter:
-    """Each case goes at once into a journal, and results.json and junit.xml follow it.
-
-    They are rewritten whole, so where cases come fast they are let fall behind by a few.
-    """
-
-    def __init__(self, folder: Path, run: Run) -> None:
-        self.folder = folder
-        self.run = run
-        run.folder = folder
-        self._json = [json.dumps(case.to_json()) for case in run.cases]
-        self._xml = [junit_case(case) for case in run.cases]
-        self._next_write = 0.0
-        self._remove(*_DERIVED)  # of a run that is being resumed
-        self.write()
-        self._remove(_JOURNAL)
-
-    def add(self, case: CaseResult) -> None:
-        line = json.dumps(case.to_json(), allow_nan=False)
-        self.run.cases.append(case)
-        self._json.append(line)
-        self._xml.append(junit_case(case))
-        with (self.folder / _JOURNAL).open("a", encoding="utf-8") as journal:
-            journal.write(line + "\n")
-        if time.monotonic() >= self._next_write:
-            self.write()
-
-    def discard(self) -> None:
-        """Takes back a run that was refused before it began."""
-        self._remove(*_DERIVED, RESULTS)
-
-    def finish(self) -> None:
-        """Raises OSError, and then leaves no file that says that the run passed."""
-        order = {name: place for place, name in enumerate(self.run.planned)}
-        rows = sorted(
-            zip(self.run.cases, self._json, self._xml, strict=True),
-            key=lambda row: order.get(row[0].id, len(order)),
-        )
-        self.run.cases = [case for case, _, _ in rows]
-        self._json, self._xml = [row[1] for row in rows], [row[2] for row in rows]
-        self.run.finished = True
-        try:
-            self._write_last()
-        except OSError as error:
-            reason = f"the results could not all be written: {error.strerror or error}"
-            self.run.problem = self.run.problem or reason
-            self._remove(*_DERIVED)
-            with contextlib.suppress(OSError):  # else the run stays on record as unfinished
-                self.write()
-            raise
-        self._remove(_JOURNAL)
-
-    def _write_last(self) -> None:
-        from reports.writers.html import (
-            write_report,  # it reads case folders, so it imports this module
-        )
-
-        write_report(self.folder, self.run)
-        self.write()
-        with contextlib.suppress(OSError):  # it only saves time
-            replace_file(self.folder / SUMMARY, summary_text(self.run, self.folder / RESULTS))
-
-    def _remove(self, *names: str) -> None:
-        for name in names:
-            (self.folder / name).unlink(missing_ok=True)
-
-    def write(self) -> None:
-        began = time.monotonic()
-        header = json.dumps(self.run.header(), indent=1).removesuffix("\n}")
-        cases = ",\n".join(self._json)
-        # The record comes last: it must not say that the run ended well before all else is there.
-        replace_file(self.folder / "junit.xml", junit_document(self.run, self._xml))
-        replace_file(self.folder / RESULTS, f'{header},\n "cases": [\n{cases}\n]}}\n')
-        cost = time.monotonic() - began
-        self._next_write = began + cost / _SHARE_OF_TIME
-
-
 def replace_file(path: Path, text: str) -> None:
     """A reader sees the old file or the new one, never a part."""
     draft = path.with_name(f".{path.name}.new")
@@ -193,7 +110,7 @@ def open_run(folder: Path | str) -> Run:
                 " this relaybench reads; upgrade relaybench"
             )
         run = Run.from_json(data)
-        run.cases += _journal_beyond(path.with_name(_JOURNAL), {case.id for case in run.cases})
+        run.cases += _journal_beyond(path.with_name(JOURNAL), {case.id for case in run.cases})
     except OSError as error:
         raise RunFolderError(f"{folder}: not a run folder: {RESULTS}: {error.strerror}") from None
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
@@ -221,3 +138,7 @@ def _journal_beyond(journal: Path, known: set[str]) -> list[CaseResult]:
     *whole_lines, _cut_short = journal.read_text(encoding="utf-8").split("\n")
     cases = [CaseResult.from_json(json.loads(line)) for line in whole_lines]
     return [case for case in cases if case.id not in known]
+
+
+def scenario_folder(run_folder: Path, scenario_hash: str) -> Path:
+    return run_folder / "scenarios" / scenario_hash[:16]

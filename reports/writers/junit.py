@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from reports.results.record import CaseResult, Run
 from reports.results.wording import describe_case, describe_check, printable, unplayed_ids
 
+JUNIT = "junit.xml"
 _TAGS = {"fail": "failure", "error": "error", "skip": "skipped"}
 
 
@@ -47,7 +47,7 @@ def _properties(run: Run) -> str:
     return tostring(element, encoding="unicode")
 
 
-def junit_document(run: Run, rendered_cases: Sequence[str]) -> str:
+def junit_document(run: Run) -> str:
     """What spoils the run as a whole becomes a test case too, so that CI never shows it green."""
     extra = [CaseResult("baseline", "fail", reason=text) for text in run.regressions]
     if run.problem or not run.finished:
@@ -63,5 +63,5 @@ def junit_document(run: Run, rendered_cases: Sequence[str]) -> str:
         f' skipped="{counts["skip"]}" time="{run.wall_seconds:.3f}">'
     )
     lines = ['<?xml version="1.0" encoding="utf-8"?>', "<testsuites>", suite, _properties(run)]
-    lines += rendered_cases
-    return "\n".join([*lines, *map(junit_case, extra), "</testsuite>", "</testsuites>", ""])
+    lines += map(junit_case, [*run.cases, *extra])
+    return "\n".join([*lines, "</testsuite>", "</testsuites>", ""])

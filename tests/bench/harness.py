@@ -4,6 +4,8 @@ import contextlib
 import json
 import textwrap
 
+import yaml
+
 from bench.benchfile.schema import BenchFile
 from bench.cli import main
 from bench.running.session import new_run, run_cases
@@ -60,6 +62,11 @@ def virtual_bench(seed=0, firmware=None, simulate=None, **keys):
     return VirtualBench(
         BenchFile.model_validate({"simulate": simulate or {}, **keys}), seed, firmware
     )
+
+
+def bench_file(folder, bench):
+    stated = bench.model_dump(mode="json", exclude_defaults=True)
+    return write(folder, yaml.safe_dump(stated), "lab.yaml")
 
 
 def play_on(bench, folder, text):

@@ -3,7 +3,8 @@
 from datetime import UTC, datetime, timedelta
 
 from reports import CaseResult, Check, Run
-from reports.store.folder import RunWriter, create_run_folder
+from reports.store.folder import create_run_folder
+from reports.writers.run_writer import RunWriter
 
 SAMPLE = 1 / 1600
 LIMITS = {"gain": 0.01, "firmware": 0.0}

@@ -1,32 +1,24 @@
-"""What the terminal shows of a run. Users' text is never read as markup or control codes."""
-
-from __future__ import annotations
+"""What a command says beside its result."""
 
 import contextlib
-import shlex
 import sys
-from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterator
 
-from rich.console import Console
-from rich.text import Text
+from reports.results.wording import printable
 
-from reports.results.record import LAYERS, CaseResult, Run
-from reports.results.wording import counted, describe_case, printable
-from reports.store.folder import RESULTS
 
-_STYLES = {"pass": "green", "fail": "bold red", "error": "bold magenta", "skip": "yellow"}
-_WIDEST_ID = 64
+def warn(message: str) -> None:
+    print(f"warning: {printable(message)}", file=sys.stderr)
 
 
 @contextlib.contextmanager
-def progress_bar(total: int) -> Iterator[Callable[[CaseResult], None]]:
-    """On a terminal only, so that a log holds just the table."""
+def progress_bar(title: str, total: int) -> Iterator[Callable[[str], None]]:
+    """Gives a function to call with the name of each finished step. It shows on a terminal only,
+    so that a log holds just the result."""
     if not sys.stderr.isatty():
-        yield lambda result: None
+        yield lambda name: None
         return
-    from rich import progress
+    from rich import console, progress
 
     columns = (
         progress.BarColumn(),
@@ -34,89 +26,6 @@ def progress_bar(total: int) -> Iterator[Callable[[CaseResult], None]]:
         progress.TimeRemainingColumn(),
         progress.TextColumn("{task.description}", markup=False),
     )
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("opening the bench", total=total)
-        yield lambda result: bar.update(task, advance=1, description=printable(result.id)[:40])
-
-
-def warn(message: str) -> None:
-    print(f"warning: {printable(message)}", file=sys.stderr)
-
-
-def show_run(run: Run, folder: Path) -> None:
-    console = Console(highlight=False, soft_wrap=True)
-    if run.cases:
-        console.print(_table(run.cases))
-    show_differences(run.regressions, run.changes)
-    if run.problem:
-        print(f"bench error: {printable_lines(run.problem)}", file=sys.stderr)
-    counts: Counter[str] = Counter(case.verdict for case in run.cases)
-    errors = "bench error" if counts["error"] == 1 else "bench errors"
-    words = {"pass": "passed", "fail": "failed", "error": errors, "skip": "skipped"}
-    tally = [f"{counts[verdict]} {word}" for verdict, word in words.items() if counts[verdict]]
-    if missing := len(run.planned) - len(run.cases):
-        tally.append(f"{missing} not played")
-    if run.request.get("baseline"):
-        tally.append(
-            counted(len(run.regressions), "regression") if run.regressions else "no regressions"
-        )
-    headline = "NOTHING JUDGED" if run.verdict == "skip" else run.verdict.upper()
-    where = " on a virtual bench (no hardware)" if run.virtual else ""
-    summary = f": {', '.join(tally)} in {run.wall_seconds:.1f} s{where}"
-    console.print(Text.assemble((headline, _STYLES[run.verdict]), summary))
-    if widened := run.bench.get("limits", {}).get("firmware"):
-        console.print(f"The firmware bound was widened by {widened:.3%} of full scale.")
-    for line in _closing_lines(run, folder):
-        console.print(Text(printable(line)))
-
-
-def _closing_lines(run: Run, folder: Path) -> Iterator[str]:
-    if stored := run.bench.get("rescored_from"):
-        yield f"Nothing was played: these are the captures of {stored}, from build {run.build}."
-    elif stored := run.bench.get("replayed_from"):
-        firmware = run.request.get("firmware") or "the shipped firmware"
-        yield f"The ADC codes of {stored} were replayed through {firmware}, build {run.build}."
-    elif 0 < len(run.cases) < len(run.planned):
-        yield f"To play the rest: relaybench run --resume {shlex.quote(str(folder))}"
-    written = (folder / RESULTS).exists()
-    yield f"Results: {folder}" if written else f"No results could be written to {folder}"
-
-
-def show_differences(regressions: Sequence[str], changes: Sequence[str]) -> None:
-    console = Console(highlight=False, soft_wrap=True)
-    for change in changes:
-        console.print(Text(printable(change)))
-    for regression in regressions:
-        console.print(Text(f"regression: {printable(regression)}", _STYLES["fail"]))
-
-
-def printable_lines(text: str) -> str:
-    return "\n".join(printable(line) for line in text.split("\n"))
-
-
-def _table(cases: Sequence[CaseResult]) -> Text:
-    width = min(max(len("case"), *(len(printable(case.id)) for case in cases)), _WIDEST_ID)
-    table = Text()
-    table.append(f"{'case':{width}}  verdict  {'  '.join(LAYERS)}\n", "bold")
-    for case in cases:
-        table.append(f"{printable(case.id):{width}}  ")
-        table.append(f"{case.verdict.upper():7}", _STYLES[case.verdict])
-        for layer in LAYERS:
-            verdict = case.layer_verdict(layer)
-            cell = "-" if verdict == "skip" else verdict
-            padded = cell if layer == LAYERS[-1] else cell.ljust(len(layer))
-            table.append(f"  {padded}", "dim" if verdict in ("pass", "skip") else _STYLES[verdict])
-        table.append("".join(f"\n    {note}" for note in _notes(case) if note) + "\n")
-    return table
-
-
-def _notes(case: CaseResult) -> Iterator[str]:
-    yield describe_case(case)
-    yield from (f"retried: {printable(why)}" for why in case.retries)
-    if case.verdict == "fail":
-        yield from (f"warning: {printable(warning)}" for warning in case.warnings)
-    for check in case.checks:
-        if (check.layer, check.name, check.verdict) == ("link", "cost", "skip"):
-            yield f"its budget was {printable(check.message)}"
-        elif check.verdict == "pass" and check.message:
-            yield printable(f"note: {check.name}: {check.message}")
+    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(title, total=total)
+        yield lambda name: bar.update(task, advance=1, description=printable(name)[:40])

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import argparse
 import json
-import sys
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from bench.benchfile.schema import load_bench
 from bench.benchfile.user_algorithms import load_algorithms
 from bench.cli import FAILED, PASSED
-from bench.cli.common.console import warn
+from bench.cli.common.console import progress_bar, warn
 from bench.cli.common.options import add_bench, add_selection, whole_number
 from bench.running.selection import select_cases
-from bench.tools.mutation.campaign import Outcome, open_campaign
+from bench.tools.mutation.campaign import open_campaign
 from bench.tools.mutation.mutants import find_mutants, shuffled
 from bench.tools.mutation.suite import UnsoundOriginal
 from bench.tools.mutation.tally import tally, to_json, to_text
@@ -87,7 +85,12 @@ def run(args: argparse.Namespace) -> int:
             }
             mutants = shuffled(find_mutants(workshop.firmware, args.only), args.seed)
             sample = campaign.sample(mutants, args.count, min(args.jobs, _MOST_JOBS))
-            outcomes = list(_with_progress(sample, args.count))
+            outcomes = []
+            with progress_bar("judging mutants", args.count) as advance:
+                for outcome in sample:
+                    outcomes.append(outcome)
+                    if outcome.effect == "behaviour":
+                        advance(outcome.mutant.file)
     except UnsoundOriginal as failure:
         print(f"FAIL: the firmware must pass before it is mutated: {printable(str(failure))}")
         return FAILED
@@ -103,20 +106,6 @@ def run(args: argparse.Namespace) -> int:
         print(f"FAIL: {args.require:g} % is required")
         return FAILED
     return PASSED
-
-
-def _with_progress(outcomes: Iterable[Outcome], count: int) -> Iterator[Outcome]:
-    """On a terminal only, so that a log holds just the result."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(
-        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
-        task = bar.add_task("judging mutants", total=count)
-        for outcome in outcomes:
-            bar.advance(task, outcome.effect == "behaviour")
-            yield outcome
 
 
 def _positive(text: str) -> int:

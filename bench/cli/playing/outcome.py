@@ -5,8 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 
 from bench.cli import BENCH_ERROR, FAILED, PASSED
-from bench.cli.common.console import progress_bar, show_run, warn
+from bench.cli.common.console import progress_bar, warn
 from bench.running.jobs import Job
+from reports.writers.text import show_run
 
 
 def carry_out(
@@ -14,7 +15,7 @@ def carry_out(
 ) -> int:
     for warning in dict.fromkeys(f"{c.name}: {text}" for c in job.cases for text in c.warnings):
         warn(warning)
-    with progress_bar(len(job.cases)) as advance:
-        run, folder = job.execute(out, fail_fast, time_limit, advance)
-    show_run(run, folder)
+    with progress_bar("opening the bench", len(job.cases)) as advance:
+        run, folder = job.execute(out, fail_fast, time_limit, lambda case: advance(case.id))
+    show_run(folder, run)
     return {"pass": PASSED, "fail": FAILED}.get(run.verdict, BENCH_ERROR)

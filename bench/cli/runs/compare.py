@@ -6,8 +6,8 @@ import argparse
 from pathlib import Path
 
 from bench.cli import FAILED, PASSED
-from bench.cli.common.console import show_differences
 from reports import compare_runs, open_run
+from reports.writers.text import show_differences
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -71,7 +71,7 @@ def _records(source: StoredRun, case: Case, whole: bool) -> Iterator[tuple[str, 
     if not shots:
         warn(f"{case.id}: left out, as it has no capture")
     for number, shot in enumerate(shots, 1):
-        if not shot.capture.link.clean:
+        if not shot.seen.link.clean:
             warn(f"{case.id}: capture {number} is left out, as samples of it are lost or damaged")
             continue
         record = replace(
@@ -85,7 +85,7 @@ def _records(source: StoredRun, case: Case, whole: bool) -> Iterator[tuple[str, 
 
 def _record(case: Case, shot: StoredShot, whole: bool) -> Record:
     case = case if shot.step is None else case.at(shot.step)
-    capture, waveform = shot.capture, synthesize(case, shot.plan)
+    capture, waveform = shot.seen.samples, synthesize(case, shot.plan)
     count = capture.codes.shape[1]
     alignment = align(capture.codes.astype(np.float64), capture.sample_rate, waveform, shot.plan)
     times = alignment.times if alignment else np.arange(count) / capture.sample_rate

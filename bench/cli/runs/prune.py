@@ -13,7 +13,8 @@ from bench.cli.common.options import add_runs_folder, duration, whole_number
 from reports import RunFolderError
 from reports.analysis.history import Entry, find_runs
 from reports.results.wording import printable
-from reports.store.folder import CONTENTS, RESULTS, held, refuse_if_running
+from reports.store.folder import RESULTS, held, refuse_if_running
+from reports.writers.run_writer import CONTENTS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -69,7 +69,7 @@ def open_campaign(
 ) -> Iterator[Campaign]:
     """Raises UnsoundOriginal unless the firmware passes every case as it is."""
     with open_rig(bench, seed, workshop.firmware) as rig:
-        suite = Suite(cases, rig, workshop.original)
+        suite = Suite(cases, rig)
         board = rig.capacity.board
         on_board = [algorithms[name] for name in board.algorithms if name in algorithms]
-        yield Campaign(workshop, suite, Corpus(on_board, board, workshop.original))
+        yield Campaign(workshop, suite, Corpus(on_board, workshop.original))

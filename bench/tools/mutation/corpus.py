@@ -15,12 +15,13 @@ import numpy as np
 
 from bench.scoring.firmware import score_output, wrap_degrees
 from bench.tools.mutation.drawing import Random, Sketch, ends_of_ranges
-from bench.tools.mutation.relay import Answer, Relay, Script
-from dut import BoardError, Channel, Setup
+from bench.tools.mutation.suite import alike
+from dut import BoardError, Capture, Channel, Setup
 from dut.capture import Series
 from dut.protocol.configuration import setup_commands
 from dut.protocol.messages import Command, Kind
 from dut.setup import BoardInfo
+from dut.simulation.fed import FedBoard
 from reference import ALGORITHMS, Algorithm, Chain, Setting, Trace
 from reference.chain import Node
 
@@ -40,23 +41,20 @@ _ROOMS = (4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 256, 512, 1024, 2048)  # in sam
 
 @dataclass(frozen=True)
 class _Trial:
-    script: Script
-    original: Answer
-    fingerprint: bytes
+    setup: Setup
+    original: Capture
 
     @cached_property
     def reference(self) -> dict[str, Trace]:
-        setup = self.script.setup
-        return setup.chain.evaluate(
-            {c.signal: c.trace(self.script.codes[c.adc_input]) for c in setup.channels}
-        )
+        rows = zip(self.setup.channels, self.original.codes, strict=True)
+        return self.setup.chain.evaluate({c.signal: c.trace(codes) for c, codes in rows})
 
-    def material_change(self, answer: Answer) -> str:
+    def material_change(self, capture: Capture) -> str:
         """Names an output that rounding does not explain, if there is one."""
-        chain, capture = self.script.setup.chain, answer.capture()
+        chain = self.setup.chain
         if not capture.link.clean:
-            return "its capture is damaged"
-        for name, before in self.original.capture().outputs.items():
+            return capture.link.problem or "its capture is damaged"
+        for name, before in self.original.outputs.items():
             if _is_material(
                 chain.outputs[name], before, capture.outputs[name], self.reference[name]
             ):
@@ -71,19 +69,18 @@ class _Trial:
 class Corpus:
     """It is the same for every seed and suite, so a mutant's effect is its own."""
 
-    def __init__(self, algorithms: Sequence[Algorithm], info: BoardInfo, original: Path) -> None:
+    def __init__(self, algorithms: Sequence[Algorithm], original: Path) -> None:
         random = np.random.default_rng(_SEED)
         self._trials: list[_Trial] = []
         for sketch in _sketches(algorithms, random):
             try:
-                script = Script.of(sketch.setup(), info, sketch.codes(_STRETCHES))
-                with Relay(original) as relay:
-                    answer = relay.play(script)
+                with FedBoard(original) as board:
+                    capture = board.play(sketch.setup(), sketch.codes(_STRETCHES))
             except BoardError:
                 continue  # more than the original can hold
-            self._trials.append(_Trial(script, answer, answer.fingerprint))
-        with Relay(original) as relay:
-            self._misuses = list(_misuses(algorithms, info, random, relay))
+            self._trials.append(_Trial(sketch.setup(), capture))
+        with FedBoard(original) as board:
+            self._misuses = list(_misuses(algorithms, random, board))
         self._refusals = self._statuses(original)
 
     def __len__(self) -> int:
@@ -93,12 +90,12 @@ class Corpus:
         """With the evidence for a change of behaviour."""
         differs = False
         try:
-            with Relay(image) as relay:
+            with FedBoard(image) as board:
                 for trial in self._trials:
-                    answer = relay.play(trial.script)
-                    if answer.fingerprint != trial.fingerprint:
+                    capture = board.play(trial.setup, trial.original.codes)
+                    if not alike(capture, trial.original):
                         differs = True
-                        if change := trial.material_change(answer):
+                        if change := trial.material_change(capture):
                             return "behaviour", change
         except BoardError as error:
             return "behaviour", str(error)
@@ -108,8 +105,8 @@ class Corpus:
 
     def _statuses(self, image: Path) -> list[int] | None:
         try:
-            with Relay(image) as relay:
-                return [status for commands in self._misuses for status in relay.statuses(commands)]
+            with FedBoard(image) as board:
+                return [status for commands in self._misuses for status in board.statuses(commands)]
         except BoardError:
             return None
 
@@ -157,9 +154,10 @@ def _alone(
 
 
 def _misuses(
-    algorithms: Sequence[Algorithm], info: BoardInfo, random: Random, original: Relay
+    algorithms: Sequence[Algorithm], random: Random, original: FedBoard
 ) -> Iterator[list[Command]]:
     """Each algorithm with each of its settings made wrong, and with too little memory left."""
+    info = original.info
     for sketch in (one for algorithm in algorithms for one in _alone(algorithm, random)):
         *before, block = (c for c in setup_commands(sketch.setup(), info) if c.kind != Kind.STREAMS)
         name_end = 1 + block.body[0]

@@ -4,21 +4,21 @@ plays each shot once, and every mutant is given those codes and scored as in any
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
-from bench.planning.fitting import DoesNotFit
 from bench.planning.plan import Plan
-from bench.planning.waveform import Waveform, synthesize
-from bench.running.searching import run_search
-from bench.scoring.shot import Scored, score_shot
+from bench.running.loop import Conduct, Loop
 from bench.stands.rig import Rig
 from bench.stands.stand import Log, Shot
-from bench.tools.mutation.relay import Relay, Script
-from dut import BoardError, Setup
-from reports.results.record import LAYERS, Check
-from scenarios import Case, InputError
+from dut import BoardError, Capture, Setup
+from dut.relay import Observation
+from dut.simulation.fed import FedBoard
+from reports import CaseResult
+from scenarios import Case
 
 
 class UnsoundOriginal(Exception):
@@ -35,100 +35,89 @@ class Catch:
     message: str
 
 
-@dataclass(frozen=True)
-class _Take:
-    """One capture of the original. `scored` stands for any mutant that sends the same samples."""
+def alike(one: Capture, other: Capture) -> bool:
+    """Whether they have the same samples, bit for bit."""
 
-    plan: Plan
-    waveform: Waveform
-    script: Script
-    fingerprint: bytes
-    scored: Scored
+    def facts(capture: Capture) -> list[object]:
+        outputs = [series.value.tobytes() for series in capture.outputs.values()]
+        return [capture.link, capture.sample_rate, capture.codes.tobytes(), *outputs]
+
+    return facts(one) == facts(other)
 
 
 class Suite:
     """`rig` has the original firmware. It stays open, since a mutant can lead a search to values
     that the original never tried. `skipped` has the ids of the cases that do not fit it."""
 
-    def __init__(self, cases: Sequence[Case], rig: Rig, original: Path) -> None:
-        self._rig, self._original = rig, original
-        self._takes: dict[tuple[str, float | None], list[_Take]] = {}
-        self._lock = threading.Lock()
-        self.cases: list[Case] = []
-        self.skipped: list[str] = []
-        with Relay(original) as relay:
-            for case in cases:
-                try:
-                    problems = self._problems(case, relay)
-                except DoesNotFit:
-                    self.skipped.append(case.id)
-                    continue
-                if problems:
-                    raise UnsoundOriginal(f"{case.id}: {problems[0].check}: {problems[0].message}")
-                self.cases.append(case)
+    def __init__(self, cases: Sequence[Case], rig: Rig) -> None:
+        self._tape = _Tape(rig)
+        results = list(Loop(self._tape, Conduct(fail_fast=True)).play(cases, None))
+        for catch in (catch for result in results for catch in _catches(result)):
+            raise UnsoundOriginal(f"{catch.case}: {catch.check}: {catch.message}")
+        self.skipped = [result.id for result in results if result.verdict == "skip"]
+        self.cases = [case for case in cases if case.id not in self.skipped]
         if not self.cases:
             raise BoardError("none of the cases fits this bench")
+        self._takes = {case.id: dict(self._tape.takes[case.id]) for case in self.cases}
 
     def judge(self, image: Path) -> tuple[Catch | None, Catch | None]:
         """What stops the run, and what stops a run that has only the protection layer. A relay
         that is dead or refuses its settings fails that one too."""
-        first = None
-        with Relay(image) as relay:
-            for case in self.cases:
-                problems = self._problems(case, relay)
-                first = first or next(iter(problems), None)
-                if seen := [problem for problem in problems if problem.layer != "firmware"]:
-                    return first, seen[0]
+        first, case = None, self.cases[0]
+        try:
+            with FedBoard(image) as board:
+                for case in self.cases:
+                    catches = self._try(case, board)
+                    first = first or next(iter(catches), None)
+                    if seen := [catch for catch in catches if catch.layer != "firmware"]:
+                        return first, seen[0]
+        except BoardError as error:
+            dead = Catch(case.id, "link", "bench", str(error))
+            return first or dead, dead
         return first, None
 
-    def _problems(self, case: Case, relay: Relay) -> list[Catch]:
-        checks: list[Check] = []
+    def _try(self, case: Case, board: FedBoard) -> list[Catch]:
+        """A mutant that sends the original's samples passes as the original did, unscored."""
+        played = {}
+        for key, (setup, original) in self._takes[case.id].items():
+            played[key] = board.play(setup, original.codes)
+            if not alike(played[key], original):
+                loop = Loop(replace(self._tape, board=board, played=played), Conduct())
+                return _catches(*loop.play([case], None))
+        return []
 
-        def play(trial: Case, step: float | None) -> Scored:
-            for scored in self._scores(case.id, trial, step, relay):
-                checks.extend(scored.checks)
-            return scored
 
-        try:
-            if case.search is None:
-                play(case, None)
-            else:
-                checks.append(run_search(case, play))
-        except (BoardError, DoesNotFit) as error:
-            if isinstance(error, DoesNotFit) and not checks:
-                raise
-            checks.append(Check("link", "bench", "error", message=str(error)))
-        except InputError as error:  # a value that a search reached, and the scenario refuses
-            checks.append(Check("protection", "scenario", "error", message=str(error)))
-        problems = [check for check in checks if check.verdict in ("fail", "error")]
-        problems.sort(key=lambda check: LAYERS.index(check.layer))
-        return [Catch(case.id, check.layer, check.name, check.message) for check in problems]
+@dataclass(frozen=True)
+class _Tape:
+    """A stand that plays each shot on the rig once. A `board` is then fed its codes, unless it has
+    `played` them already: a mutant's answer may depend on what it did before."""
 
-    def _scores(
-        self, case_id: str, case: Case, step: float | None, relay: Relay
-    ) -> Iterator[Scored]:
-        with self._lock:
-            if (case_id, step) not in self._takes:
-                self._takes[case_id, step] = list(self._record(case_id, case, step))
-        for take in self._takes[case_id, step]:
-            answer = relay.play(take.script)
-            if answer.fingerprint == take.fingerprint:
-                yield take.scored
-            else:
-                yield score_shot(case, take.plan, take.waveform, answer.capture())
+    rig: Rig
+    board: FedBoard | None = None
+    played: dict[object, Capture] = field(default_factory=dict)
+    takes: defaultdict[str, dict[object, tuple[Setup, Capture]]] = field(
+        default_factory=lambda: defaultdict(dict)
+    )
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    virtual = True
 
-    def _record(self, case_id: str, case: Case, step: float | None) -> Iterator[_Take]:
-        plan = self._rig.plan(case, case_id, step)
-        waveform = synthesize(case, plan)
-        for turn, streams in enumerate(plan.passes):
-            setup = Setup(case.chain, waveform.channels, streams)
-            capture = self._rig.shoot(Shot(case_id, step, turn, plan, waveform, setup), Log())
-            if not capture.link.clean:
-                raise BoardError(capture.link.problem or "data was lost on the link")
-            script = Script.of(setup, self._rig.capacity.board, capture.codes)
-            with Relay(self._original) as relay:
-                fingerprint = relay.play(script).fingerprint
-            scored = score_shot(case, plan, waveform, capture)
-            yield _Take(
-                plan, waveform, script, fingerprint, Scored(scored.checks, [], scored.timeline)
-            )
+    def describe(self) -> dict[str, Any]:
+        return self.rig.describe()
+
+    def plan(self, case: Case, case_id: str, step: float | None) -> Plan:
+        return self.rig.plan(case, case_id, step)
+
+    def shoot(self, shot: Shot, log: Log) -> Observation:
+        with self.lock:
+            takes, key = self.takes[shot.case_id], (shot.step, shot.turn)
+            if key not in takes:
+                takes[key] = shot.setup, self.rig.shoot(shot, log).samples
+        setup, capture = takes[key]
+        if self.board:
+            capture = self.played.get(key) or self.board.play(setup, capture.codes)
+        return Observation.of(capture)
+
+
+def _catches(result: CaseResult) -> list[Catch]:
+    problems = [check for check in result.checks if check.verdict in ("fail", "error")]
+    return [Catch(result.id, check.layer, check.name, check.message) for check in problems]

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import pytest
 
-from bench.stands.rig import Rig
 from dut import Board
 from tests.bench.harness import STEP, STEP_TRIPS, command, layers, play, write
 
@@ -51,8 +50,8 @@ def test_a_case_squeezed_into_the_generators_memory_carries_a_warning(tmp_path):
 
 @pytest.mark.parametrize("rate", [0, 1, 1e9])
 def test_a_board_that_states_a_wild_sample_rate_fails_on_that(tmp_path, monkeypatch, rate):
-    shoot = Rig.shoot
-    monkeypatch.setattr(Rig, "shoot", lambda *given: replace(shoot(*given), sample_rate=rate))
+    collect = Board.collect
+    monkeypatch.setattr(Board, "collect", lambda board: replace(collect(board), sample_rate=rate))
     case = play(tmp_path, STEP_TRIPS)
     assert layers(case) == ["pass", "fail", "pass", "skip"]
     assert case.first_problem.name == "sample_rate"

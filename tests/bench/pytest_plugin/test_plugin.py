@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from reports import open_run
-from tests.bench.harness import BALANCED, STEP_TRIPS, command, write
+from tests.bench.harness import BALANCED, STEP_TRIPS, bench_file, command, virtual_bench, write
 from tests.bench.running.test_api import CHECKOUT, EXAMPLES
 
 ENVIRONMENT = os.environ | {
@@ -33,6 +33,12 @@ import os
 def pytest_runtest_call(item):
     if item.name == "sweep[pickup=3]":
         os._exit(1)
+"""
+SIGNALLED_WHILE_PLAYING = """
+import signal
+from instruments import GeneratorBank
+
+GeneratorBank.fire = lambda bank: signal.raise_signal(signal.{name})
 """
 NO_REPLACEMENT = """
 def pytest_xdist_newgateway(gateway):
@@ -174,3 +180,29 @@ def test_no_case_is_dropped_when_a_dead_machine_does_not_come_back(project):
     assert status != 0, output
     assert verdicts(project / "o") == dict.fromkeys(VERDICTS, "skip") | {"sweep[pickup=3]": "error"}
     assert open_run(project / "o").verdict == "error"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.parametrize("name", ["SIGHUP", "SIGTERM"])
+def test_a_signal_switches_the_outputs_off(project, name):
+    write(project, SIGNALLED_WHILE_PLAYING.format(name=name), "conftest.py")
+    with virtual_bench() as virtual:
+        switched_on = []
+        virtual.rack.on_level = lambda *level: switched_on.append(level)
+        lab = bench_file(project, virtual.bench)
+        status, output = run_pytest(project, f"--bench={lab}", "--bench-out=o")
+        assert switched_on
+        assert not virtual.rack.outputs()
+    assert status == pytest.ExitCode.INTERRUPTED, output
+    assert open_run(project / "o").verdict == "error"
+
+
+def test_three_lost_links_stop_the_session(project):
+    with virtual_bench() as virtual:
+        # Only a frame of samples is this long, once the board has said what it is.
+        virtual.tamper = lambda frame: frame[1:] if virtual.rack.outputs() and frame[99:] else frame
+        lab = bench_file(project, virtual.bench)
+        status, output = run_pytest(project, f"--bench={lab}", "--bench-out=o")
+    assert status == 1, output
+    assert list(verdicts(project / "o").values()) == ["error", "error", "error", "skip"]
+    assert "the link was lost in 3 cases running" in open_run(project / "o").problem

@@ -53,7 +53,7 @@ def test_every_default_case_plays_once_at_one_megabaud(default_run):
 def test_the_noise_on_the_inrush_reaches_the_adc(default_run):
     (case,) = (case for case in results(default_run)["cases"] if case["id"] == "noisy-inrush")
     (shot,) = load_shots(default_run / case["folder"])
-    codes = shot.capture.codes[0].astype(float)
+    codes = shot.seen.samples.codes[0].astype(float)
     pulse = int(np.argmax(codes > (codes[0] + codes.max()) / 2))
     before_closing = codes[pulse - 120 : pulse - 24]
     peak = codes.max() - before_closing.mean()

@@ -9,7 +9,6 @@ import time
 from pathlib import Path
 
 import pytest
-import yaml
 
 from bench.benchfile.schema import load_bench
 from bench.stands.lock import BenchBusy, locked
@@ -18,6 +17,7 @@ from reports import open_run
 from tests.bench.harness import (
     BALANCED,
     STEP_TRIPS,
+    bench_file,
     command,
     layers,
     play,
@@ -48,11 +48,6 @@ def wait_until(condition, process):
         assert process.poll() is None, process.stdout.read()
         assert time.monotonic() < deadline
         time.sleep(0.02)
-
-
-def bench_file(folder, bench):
-    stated = bench.model_dump(mode="json", exclude_defaults=True)
-    return write(folder, yaml.safe_dump(stated), "lab.yaml")
 
 
 def has_cases(folder):

@@ -120,7 +120,7 @@ def test_changes_that_no_scenario_should_see_are_told_apart(campaign, mutant, ef
 
 
 def test_a_hang_is_caught(campaign, monkeypatch):
-    monkeypatch.setattr("bench.tools.mutation.relay._PATIENCE", 0.3)
+    monkeypatch.setattr("dut.simulation.fed._PATIENCE", 0.3)
     with campaign.workshop.built(
         edit("estimators/fourier.c", "history->place++;", "for (;;);")
     ) as image:

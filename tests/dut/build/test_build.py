@@ -6,8 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from dut import BuildError, build_firmware
-from dut.build import firmware as build
-from dut.build import toolchain
+from dut.build import firmware as build, toolchain
 from dut.build.firmware import build_id
 from reference import ALGORITHMS
 from tests.dut.probes import connected, make_setup, record

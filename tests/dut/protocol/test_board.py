@@ -9,7 +9,7 @@ import pytest
 from dut import Board, BoardError, Channel, SimulatedBoard, Stream
 from dut.build.firmware import build_id
 from dut.errors import LinkLost
-from dut.protocol.configuration import check_setup
+from dut.protocol.configuration import setup_commands
 from dut.protocol.decoding import decode_capture
 from dut.protocol.layout import baud_needed
 from dut.protocol.messages import Kind
@@ -139,7 +139,7 @@ def test_the_largest_setup_streams_every_output(sanitized_image):
 )
 def test_a_setup_past_the_boards_limits_is_refused_beforehand(board, setup, message):
     with pytest.raises(BoardError, match=message):
-        check_setup(setup, board.info)
+        setup_commands(setup, board.info)
 
 
 @pytest.mark.parametrize(

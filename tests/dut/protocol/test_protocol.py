@@ -10,8 +10,9 @@ import pytest
 from dut import BoardError, Stream, build_firmware
 from dut.protocol.configuration import setup_commands
 from dut.protocol.decoding import decode_capture
-from dut.protocol.framing import LONGEST_FRAME, Splitter, frame, unframe
+from dut.protocol.framing import DELIMITER, LONGEST_FRAME, frame, unframe
 from dut.protocol.messages import Kind, Status
+from dut.serial.splitter import Splitter
 from dut.simulation.process import FirmwareProcess
 from tests.dut.probes import ECHO, METER, connected, make_setup, noise, record
 
@@ -29,7 +30,7 @@ def powered(image):
 
 
 def messages(pins):
-    return [unframe(encoded) for encoded in Splitter().feed(bytes(pins.uart))]
+    return [unframe(encoded) for encoded in Splitter(DELIMITER).feed(bytes(pins.uart))]
 
 
 def ask(firmware, message):
@@ -221,7 +222,7 @@ def test_the_splitter_finds_frames_across_any_cuts_in_bounded_memory():
     rng = random.Random(3)
     sent = [rng.randbytes(rng.randrange(1, 600)) for _ in range(50)]
     stream = b"\xff" * 50_000 + b"\0" + b"".join(map(frame, sent))
-    splitter, found = Splitter(), []
+    splitter, found = Splitter(DELIMITER), []
     while stream:
         size = rng.randrange(1, 700)
         found += map(unframe, splitter.feed(stream[:size]))

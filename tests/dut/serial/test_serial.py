@@ -12,8 +12,9 @@ import pytest
 
 from dut import Board, BoardError, SimulatedBoard
 from dut.errors import BoardGarbled, BoardSilent, LinkLost, PortBusy, PortMissing, ProtocolMismatch
-from dut.protocol.framing import Splitter, frame, unframe
+from dut.protocol.framing import DELIMITER, frame, unframe
 from dut.protocol.messages import Kind
+from dut.serial.splitter import Splitter
 from dut.simulation.process import FirmwareProcess
 from tests.dut.lines import far_end
 from tests.dut.probes import connected, make_setup, noise, record
@@ -99,7 +100,7 @@ def test_a_line_that_echoes_is_named():
 
 def test_another_protocol_version_is_named():
     def later_firmware(end):
-        splitter = Splitter()
+        splitter = Splitter(DELIMITER)
         while (data := end.read()) is not None:
             for hello in filter(None, map(unframe, splitter.feed(data))):
                 end.write(frame(b"\x81" + hello[1:3] + b"\x00\x02\x00 and then anything"))

@@ -3,7 +3,8 @@ import json
 import pytest
 
 from reports import RunFolderError, open_run
-from reports.store.folder import RESULTS, RunWriter, case_folder_name
+from reports.store.folder import RESULTS, case_folder_name
+from reports.writers.run_writer import RunWriter
 from tests.reports.made_up import case, made_run, stored
 
 

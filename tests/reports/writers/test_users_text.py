@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from bench.cli.common.console import show_run
-from reports.writers.junit import junit_case, junit_document
+from reports.writers.junit import junit_document
+from reports.writers.text import show_run
 from tests.bench.harness import STEP_TRIPS, command, results, write
 from tests.reports.sample_runs import AS_TEXT, Report, case, hostile_run, run_of
 
@@ -24,7 +24,7 @@ NAMES = [
 
 
 def junit(run):
-    return ElementTree.fromstring(junit_document(run, [junit_case(c) for c in run.cases]))
+    return ElementTree.fromstring(junit_document(run))
 
 
 def test_in_the_report(tmp_path):
@@ -53,7 +53,7 @@ def test_junit_is_not_green_while_a_case_is_missing():
 
 
 def test_in_the_terminal(capsys):
-    show_run(hostile_run(), Path("[red]\x1b[2J"))
+    show_run(Path("[red]\x1b[2J"), hostile_run())
     out, err = capsys.readouterr()
     assert not CONTROL.search(out + err)
     assert f"{AS_TEXT}0" in out

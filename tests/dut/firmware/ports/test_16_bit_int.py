@@ -11,8 +11,7 @@ from dut.build.targets import TARGETS
 from dut.build.toolchain import PORTABLE_FLAGS, Toolchain, host_compiler
 from reference import ALGORITHMS, Chain, Sampling
 from reference.estimators import ESTIMATORS
-from tests.dut.firmware import test_element_twins as elements
-from tests.dut.firmware import test_estimator_twins as estimators
+from tests.dut.firmware import test_element_twins as elements, test_estimator_twins as estimators
 from tests.dut.firmware.ports.helpers import HERE, missing_tool, require
 from tests.dut.firmware.twin import assert_twins_agree, run_twin
 

@@ -10,8 +10,7 @@ from dut import FIRMWARE, BuildError, SimulatedBoard, build_firmware
 from reference import ALGORITHMS, Sampling
 from reference.estimators import ESTIMATORS
 from tests.bench.harness import STEP_TRIPS, check, command, layers, play, results, write
-from tests.dut.firmware import test_element_twins as elements
-from tests.dut.firmware import test_estimator_twins as estimators
+from tests.dut.firmware import test_element_twins as elements, test_estimator_twins as estimators
 from tests.dut.firmware.ports.helpers import edit, require_cortex_m4
 from tests.dut.firmware.twin import assert_twins_agree
 from tests.dut.probes import FAULT, connected, make_setup, noise, record
