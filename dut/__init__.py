@@ -1,11 +1,24 @@
 """The device under test: its wire protocol, its client, and its firmware."""
 
 from dut.build.firmware import FIRMWARE, build_firmware
-from dut.capture import Capture
-from dut.errors import BoardError, BuildError
+from dut.capture import Capture, LinkHealth as LinkHealth, Series as Series
+from dut.errors import (
+    AlgorithmMismatch as AlgorithmMismatch,
+    BoardError,
+    BoardGarbled as BoardGarbled,
+    BoardSilent as BoardSilent,
+    BuildError,
+    LinkLost as LinkLost,
+)
 from dut.protocol.board import Board
 from dut.protocol.layout import baud_needed
-from dut.setup import Channel, Setup, Stream
+from dut.relay import (
+    FixedInput as FixedInput,
+    Observation as Observation,
+    Offer as Offer,
+    Relay as Relay,
+)
+from dut.setup import BoardInfo as BoardInfo, Channel, Setup, Stream
 from dut.simulation.board import SimulatedBoard
 from dut.text.board import TextBoard
 from dut.text.lines import TextLayout

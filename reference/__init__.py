@@ -12,13 +12,19 @@ from reference.algorithm import (
     Output,
     Sampling,
     Setting,
+    Settings as Settings,
+    SettingValue as SettingValue,
+    Traces as Traces,
 )
-from reference.chain import Chain
+from reference.chain import Block as Block, Chain, Node as Node, checked_setting as checked_setting
 from reference.elements import ELEMENTS
 from reference.estimators import ESTIMATORS
+from reference.estimators.parts.limits import three_digits as three_digits
 from reference.estimators.parts.phasor import phasor_fir, phasor_outputs
-from reference.trace import ROUNDING, Trace
+from reference.trace import ROUNDING, Samples as Samples, Trace
+from reference.validity import entry_problem as entry_problem
 from reference.windows import fir, moving_sum
+from reference.wiring import parse_sum as parse_sum
 
 ALGORITHMS: Mapping[str, Algorithm] = MappingProxyType(
     {algorithm.name: algorithm for algorithm in (*ESTIMATORS, *ELEMENTS)}

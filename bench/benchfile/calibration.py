@@ -8,9 +8,7 @@ from typing import Annotated
 from pydantic import Field
 
 from bench.benchfile.schema import BenchFile, Connection
-from scenarios.parsing.document import read_document
-from scenarios.parsing.schema import Section
-from scenarios.parsing.units import Count, Ratio, Seconds, Text, Volts
+from scenarios.parsing import Count, Ratio, Seconds, Section, Text, Volts, read_document
 
 FORMAT = 1
 

@@ -3,9 +3,8 @@
 from functools import partial
 
 from bench.benchfile.schema import BenchFile
-from dut import Board, TextBoard
-from dut.relay import Offer, Relay
-from dut.serial.client import ClientRelay
+from dut import Board, Offer, Relay, TextBoard
+from dut.serial import ClientRelay
 
 
 def relay_of(bench: BenchFile) -> Relay:

@@ -10,10 +10,19 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 from bench.benchfile.simulation import Simulation
 from bench.benchfile.text_relay import TextRelay
 from scenarios import InputError
-from scenarios.parsing.document import read_document
-from scenarios.parsing.errors import Invalid
-from scenarios.parsing.schema import Section
-from scenarios.parsing.units import Amperes, Count, Flag, Hertz, Ratio, Seconds, Text, Volts
+from scenarios.parsing import (
+    Amperes,
+    Count,
+    Flag,
+    Hertz,
+    Invalid,
+    Ratio,
+    Seconds,
+    Section,
+    Text,
+    Volts,
+    read_document,
+)
 
 FORMAT = 1
 BUILT_IN = ("virtual", "cortex-m4")

@@ -6,13 +6,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from scenarios.parsing.errors import Invalid, choose
+from dut.simulation import ADC_BITS, ADC_INPUTS
 from instruments import FAMILY_NAMES
-from scenarios.parsing.schema import Section
-from scenarios.parsing.units import Count, Flag, Ratio, Seconds, Text, Volts
+from scenarios.parsing import Count, Flag, Invalid, Ratio, Seconds, Section, Text, Volts, choose
 
-INPUTS = 8
-ADC_BITS = 12
 ADC_REFERENCE = 3.0
 CUTOFF = 10e3
 _LAN_DELAY = 0.010
@@ -37,8 +34,8 @@ class InputFault(Section):
     """`wire` is the generator channel that reaches this input, counted along the chain of units
     from 1; 0 leaves it unplugged. `gain` acts about mid-scale, so -1 inverts."""
 
-    input: Annotated[Count, Field(ge=1, le=INPUTS)]
-    wire: Annotated[Count, Field(ge=0, le=INPUTS)] | None = None
+    input: Annotated[Count, Field(ge=1, le=ADC_INPUTS)]
+    wire: Annotated[Count, Field(ge=0, le=ADC_INPUTS)] | None = None
     gain: Ratio = 1.0
     offset: Volts = 0.0
     skew: Annotated[Seconds, Field(ge=-0.1, le=0.1)] = 0.0

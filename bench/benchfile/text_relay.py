@@ -7,11 +7,8 @@ from typing import Annotated, Self, TypeVar
 
 from pydantic import Field, model_validator
 
-from dut.relay import FixedInput, Offer
-from dut.text.lines import TextLayout
-from scenarios.parsing.errors import Invalid, fold
-from scenarios.parsing.schema import Section
-from scenarios.parsing.units import Count, Flag, Hertz, Quantity, Ratio, Volts
+from dut import FixedInput, Offer, TextLayout
+from scenarios.parsing import Count, Flag, Hertz, Invalid, Quantity, Ratio, Section, Volts, fold
 
 Column = Annotated[Count, Field(ge=1, le=256)]
 _Value = TypeVar("_Value")

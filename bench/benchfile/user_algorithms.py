@@ -10,11 +10,9 @@ from types import ModuleType
 
 from bench.benchfile.schema import BenchFile
 from bench.benchfile.user_guards import UserFile, guarded
-from reference import ALGORITHMS, Algorithm
-from reference.validity import entry_problem
+from reference import ALGORITHMS, Algorithm, entry_problem
 from scenarios import InputError
-from scenarios.parsing.encodings import decode_text
-from scenarios.parsing.errors import fold
+from scenarios.parsing import decode_text, fold
 
 
 def load_algorithms(bench: BenchFile) -> Mapping[str, Algorithm]:

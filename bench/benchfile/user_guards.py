@@ -13,9 +13,19 @@ from typing import Any
 
 import numpy as np
 
-from reference import Algorithm, BlockError, Caution, Output, Sampling, Setting, Trace
-from reference.algorithm import Settings, SettingValue, Traces
-from reference.chain import checked_setting
+from reference import (
+    Algorithm,
+    BlockError,
+    Caution,
+    Output,
+    Sampling,
+    Setting,
+    Settings,
+    SettingValue,
+    Trace,
+    Traces,
+    checked_setting,
+)
 from scenarios import InputError
 
 _LONGEST = 10_000_000

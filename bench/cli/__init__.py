@@ -117,7 +117,7 @@ def _report(error: BaseException) -> int:
 
     from bench.stands.failures import BENCH_FAULTS, explain
     from reports import RunFolderError
-    from reports.results.wording import printable_lines
+    from reports.results import printable_lines
     from scenarios import InputError
 
     if isinstance(error, InputError | RunFolderError):

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 from bench.benchfile.calibration import Calibration
 from bench.benchfile.relays import relay_of
 from bench.benchfile.schema import BenchFile, Connection
-from bench.benchfile.simulation import ADC_REFERENCE, INPUTS
+from bench.benchfile.simulation import ADC_REFERENCE
 from bench.planning.plan import Wire
-from dut.relay import Offer
-from dut.setup import BoardInfo
+from dut import BoardInfo, Offer
+from dut.simulation import ADC_INPUTS
 from instruments import Generator
 
 _HEADROOM = 0.9  # of the usable range, which leaves room for gain and offset errors
@@ -46,7 +46,7 @@ def assumed_capacity(bench: BenchFile, algorithms: Iterable[str]) -> Capacity:
     """Without opening the bench: two channels a unit, and an ADC like the LaunchPad's."""
     count = len(bench.simulate.generators if bench.simulate else bench.generators)
     offer = relay_of(bench).offer
-    inputs = max([INPUTS, *(wire.input for wire in bench.wires)])
+    inputs = max([ADC_INPUTS, *(wire.input for wire in bench.wires)])
     board = BoardInfo(0, "", "", inputs, offer.adc_bits, offer.adc_reference, tuple(algorithms))
     return survey(bench, [_AssumedUnit()] * count, board, offer, None)
 

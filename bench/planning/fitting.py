@@ -11,10 +11,9 @@ from bench.planning.capacity import Capacity
 from bench.planning.passes import LineTooSlow, plan_passes
 from bench.planning.plan import Plan, Wire
 from bench.planning.waveform import cycles_played, lead_cycles, synthesize
-from dut import Stream
-from dut.relay import Offer
+from dut import Offer, Stream
 from scenarios import Case, InputError
-from scenarios.parsing.errors import fold
+from scenarios.parsing import fold
 
 # Primes, so that the ADC's samples never keep step with the generator's points.
 _POINTS_PER_CYCLE = (509, 401, 307, 251, 199, 151, 127, 101, 83, 67, 53, 41, 29)

@@ -6,13 +6,11 @@ import math
 from collections.abc import Sequence
 
 from bench.planning.plan import Wire
-from dut import BoardError, Channel, Setup, Stream, baud_needed
-from dut.errors import AlgorithmMismatch
-from dut.protocol.configuration import setup_commands
-from dut.setup import BoardInfo
+from dut import AlgorithmMismatch, BoardError, BoardInfo, Channel, Setup, Stream, baud_needed
+from dut.protocol import setup_commands
 from reference import Chain
 from scenarios import Case, InputError
-from scenarios.cases.expectations import Expectation
+from scenarios.cases import Expectation
 
 _STRIDES = (1, 2, 3, 5, 7, 11, 13)
 _STANDARD_BAUDS = (9600, 19200, 38400, 57600, 115200, 230400, 460800, 921600)

@@ -10,7 +10,7 @@ import numpy as np
 
 from bench.planning.plan import Plan
 from dut import Channel
-from reference.trace import Samples
+from reference import Samples
 from scenarios import Case, InputError
 
 # A Barker code matches itself at one delay only, whatever its sign, and no power waveform is like

@@ -17,7 +17,7 @@ from bench.pytest_plugin.items import ScenarioFile, is_scenario
 from bench.pytest_plugin.player import PLAYER, Player
 from bench.pytest_plugin.recorder import Recorder
 from bench.pytest_plugin.workers import BenchAssigner
-from reports.store.folder import RESULTS
+from reports.store import RESULTS
 
 __all__ = ["Bench"]
 

@@ -14,8 +14,7 @@ from bench.pytest_plugin.items import failure_text
 from bench.pytest_plugin.player import Player
 from bench.running.selection import narrow
 from reports import CaseResult
-from scenarios import load_cases
-from scenarios.discovery import find_scenarios
+from scenarios import find_scenarios, load_cases
 
 
 class Bench:

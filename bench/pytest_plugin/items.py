@@ -11,9 +11,9 @@ import yaml
 
 from bench.pytest_plugin.player import PLAYER
 from reports import CaseResult
-from reports.results.wording import describe_check, printable
+from reports.results import describe_check, printable
 from scenarios import Case, InputError, load_cases
-from scenarios.parsing.encodings import decode_text
+from scenarios.parsing import decode_text
 
 SUFFIXES = (".yaml", ".yml")
 _KEYS = {"frequency", "source", "include", "expect", "sweep", "search"}

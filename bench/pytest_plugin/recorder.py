@@ -18,10 +18,9 @@ from bench.running.judging import bench_error
 from bench.running.session import close_run, difference, new_run
 from bench.stands.failures import explain
 from reports import CaseResult, RunFolderError
-from reports.results.wording import printable
-from reports.store.folder import create_run_folder, held, refuse_if_used
-from reports.writers.run_writer import RunWriter
-from reports.writers.text import headline
+from reports.results import printable
+from reports.store import create_run_folder, held, refuse_if_used
+from reports.writers import RunWriter, headline
 from scenarios import InputError
 
 

@@ -18,8 +18,8 @@ from bench.stands.opening import open_rig
 from bench.stands.replay import open_replay
 from bench.stands.stand import Stand
 from bench.stands.stored import StoredRun
-from reports import CaseResult, Run, compare_runs, open_run
-from reports.store.folder import RESULTS, RunFolderError, create_run_folder, held, refuse_if_running
+from reports import CaseResult, Run, RunFolderError, compare_runs, open_run
+from reports.store import RESULTS, create_run_folder, held, refuse_if_running
 from scenarios import Case, InputError
 
 REPLAY = "replay"

@@ -17,9 +17,9 @@ from bench.stands.shots import save_shot
 from bench.stands.stand import Log, Shot, Stand
 from dut import BoardError, Capture, Setup
 from instruments import InstrumentError
-from reports.results.record import LAYERS, CaseResult, Check, worst
-from reports.store.folder import case_folder_name, scenario_folder
-from reports.store.plots import Plot, save_plots
+from reports import CaseResult, Check
+from reports.results import LAYERS, worst
+from reports.store import Plot, case_folder_name, save_plots, scenario_folder
 from scenarios import Case, InputError
 
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from bench.scoring.shot import Scored
-from reports.results.record import Check
-from reports.results.wording import quantity
+from reports import Check
+from reports.results import quantity
 from scenarios import Case
 
 

@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from reference import ALGORITHMS, Algorithm
-from scenarios import LIBRARY, Case, InputError, load_cases
-from scenarios.discovery import find_scenarios
+from scenarios import LIBRARY, Case, InputError, find_scenarios, load_cases
 
 NIGHTLY = "nightly"
 

@@ -16,9 +16,10 @@ from bench.running.judging import save_scenarios
 from bench.running.loop import Conduct, open_loop
 from bench.stands.failures import BENCH_FAULTS, explain
 from bench.stands.stand import Stand
-from reports.results.record import Run, worst
-from reports.store.folder import RESULTS
-from reports.writers.run_writer import RunWriter
+from reports import Run
+from reports.results import worst
+from reports.store import RESULTS
+from reports.writers import RunWriter
 from scenarios import Case, InputError
 
 

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from bench.planning.plan import Plan
 from bench.planning.waveform import Waveform
 from bench.scoring.anti_alias import filtered, group_delay
-from reference.trace import Samples
+from reference import Samples
 
 SIGMAS = 5
 """A measurement is taken to lie within this many standard deviations of the truth."""

@@ -8,8 +8,8 @@ from bench.planning.plan import Plan
 from bench.planning.waveform import Waveform
 from bench.scoring.alignment import SIGMAS, WORST_OVER_RMS, Alignment, Measured, WireFit, align
 from dut import Capture
-from reference.trace import Samples
-from reports.results.record import Check
+from reference import Samples
+from reports import Check
 
 _ALIKE = 0.9  # the correlation at which two waveforms are taken for the same signal
 _CODES_EACH_WAY = 16  # a sound bit keeps one value over 32 different levels once in 2^31

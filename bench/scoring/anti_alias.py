@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from reference.trace import Samples
+from reference import Samples
 
 
 def filtered(rows: Samples, rate: float, cutoff: float | None, order: int) -> Samples:

@@ -7,12 +7,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from dut.capture import Series
-from reference import Trace
-from reference.chain import Node
-from reference.trace import Samples
-from reports.results.record import Check, Verdict
-from reports.results.wording import counted
+from dut import Series
+from reference import Node, Samples, Trace
+from reports import Check
+from reports.results import Verdict, counted
 
 # An output that moves in steps lands on the very edge of its range when it takes the neighbouring
 # step. That is an allowed answer, not a near miss.

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from dut import Capture
-from reports.results.record import Check, Verdict
+from reports import Check
+from reports.results import Verdict
 
 
 def score_link(capture: Capture, budget: int | None) -> list[Check]:

@@ -15,7 +15,7 @@ from bench.planning.passes import outputs_needed
 from bench.planning.waveform import Waveform
 from bench.scoring.protection import Timeline, measure
 from reference import Trace
-from reports.results.record import Check
+from reports import Check
 from scenarios import Case
 
 # Where the samples fall between whole periods. It keeps them off the steps of any scenario.

@@ -9,11 +9,11 @@ import numpy as np
 
 from bench.planning.passes import outputs_needed
 from bench.scoring.firmware import label, wrap_degrees
-from reference.trace import Samples
-from reports.results.record import Check
-from reports.results.wording import quantity
+from reference import Samples
+from reports import Check
+from reports.results import quantity
 from scenarios import Case
-from scenarios.cases.expectations import Expectation
+from scenarios.cases import Expectation
 
 
 @dataclass(frozen=True)

@@ -17,13 +17,11 @@ from bench.scoring.firmware import score_output
 from bench.scoring.link import score_link
 from bench.scoring.protection import Timeline, score_expectation
 from bench.scoring.zones import zones_of
-from dut import Capture
-from dut.capture import Series
-from dut.relay import Observation
-from reference import Trace
-from reference.trace import Samples
-from reports.results.record import Check, Layer
-from reports.store.plots import Plot
+from dut import Capture, Observation, Series
+from reference import Samples, Trace
+from reports import Check
+from reports.results import Layer
+from reports.store import Plot
 from scenarios import Case, InputError
 
 _OUTPUTS_PLOTTED_UNASKED = 4

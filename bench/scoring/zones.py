@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from reference.trace import Samples
-from reports.store.plots import Zone
+from reference import Samples
+from reports.store import Zone
 from scenarios import Case
-from scenarios.cases.expectations import Expectation
+from scenarios.cases import Expectation
 
 _POINTS = 100
 _AROUND_A_LABEL = 0.25

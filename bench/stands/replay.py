@@ -13,9 +13,8 @@ from bench.planning.passes import plan_passes
 from bench.planning.plan import Plan
 from bench.stands.stand import Log, Shot
 from bench.stands.stored import StoredRun
-from dut import FIRMWARE, BoardError, build_firmware
-from dut.relay import Observation
-from dut.simulation.fed import UNLIMITED_BAUD, FedBoard
+from dut import FIRMWARE, BoardError, Observation, build_firmware
+from dut.simulation import UNLIMITED_BAUD, FedBoard
 from scenarios import Case
 
 

@@ -17,10 +17,7 @@ from bench.planning.fitting import plan_case
 from bench.planning.plan import Plan
 from bench.planning.waveform import generator_volts
 from bench.stands.stand import Log, Shot
-from dut import BoardError, Capture
-from dut.capture import LinkHealth
-from dut.errors import LinkLost
-from dut.relay import Observation
+from dut import BoardError, Capture, LinkHealth, LinkLost, Observation
 from instruments import GeneratorBank, InstrumentError, InstrumentLost, UnsafeLevel
 from scenarios import Case
 

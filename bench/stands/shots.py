@@ -13,9 +13,7 @@ import numpy as np
 from bench.benchfile.schema import Limits
 from bench.planning.plan import Plan, Wire
 from bench.stands.stand import Shot
-from dut import Capture, Stream
-from dut.capture import LinkHealth, Series
-from dut.relay import Observation
+from dut import Capture, LinkHealth, Observation, Series, Stream
 from scenarios import InputError
 
 

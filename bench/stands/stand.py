@@ -7,8 +7,7 @@ from typing import Any, Protocol
 
 from bench.planning.plan import Plan
 from bench.planning.waveform import Waveform
-from dut import Setup
-from dut.relay import Observation
+from dut import Observation, Setup
 from scenarios import Case
 
 

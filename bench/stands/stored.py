@@ -12,11 +12,10 @@ from bench.planning.fitting import DoesNotFit
 from bench.planning.plan import Plan
 from bench.stands.shots import StoredShot, load_shots
 from bench.stands.stand import Log, Shot
-from dut import BoardError
-from dut.relay import Observation
+from dut import BoardError, Observation
 from reference import Algorithm
 from reports import CaseResult, open_run
-from reports.store.folder import case_folder_name, scenario_folder
+from reports.store import case_folder_name, scenario_folder
 from scenarios import Case, InputError, load_cases
 
 

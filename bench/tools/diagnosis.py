@@ -13,12 +13,10 @@ from bench.planning.capacity import WrongBench
 from bench.planning.plan import Wire
 from bench.stands.rig import Rig, open_generators
 from bench.tools.probing import measure_wires, wire_gains
-from dut import BoardError
-from dut.errors import BoardGarbled, BoardSilent
-from dut.setup import BoardInfo
+from dut import BoardError, BoardGarbled, BoardInfo, BoardSilent
 from instruments import InstrumentError, InstrumentLost
-from reports.results.record import Check
-from reports.results.wording import quantity
+from reports import Check
+from reports.results import quantity
 
 _COMMON_BAUDS = (1_000_000, 115_200, 921_600, 460_800, 230_400, 57_600, 9_600)
 _BAUD_TRIAL_SECONDS = 0.3

@@ -16,11 +16,9 @@ from bench.scoring.analog import align_and_score
 from bench.scoring.link import score_link
 from bench.stands.rig import Rig
 from bench.stands.stand import Log, Shot
-from dut import Capture, Channel, Setup
-from dut.errors import LinkLost
-from reference import Chain, Sampling
-from reference.trace import Samples
-from reports.results.record import Check
+from dut import Capture, Channel, LinkLost, Setup
+from reference import Chain, Samples, Sampling
+from reports import Check
 
 _POINTS_PER_CYCLE = 401
 _TONE_CYCLES = 10

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from bench.benchfile.simulation import ADC_BITS, ADC_REFERENCE, INPUTS, InputFault, Simulation
+from bench.benchfile.simulation import ADC_REFERENCE, InputFault, Simulation
+from dut.simulation import ADC_BITS, ADC_INPUTS
 from instruments.emulators import OutputState
-from reference.trace import Samples
+from reference import Samples
 
 _CODES = 2**ADC_BITS
 _MIDDLE = ADC_REFERENCE / 2
@@ -39,7 +40,7 @@ class FrontEndModel:
         self._clock = 1 + draw(-within.clock, within.clock) + settings.clock_error
         faults = {fault.input: fault for fault in settings.faults}
         self._inputs = []
-        for number in range(1, INPUTS + 1):
+        for number in range(1, ADC_INPUTS + 1):
             fault = faults.get(number, InputFault.model_construct(input=number))
             self._inputs.append(
                 _Input(
@@ -65,7 +66,7 @@ class FrontEndModel:
         """Codes for every input. `outputs` has the wires that are on, and `starts` the time after
         the first sample at which each began to play, if it did."""
         times = np.arange(count) / (sample_rate * self._clock)
-        codes = np.zeros((INPUTS, count), dtype=np.uint16)
+        codes = np.zeros((ADC_INPUTS, count), dtype=np.uint16)
         for row, channel in zip(codes, self._inputs, strict=True):
             output = outputs.get(channel.wire)
             if output is None:

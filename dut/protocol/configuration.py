@@ -10,7 +10,7 @@ from dut.errors import AlgorithmMismatch, BoardError
 from dut.protocol.layout import stream_bits
 from dut.protocol.messages import COMMAND_HEADER, NO_TRIP_OUTPUT, Command, Kind, pack_text
 from dut.setup import BoardInfo, Setup, Shape
-from reference.chain import Block
+from reference import Block
 
 _STREAM = struct.Struct("<HBHH")
 _MOST_CHANNELS = 8

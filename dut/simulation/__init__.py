@@ -1,1 +1,4 @@
 """A firmware image run on the PC."""
+
+from dut.simulation.fed import UNLIMITED_BAUD as UNLIMITED_BAUD, FedBoard as FedBoard
+from dut.simulation.process import ADC_BITS as ADC_BITS, ADC_INPUTS as ADC_INPUTS

@@ -5,13 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from reference.algorithm import Algorithm, Output, Sampling, Setting, Settings, Traces
-from reference.elements.changes import (
-    PHASES,
-    PICKUP,
-    START_COUNT,
-    sudden_start,
-    superimposed_pairs,
-)
+from reference.elements.changes import PHASES, PICKUP, START_COUNT, sudden_start, superimposed_pairs
 from reference.elements.decisions import (
     above,
     held,

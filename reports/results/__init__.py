@@ -1,1 +1,16 @@
 """The one record of a run, and the words for it."""
+
+from reports.results.record import (
+    LAYERS as LAYERS,
+    Layer as Layer,
+    Verdict as Verdict,
+    worst as worst,
+)
+from reports.results.wording import (
+    counted as counted,
+    describe_case as describe_case,
+    describe_check as describe_check,
+    printable as printable,
+    printable_lines as printable_lines,
+    quantity as quantity,
+)

@@ -1,1 +1,4 @@
 """From a scenario's sections to its cases: blocks, expectations, sweeps and searches."""
+
+from scenarios.cases.blocks import add_block as add_block
+from scenarios.cases.expectations import Expectation as Expectation

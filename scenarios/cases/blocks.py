@@ -7,9 +7,16 @@ import math
 import re
 from collections.abc import Mapping
 
-from reference import ALGORITHMS, INPUT_UNIT, Algorithm, BlockError, Chain, Setting
-from reference.algorithm import SettingValue
-from reference.chain import Block
+from reference import (
+    ALGORITHMS,
+    INPUT_UNIT,
+    Algorithm,
+    Block,
+    BlockError,
+    Chain,
+    Setting,
+    SettingValue,
+)
 from scenarios.parsing.errors import Invalid, choose, quoted, under
 from scenarios.parsing.schema import Section, match_keys, required_key, validate
 from scenarios.parsing.units import (

@@ -10,8 +10,7 @@ from typing import Literal, get_args
 import numpy as np
 from pydantic import Field, field_validator
 
-from reference import Chain
-from reference.chain import Node
+from reference import Chain, Node
 from scenarios.models import Stimulus
 from scenarios.parsing.errors import Invalid, choose, quoted, under
 from scenarios.parsing.schema import Section, find_key, validate

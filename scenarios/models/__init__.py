@@ -4,7 +4,11 @@ from collections.abc import Mapping
 
 from scenarios.models.base import Context, Source, Stimulus
 from scenarios.models.line import LineFault, OpenPhase
-from scenarios.models.record import RecordSource
+from scenarios.models.record import (
+    RecordSignal as RecordSignal,
+    RecordSource,
+    RecordStimulus as RecordStimulus,
+)
 from scenarios.models.states import States
 from scenarios.models.transformer import Inrush, TransformerFault
 

@@ -9,8 +9,7 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from instruments import GeneratorBank, InstrumentError, InstrumentLost, UnsafeLevel
 from instruments.drivers.levels import fit_wave

@@ -4,7 +4,7 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterator
 
-from reports.results.wording import printable
+from reports.results import printable
 
 
 def warn(message: str) -> None:

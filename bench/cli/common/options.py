@@ -73,6 +73,20 @@ def firmware_tree(text: str) -> Path:
     return Path(text)
 
 
+def file_to_write(text: str) -> Path:
+    from scenarios import InputError
+
+    if Path(text).is_dir() or not Path(text).resolve().parent.is_dir():
+        raise InputError(text, None, "this must be a file in a folder that exists")
+    return Path(text)
+
+
+def positive_number(text: str) -> int:
+    if whole_number(text) == 0:
+        raise argparse.ArgumentTypeError("must be 1 or more")
+    return int(text)
+
+
 def whole_number(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"'{text}' is not a whole number of 0 or more")
@@ -81,7 +95,7 @@ def whole_number(text: str) -> int:
 
 def duration(text: str) -> float:
     """Seconds, from a time such as '90 min', '8 h' or '30 d'."""
-    from scenarios.parsing.units import parse_quantity
+    from scenarios.parsing import parse_quantity
 
     number = text.strip().rstrip("adhorsuy")
     long_units = {"h": 3600, "hour": 3600, "hours": 3600, "d": 86400, "day": 86400, "days": 86400}

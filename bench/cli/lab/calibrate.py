@@ -16,11 +16,10 @@ from bench.stands.opening import reserved
 from bench.stands.rig import Rig
 from bench.tools.diagnosis import Finding, analog_findings, examine_wiring
 from bench.tools.probing import measure_wires
-from reports.results.wording import printable
-from reports.store.folder import replace_file
+from reports.results import printable
+from reports.store import replace_file
 from scenarios import InputError
-from scenarios.parsing.errors import Invalid
-from scenarios.parsing.schema import validate
+from scenarios.parsing import Invalid, validate
 
 _CORRECTABLE = (".gain", ".offset", ".skew")
 

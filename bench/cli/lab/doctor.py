@@ -11,7 +11,7 @@ from bench.cli import BENCH_ERROR, PASSED
 from bench.cli.common.options import add_bench, add_simulation
 from bench.stands.opening import reserved
 from bench.tools.diagnosis import Finding, examine
-from reports.results.wording import printable
+from reports.results import printable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

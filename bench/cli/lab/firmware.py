@@ -7,11 +7,10 @@ import shutil
 from pathlib import Path
 
 from bench.cli import PASSED
+from bench.cli.common.options import file_to_write, firmware_tree
 from dut import FIRMWARE, build_firmware
-from dut.build import launchpad
-from dut.build.firmware import build_id
-from dut.build.targets import TARGETS
-from reports.results.wording import printable
+from dut.build import TARGETS, build_id, launchpad
+from reports.results import printable
 from scenarios import InputError
 
 HAS_SUBCOMMANDS = True
@@ -24,12 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     export = actions.add_parser("export", help="copy the firmware's source to a new folder")
     for action in (build, flash):
         action.add_argument(
-            "--firmware", type=Path, metavar="DIR", help="your own tree, and not the shipped one"
+            "--firmware", type=firmware_tree, metavar="DIR", help="in place of the shipped tree"
         )
     build.add_argument(
         "--target", choices=TARGETS, default="launchpad", help="the board (default: launchpad)"
     )
-    build.add_argument("--out", type=Path, metavar="FILE", help="copy the image to this file")
+    build.add_argument(
+        "--out", type=file_to_write, metavar="FILE", help="copy the image to this file"
+    )
     export.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
     build.set_defaults(action=_build)
     flash.set_defaults(action=_flash)
@@ -41,17 +42,8 @@ def run(args: argparse.Namespace) -> int:
     return PASSED
 
 
-def _source(args: argparse.Namespace) -> Path:
-    source: Path = args.firmware or FIRMWARE
-    if not (source / "core").is_dir():
-        raise InputError(source, None, "not a firmware tree; 'firmware export' makes one")
-    return source
-
-
 def _build(args: argparse.Namespace) -> list[str]:
-    source = _source(args)
-    if args.out and (args.out.is_dir() or not args.out.resolve().parent.is_dir()):
-        raise InputError(args.out, None, "this must be a file in a folder that exists")
+    source = args.firmware or FIRMWARE
     image = build_firmware(source, args.target)
     if args.out:
         shutil.copy(image, args.out)
@@ -59,7 +51,7 @@ def _build(args: argparse.Namespace) -> list[str]:
 
 
 def _flash(args: argparse.Namespace) -> list[str]:
-    source = _source(args)
+    source = args.firmware or FIRMWARE
     launchpad.check_flash_tools()
     launchpad.flash(build_firmware(source, "launchpad"))
     return [

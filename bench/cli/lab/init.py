@@ -10,8 +10,8 @@ from pathlib import Path
 from string import Template
 
 from bench.cli import PASSED
-from reports.results.wording import printable
-from reports.store.folder import replace_file
+from reports.results import printable
+from reports.store import replace_file
 from scenarios import InputError
 
 

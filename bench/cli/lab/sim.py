@@ -12,9 +12,9 @@ import yaml
 from bench.benchfile.schema import FORMAT, BenchFile, load_bench
 from bench.cli import PASSED
 from bench.cli.common.console import warn
-from bench.cli.common.options import add_bench, add_simulation
+from bench.cli.common.options import add_bench, add_simulation, file_to_write
 from bench.virtual.server import VirtualBench
-from reports.store.folder import replace_file
+from reports.store import replace_file
 from scenarios import InputError
 
 _HEADING = "# Written by relaybench sim. Its addresses answer until that command is stopped.\n"
@@ -23,7 +23,7 @@ _HEADING = "# Written by relaybench sim. Its addresses answer until that command
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--write-bench",
-        type=Path,
+        type=file_to_write,
         required=True,
         metavar="FILE",
         help="the bench file to write once the bench is ready",
@@ -60,8 +60,6 @@ def run(args: argparse.Namespace) -> int:
 
 def _clear_the_way(path: Path) -> None:
     """A stale file of ours must not look ready, and a real bench's file must not be lost."""
-    if path.is_dir() or not path.resolve().parent.is_dir():
-        raise InputError(path, None, "this must be a file in a folder that exists")
     if path.exists():
         content = path.read_bytes()
         if content and not content.startswith(_HEADING.strip().encode()):

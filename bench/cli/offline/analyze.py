@@ -11,10 +11,9 @@ import numpy as np
 
 from bench.tools.offline import inputs, options, outputs
 from bench.tools.offline.plots import check_plot_path, save_plot
-from reference import Chain, Sampling
-from reference.trace import Samples
+from reference import Chain, Samples, Sampling
 from scenarios import InputError
-from scenarios.parsing.errors import Invalid, choose
+from scenarios.parsing import Invalid, choose
 from scenarios.records import (
     Channel,
     Record,

@@ -15,10 +15,9 @@ from bench.tools.offline.comparison_plot import save_comparison
 from bench.tools.offline.meters import TIME_CONSTANT, Meter
 from bench.tools.offline.plots import check_plot_path
 from bench.tools.offline.trials import COSTS, ERRORS, Figure
-from reference import Sampling
-from reference.trace import Samples
-from reports.results.wording import printable
-from scenarios.parsing.units import parse_count, parse_quantity
+from reference import Samples, Sampling
+from reports.results import printable
+from scenarios.parsing import parse_count, parse_quantity
 from scenarios.records import write_columns
 
 

@@ -13,7 +13,7 @@ from bench.cli.common.options import add_bench, add_selection
 from bench.planning.capacity import assumed_capacity
 from bench.planning.fitting import DoesNotFit, plan_case
 from bench.running.selection import narrow, scenario_files
-from reports.results.wording import printable
+from reports.results import printable
 from scenarios import Case, InputError, load_cases
 
 

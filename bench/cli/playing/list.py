@@ -13,12 +13,10 @@ from bench.benchfile.user_algorithms import load_algorithms
 from bench.cli import PASSED
 from bench.cli.common.options import add_bench, add_selection
 from bench.running.selection import select_cases
-from reference import INPUT_UNIT, Algorithm, Input, Output, Sampling, Setting
-from reference.algorithm import SettingValue
-from reports.results.wording import printable
-from scenarios import Case, InputError
-from scenarios.editor_schema import json_schema
-from scenarios.parsing.errors import Invalid, choose, fold
+from reference import INPUT_UNIT, Algorithm, Input, Output, Sampling, Setting, SettingValue
+from reports.results import printable
+from scenarios import Case, InputError, json_schema
+from scenarios.parsing import Invalid, choose, fold
 
 _EXAMPLE = Sampling(32, 50.0)
 """At which a default that depends on the sampling is shown."""

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import argparse
 import json
-from pathlib import Path
 
 from bench.benchfile.schema import load_bench
 from bench.benchfile.user_algorithms import load_algorithms
 from bench.cli import FAILED, PASSED
 from bench.cli.common.console import progress_bar, warn
-from bench.cli.common.options import add_bench, add_selection, whole_number
+from bench.cli.common.options import (
+    add_bench,
+    add_selection,
+    file_to_write,
+    firmware_tree,
+    positive_number,
+    whole_number,
+)
 from bench.running.selection import select_cases
 from bench.tools.mutation.campaign import open_campaign
 from bench.tools.mutation.mutants import find_mutants, shuffled
@@ -18,9 +24,9 @@ from bench.tools.mutation.suite import UnsoundOriginal
 from bench.tools.mutation.tally import tally, to_json, to_text
 from bench.tools.mutation.workshop import open_workshop
 from dut import FIRMWARE
-from dut.build.firmware import build_id
-from reports.results.wording import printable
-from reports.store.folder import replace_file
+from dut.build import build_id
+from reports.results import printable
+from reports.store import replace_file
 from scenarios import InputError
 
 _MOST_JOBS = 64
@@ -30,7 +36,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_selection(parser)
     add_bench(parser, "FILE|virtual")
     add = parser.add_argument
-    add("--firmware", type=Path, default=FIRMWARE, metavar="DIR", help="mutate this firmware tree")
+    add(
+        "--firmware", type=firmware_tree, default=FIRMWARE, metavar="DIR", help="the tree to mutate"
+    )
     add(
         "--only",
         action="append",
@@ -40,7 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--count",
-        type=_positive,
+        type=positive_number,
         default=100,
         metavar="N",
         help="draw mutants until this many change behaviour (default: 100)",
@@ -52,19 +60,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="draws the mutants, and the virtual bench's errors and noise (default: 0)",
     )
-    add("--jobs", type=_positive, default=1, metavar="N", help="mutants to judge side by side")
+    add("--jobs", type=positive_number, default=1, metavar="N", help="mutants side by side")
     add("--require", type=_percentage, metavar="PERCENT", help="fail if the score is below this")
-    add("--out", type=Path, metavar="FILE", help="write every mutant's outcome here, as JSON")
+    add("--out", type=file_to_write, metavar="FILE", help="every mutant's outcome, as JSON")
 
 
 def run(args: argparse.Namespace) -> int:
     bench = load_bench(args.bench)
     if bench.simulate is None or bench.simulate.target != "host":
         raise InputError(args.bench, None, "mutants run only on a virtual bench of the host's")
-    if args.out and (args.out.is_dir() or not args.out.parent.is_dir()):
-        raise InputError(args.out, None, "--out must name a file, in a folder that exists")
-    if not (args.firmware / "core").is_dir():
-        raise InputError(args.firmware, None, "not a firmware tree: it has no folder core/")
     algorithms = load_algorithms(bench)
     cases = select_cases(args.targets, args.tag, args.text, algorithms)
     possible = len(find_mutants(args.firmware, args.only))
@@ -106,12 +110,6 @@ def run(args: argparse.Namespace) -> int:
         print(f"FAIL: {args.require:g} % is required")
         return FAILED
     return PASSED
-
-
-def _positive(text: str) -> int:
-    if whole_number(text) == 0:
-        raise argparse.ArgumentTypeError("must be 1 or more")
-    return int(text)
 
 
 def _percentage(text: str) -> float:

@@ -7,7 +7,7 @@ from pathlib import Path
 from bench.cli import BENCH_ERROR, FAILED, PASSED
 from bench.cli.common.console import progress_bar, warn
 from bench.running.jobs import Job
-from reports.writers.text import show_run
+from reports.writers import show_run
 
 
 def carry_out(

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bench.cli import FAILED, PASSED
 from reports import compare_runs, open_run
-from reports.writers.text import show_differences
+from reports.writers import show_differences
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -19,10 +19,9 @@ from bench.running.selection import narrow
 from bench.scoring.alignment import align
 from bench.stands.shots import StoredShot, load_shots
 from bench.stands.stored import StoredRun
-from reference.algorithm import Output
-from reference.trace import Samples
-from reports.results.wording import counted, printable
-from reports.store.folder import case_folder_name
+from reference import Output, Samples
+from reports.results import counted, printable
+from reports.store import case_folder_name
 from scenarios import Case, InputError
 from scenarios.records import Channel, Record, StatusChannel, write_comtrade, write_csv
 

@@ -10,8 +10,8 @@ from bench.cli import PASSED
 from bench.cli.common.console import warn
 from bench.cli.common.options import add_runs_folder, whole_number
 from reports import RunFolderError, open_run
-from reports.analysis.history import Entry, Failing, History, find_runs, histories
-from reports.results.wording import counted, describe_case, printable
+from reports.analysis import Entry, Failing, History, find_runs, histories
+from reports.results import counted, describe_case, printable
 
 _SHOWN = 20
 

@@ -11,10 +11,10 @@ from bench.cli import PASSED
 from bench.cli.common.console import warn
 from bench.cli.common.options import add_runs_folder, duration, whole_number
 from reports import RunFolderError
-from reports.analysis.history import Entry, find_runs
-from reports.results.wording import printable
-from reports.store.folder import RESULTS, held, refuse_if_running
-from reports.writers.run_writer import CONTENTS
+from reports.analysis import Entry, find_runs
+from reports.results import printable
+from reports.store import RESULTS, held, refuse_if_running
+from reports.writers import CONTENTS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

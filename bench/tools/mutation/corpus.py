@@ -16,14 +16,10 @@ import numpy as np
 from bench.scoring.firmware import score_output, wrap_degrees
 from bench.tools.mutation.drawing import Random, Sketch, ends_of_ranges
 from bench.tools.mutation.suite import alike
-from dut import BoardError, Capture, Channel, Setup
-from dut.capture import Series
-from dut.protocol.configuration import setup_commands
-from dut.protocol.messages import Command, Kind
-from dut.setup import BoardInfo
-from dut.simulation.fed import FedBoard
-from reference import ALGORITHMS, Algorithm, Chain, Setting, Trace
-from reference.chain import Node
+from dut import BoardError, BoardInfo, Capture, Channel, Series, Setup
+from dut.protocol import Command, Kind, setup_commands
+from dut.simulation import FedBoard
+from reference import ALGORITHMS, Algorithm, Chain, Node, Setting, Trace
 
 Effect = Literal["behaviour", "rounding", "refusal", "none"]
 

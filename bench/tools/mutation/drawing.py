@@ -9,9 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dut import Channel, Setup, Stream
-from reference import ALGORITHMS, INPUT_UNIT, Algorithm, BlockError, Chain, Input, Sampling, Setting
-from reference.algorithm import SettingValue
-from reference.chain import Block
+from reference import (
+    ALGORITHMS,
+    INPUT_UNIT,
+    Algorithm,
+    Block,
+    BlockError,
+    Chain,
+    Input,
+    Sampling,
+    Setting,
+    SettingValue,
+)
 
 Random = np.random.Generator
 

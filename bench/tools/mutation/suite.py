@@ -14,9 +14,8 @@ from bench.planning.plan import Plan
 from bench.running.loop import Conduct, Loop
 from bench.stands.rig import Rig
 from bench.stands.stand import Log, Shot
-from dut import BoardError, Capture, Setup
-from dut.relay import Observation
-from dut.simulation.fed import FedBoard
+from dut import BoardError, Capture, Observation, Setup
+from dut.simulation import FedBoard
 from reports import CaseResult
 from scenarios import Case
 

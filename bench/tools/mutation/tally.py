@@ -9,8 +9,7 @@ from typing import Any
 
 from bench.tools.mutation.campaign import Outcome
 from bench.tools.mutation.corpus import Effect
-from reports.results.record import LAYERS
-from reports.results.wording import printable
+from reports.results import LAYERS, printable
 
 _EFFECTS: dict[Effect, str] = {
     "behaviour": "changes behaviour",

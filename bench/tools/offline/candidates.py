@@ -11,7 +11,7 @@ from bench.tools.offline import inputs, options
 from bench.tools.offline.meters import Meter, kind_of
 from reference import ALGORITHMS, Algorithm, Sampling
 from scenarios import InputError
-from scenarios.parsing.errors import Invalid, choose
+from scenarios.parsing import Invalid, choose
 from scenarios.records import Channel
 
 _USUAL = (

@@ -13,9 +13,8 @@ from bench.tools.offline import trials
 from bench.tools.offline.meters import Meter
 from bench.tools.offline.plots import COLOURS, picture, shortened
 from bench.tools.offline.trials import COSTS, ERRORS, Figure
-from reference import Sampling
+from reference import Samples, Sampling
 from reference.estimators import LEAST_SQUARES_NAMES, fit_sweep
-from reference.trace import Samples
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,14 +8,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from reference import ALGORITHMS, INPUT_UNIT, Algorithm, Chain, Input, Output, Sampling
-from reference.chain import Node
-from reference.wiring import parse_sum
+from reference import (
+    ALGORITHMS,
+    INPUT_UNIT,
+    Algorithm,
+    Chain,
+    Input,
+    Node,
+    Output,
+    Sampling,
+    parse_sum,
+)
 from scenarios import Case, InputError
-from scenarios.cases.blocks import add_block
-from scenarios.models.record import RecordSignal, RecordStimulus
-from scenarios.parsing.errors import Invalid, choose, quoted
-from scenarios.parsing.units import Quantity
+from scenarios.cases import add_block
+from scenarios.models import RecordSignal, RecordStimulus
+from scenarios.parsing import Invalid, Quantity, choose, quoted
 from scenarios.records import Channel, Record, Side, as_signal
 
 MAIN_BLOCK = "main"

@@ -13,9 +13,7 @@ from numpy.typing import NDArray
 
 from bench.tools.offline.inputs import MAIN_BLOCK
 from bench.tools.offline.outputs import settling_samples
-from reference import Algorithm, Chain, Trace
-from reference.chain import Block
-from reference.trace import Samples
+from reference import Algorithm, Block, Chain, Samples, Trace
 
 Complexes = NDArray[np.complex128]
 Kind = Literal["estimator", "filter", "impedance", "other"]

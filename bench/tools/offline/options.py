@@ -9,10 +9,8 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from reference import ALGORITHMS, Algorithm
-from scenarios import Case, InputError, load_cases
-from scenarios.discovery import find_scenarios
-from scenarios.parsing.errors import Invalid, quoted, suggestion
-from scenarios.parsing.units import parse_count, parse_quantity
+from scenarios import Case, InputError, find_scenarios, load_cases
+from scenarios.parsing import Invalid, parse_count, parse_quantity, quoted, suggestion
 from scenarios.records import Record, likely_frequency
 
 

@@ -11,11 +11,9 @@ import numpy as np
 
 from bench.scoring.zones import limits_of, window_of
 from bench.tools.offline.plots import Band, Panel
-from reference import Chain, Trace
-from reference.chain import Node
-from reference.trace import Samples
+from reference import Chain, Node, Samples, Trace
 from scenarios import Case
-from scenarios.cases.expectations import Expectation
+from scenarios.cases import Expectation
 from scenarios.records import Channel, write_columns
 
 _BOOLEAN = ("false", "true")

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reference.trace import Samples
+from reference import Samples
 from scenarios import InputError
 from scenarios.records import opened_for_writing
 

@@ -13,9 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bench.tools.offline.meters import TIME_CONSTANT, Complexes, Meter
-from reference import Sampling
-from reference.estimators.parts.limits import three_digits
-from reference.trace import Samples
+from reference import Samples, Sampling, three_digits
 
 SETTLED = 0.01
 NOISE = 0.001

@@ -146,9 +146,11 @@ def test_only_changes_of_behaviour_count_towards_the_score():
 
 def test_a_small_sample_of_the_shipped_suite(tmp_path, monkeypatch):
     monkeypatch.setenv("RELAYBENCH_CACHE", str(tmp_path / "cache"))
-    sample = ["--only", "sequence.c", "--count", 8, "--jobs", 2, "--require", "100%"]
+    sample = ["--only", "sequence.c", "--count", 8, "--jobs", 2, "--require", "100%", "--seed", 1]
     assert command(tmp_path, "mutate", "sequence-components", *sample, "--out", "out.json") == 0
-    changing = json.loads((tmp_path / "out.json").read_text())["effects"]["behaviour"]
+    written = json.loads((tmp_path / "out.json").read_text())
+    assert written["seed"] == 1
+    changing = written["effects"]["behaviour"]
     assert (changing["mutants"], changing["caught"]) == (8, 8)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["cache", "out.json"]
     assert len(list(tmp_path.glob("cache/firmware/*-relay"))) == 1, "the original, and no mutant"
