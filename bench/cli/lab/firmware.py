@@ -9,7 +9,7 @@ from pathlib import Path
 from bench.cli import PASSED
 from bench.cli.common.options import file_to_write, firmware_tree
 from dut import FIRMWARE, build_firmware
-from dut.build import TARGETS, build_id, launchpad
+from dut.build import TARGETS, build_id, check_flash_tools, flash
 from reports.results import printable
 from scenarios import InputError
 
@@ -19,9 +19,9 @@ HAS_SUBCOMMANDS = True
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(required=True, metavar="build|flash|export")
     build = actions.add_parser("build", help="build the firmware, by default for the LaunchPad")
-    flash = actions.add_parser("flash", help="build the firmware and write it to a LaunchPad")
+    flashing = actions.add_parser("flash", help="build the firmware and write it to a LaunchPad")
     export = actions.add_parser("export", help="copy the firmware's source to a new folder")
-    for action in (build, flash):
+    for action in (build, flashing):
         action.add_argument(
             "--firmware", type=firmware_tree, metavar="DIR", help="in place of the shipped tree"
         )
@@ -33,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     export.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
     build.set_defaults(action=_build)
-    flash.set_defaults(action=_flash)
+    flashing.set_defaults(action=_flash)
     export.set_defaults(action=_export)
 
 
@@ -52,8 +52,8 @@ def _build(args: argparse.Namespace) -> list[str]:
 
 def _flash(args: argparse.Namespace) -> list[str]:
     source = args.firmware or FIRMWARE
-    launchpad.check_flash_tools()
-    launchpad.flash(build_firmware(source, "launchpad"))
+    check_flash_tools()
+    flash(build_firmware(source, "launchpad"))
     return [
         f"Flashed and verified {build_id(source)}.",
         "Press the board's reset button. Its blue LED should then blink once a second.",
