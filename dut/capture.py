@@ -1,7 +1,5 @@
 """What came back from a board, and how far it can be trusted."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

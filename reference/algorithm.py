@@ -1,7 +1,5 @@
 """What the catalogue knows about an algorithm: its inputs, settings, outputs and reference."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """A relay's list of blocks: checked as it is built, and evaluated with its error bounds."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from numbers import Number

@@ -1,7 +1,5 @@
 """Whether a catalogue entry is well formed."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator, Sequence
 from typing import get_args, get_type_hints

@@ -1,7 +1,5 @@
 """Sliding windows. Each ends at the newest sample, and samples before the first are zero."""
 
-from __future__ import annotations
-
 import math
 from typing import TypeVar
 

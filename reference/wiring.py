@@ -1,7 +1,5 @@
 """The text that connects a block's input: `ia`, `lp.y` or a weighted sum such as `ib - 0.5*ic`."""
 
-from __future__ import annotations
-
 import difflib
 import re
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """Finds the scenario files that the user's targets mean."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Sequence
 from pathlib import Path

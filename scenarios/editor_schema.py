@@ -1,7 +1,5 @@
 """The scenario format as a JSON Schema, for completion and checking in an editor."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Each wire's measured gain, offset and skew, as stored beside the bench file."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Annotated
 

@@ -1,7 +1,5 @@
 """The bench file: which instruments there are, how they are wired, and what they may be off by."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Annotated, Literal, Self
 

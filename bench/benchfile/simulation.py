@@ -1,7 +1,5 @@
 """The `simulate` section of a bench file: what the virtual bench is made of, and its faults."""
 
-from __future__ import annotations
-
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator

@@ -1,7 +1,5 @@
 """The bench file's description of a board that only prints a line of numbers at each sample."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Annotated, Self, TypeVar
 

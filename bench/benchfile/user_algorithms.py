@@ -1,7 +1,5 @@
 """Reference blocks from the Python files that a bench file names. Nothing else runs users' code."""
 
-from __future__ import annotations
-
 import ast
 import sys
 from collections.abc import Mapping

@@ -1,7 +1,5 @@
 """Wraps a user's algorithm, so that any mistake in it is bad input with a file and a line."""
 
-from __future__ import annotations
-
 import operator
 import traceback
 from collections.abc import Callable, Iterator, Mapping

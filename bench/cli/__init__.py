@@ -1,7 +1,5 @@
 """The `relaybench` command. Only the command that is asked for is imported."""
 
-from __future__ import annotations
-
 import argparse
 import gc
 import importlib

@@ -1,7 +1,5 @@
 """What a bench offers: its wires, with the range of ADC codes that each can safely reach."""
 
-from __future__ import annotations
-
 import math
 import sys
 from collections.abc import Iterable, Sequence

@@ -1,7 +1,5 @@
 """Fitting a case to a bench before anything is played: wires, generator memory and baud rate."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Container
 from dataclasses import replace

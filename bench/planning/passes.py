@@ -1,7 +1,5 @@
 """Which outputs the serial line carries at which samples, and in how many plays of a case."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """How a case is put on a bench. It is stored with the captures, to score them again."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from bench.benchfile.schema import Limits

@@ -1,7 +1,5 @@
 """What is played for a case: a lead-in, the scenario, a fade-out and a timing marker."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cache

@@ -4,8 +4,6 @@ A player in each process that runs tests plays the cases. Their results and file
 test reports to the one recorder, so that workers need no file system in common with it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Generator
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """What the `bench` fixture gives a test."""
 
-from __future__ import annotations
-
 import re
 import tempfile
 import textwrap

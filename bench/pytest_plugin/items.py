@@ -1,7 +1,5 @@
 """A scenario file as a collector, and each of its cases as a test."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any

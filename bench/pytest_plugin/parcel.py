@@ -1,7 +1,5 @@
 """A case's result and files, as they travel with a test report."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The bench of one process that runs tests. It is opened by the first case that needs it."""
 
-from __future__ import annotations
-
 import contextlib
 import tempfile
 from dataclasses import replace

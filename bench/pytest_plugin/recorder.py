@@ -1,7 +1,5 @@
 """One run folder for a pytest session, whichever processes played its cases."""
 
-from __future__ import annotations
-
 import contextlib
 import time
 from collections.abc import Sequence

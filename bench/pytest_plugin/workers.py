@@ -1,7 +1,5 @@
 """One bench to each pytest-xdist worker."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any
 

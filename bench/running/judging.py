@@ -1,7 +1,5 @@
 """One case from its shots to its verdict, with its captures left in the run folder."""
 
-from __future__ import annotations
-
 import shutil
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace

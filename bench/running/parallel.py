@@ -1,7 +1,5 @@
 """Virtual benches side by side, each in a process of its own."""
 
-from __future__ import annotations
-
 import contextlib
 import multiprocessing
 import multiprocessing.util

@@ -1,7 +1,5 @@
 """A search by bisection for the value at which a decision starts or stops operating."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 

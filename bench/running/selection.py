@@ -1,7 +1,5 @@
 """Which cases a command means."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 

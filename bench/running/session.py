@@ -1,7 +1,5 @@
 """A whole run: the loop's results, in a run folder that is true at every moment."""
 
-from __future__ import annotations
-
 import contextlib
 import platform
 import time

@@ -1,7 +1,5 @@
 """The analog layer: did the ADC see the waveform that was meant?"""
 
-from __future__ import annotations
-
 import numpy as np
 
 from bench.planning.plan import Plan

@@ -1,7 +1,5 @@
 """The front end's known filter, applied to a waveform that is straight between its points."""
 
-from __future__ import annotations
-
 import math
 from functools import cache
 

@@ -1,7 +1,5 @@
 """The firmware layer: are the board's outputs the reference's, on the very same ADC codes?"""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The link layer: did every sample arrive, whole and on time?"""
 
-from __future__ import annotations
-
 from dut import Capture
 from reports import Check
 from reports.results import Verdict

@@ -4,8 +4,6 @@ It is the same for every seed and every board, so a change in it between two run
 setting, of the source or of the reference, seen free of noise.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

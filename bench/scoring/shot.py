@@ -1,7 +1,5 @@
 """One capture through all four layers. One that rests on a broken one is skipped, not blamed."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """Where each expectation wants an output to be, for the report and `preview` to draw."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from reference import Samples

@@ -1,7 +1,5 @@
 """What can go wrong with a bench, as opposed to the user's input or the relay under test."""
 
-from __future__ import annotations
-
 from bench.planning.capacity import WrongBench
 from bench.stands.lock import BenchBusy
 from dut import BoardError, BuildError

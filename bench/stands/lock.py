@@ -1,7 +1,5 @@
 """One run to a bench. The operating system frees these locks when their holder dies."""
 
-from __future__ import annotations
-
 import contextlib
 import hashlib
 import tempfile

@@ -1,7 +1,5 @@
 """From a bench file to an open rig, real or virtual."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,7 +1,5 @@
 """A bench's generators and board, opened, and playing one shot after another."""
 
-from __future__ import annotations
-
 import contextlib
 import time
 from collections.abc import Callable, Iterator, Sequence

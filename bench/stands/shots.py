@@ -1,7 +1,5 @@
 """A case's captures in the run folder, with all that it takes to score them again."""
 
-from __future__ import annotations
-
 import json
 import zipfile
 from dataclasses import asdict, dataclass, fields, replace

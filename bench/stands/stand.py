@@ -1,7 +1,5 @@
 """Where captures come from: a bench with instruments, or a stored run."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 

@@ -1,7 +1,5 @@
 """A stored run in place of a bench: its captures judged again, or its codes fed to new firmware."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path

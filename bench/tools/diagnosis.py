@@ -1,7 +1,5 @@
 """A bench examined from its instruments to its wires, with what to do about each fault."""
 
-from __future__ import annotations
-
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Test signals of the bench's own, which show how it is wired and how true each wire is."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The copper that the virtual bench lacks: wires, an RC filter and an imperfect ADC."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """SCPI emulators and the real firmware, served on loopback and joined by a model of the wires."""
 
-from __future__ import annotations
-
 import contextlib
 import threading
 import zlib

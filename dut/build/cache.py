@@ -1,7 +1,5 @@
 """The folder that keeps built objects and images, and forgets those that are no longer used."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import re

@@ -1,7 +1,5 @@
 """The tools for a Cortex-M4F: Arm's GCC to build the firmware, and QEMU to run it."""
 
-from __future__ import annotations
-
 import shutil
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """Builds a firmware tree. Objects and images are cached by the content that made them."""
 
-from __future__ import annotations
-
 import contextlib
 import hashlib
 import logging

@@ -1,7 +1,5 @@
 """TI's tools for the LAUNCHXL-F28379D: finds them, and builds and flashes with them."""
 
-from __future__ import annotations
-
 import os
 import re
 import shutil

@@ -1,7 +1,5 @@
 """The processors that the firmware can be built for, and how a simulated one is started."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from pathlib import Path
 

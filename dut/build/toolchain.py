@@ -1,7 +1,5 @@
 """Finds the C compiler for a target, and knows its options."""
 
-from __future__ import annotations
-
 import importlib.util
 import os
 import shlex

@@ -1,7 +1,5 @@
 """The client for a board that speaks the wire protocol."""
 
-from __future__ import annotations
-
 import struct
 from dataclasses import replace
 from typing import Self

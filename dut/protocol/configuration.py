@@ -1,7 +1,5 @@
 """A setup as the commands that put it on a board, checked against what that board can do."""
 
-from __future__ import annotations
-
 import struct
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping

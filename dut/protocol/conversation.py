@@ -1,7 +1,5 @@
 """Commands and their answers: one at a time, repeated until answered, within a deadline."""
 
-from __future__ import annotations
-
 import time
 from collections import deque
 

@@ -1,7 +1,5 @@
 """A capture's raw bytes as arrays, with an account of every frame that is missing or wrong."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 

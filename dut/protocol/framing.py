@@ -1,7 +1,5 @@
 """Frames on the serial line: COBS(message, CRC-32), then a zero."""
 
-from __future__ import annotations
-
 import zlib
 
 from cobs import cobs

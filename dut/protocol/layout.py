@@ -1,7 +1,5 @@
 """Where each code and output lies in the bits of a sample, and the line rate that this takes."""
 
-from __future__ import annotations
-
 import math
 import zlib
 

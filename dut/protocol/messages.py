@@ -1,7 +1,5 @@
 """The messages of the wire protocol, which docs/protocol.md describes."""
 
-from __future__ import annotations
-
 import struct
 from enum import IntEnum
 from typing import NamedTuple

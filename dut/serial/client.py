@@ -1,7 +1,5 @@
 """The course of a capture, which is the same for every kind of board."""
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """Drains a port in the background, so that the system's small buffer never overflows."""
 
-from __future__ import annotations
-
 import threading
 import time
 from collections.abc import Callable

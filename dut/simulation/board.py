@@ -1,7 +1,5 @@
 """The real firmware, running on the PC behind a port that a client opens like any other."""
 
-from __future__ import annotations
-
 import contextlib
 import socket
 import threading

@@ -1,7 +1,5 @@
 """The far ends of a simulated board's serial line: a loopback TCP port, or a pseudo-terminal."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import select

@@ -1,7 +1,5 @@
 """A firmware image that is fed stored ADC codes, with no port and no clock in between."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """The firmware as a child process, with its pins as records on stdin and stdout."""
 
-from __future__ import annotations
-
 import contextlib
 import re
 import signal

@@ -1,7 +1,5 @@
 """The client for a board that only prints a line of numbers at each sample."""
 
-from __future__ import annotations
-
 import time
 from typing import Self
 

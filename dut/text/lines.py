@@ -1,7 +1,5 @@
 """Lines of numbers, as a board without the wire protocol prints them, read as a capture."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field

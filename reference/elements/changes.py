@@ -1,7 +1,5 @@
 """Sudden changes, found by comparing a signal with itself a cycle or half a cycle earlier."""
 
-from __future__ import annotations
-
 from reference.algorithm import (
     INPUT_UNIT,
     Algorithm,

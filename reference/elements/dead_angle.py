@@ -1,7 +1,5 @@
 """The gap in an inrush current: the longest stretch of a cycle in which it hardly moves."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

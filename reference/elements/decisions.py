@@ -4,8 +4,6 @@ Each is monotonic, so running it on the low and the high edge of its input enclo
 float32 implementation can give.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import reduce
 

@@ -1,7 +1,5 @@
 """Percentage differential protection of one phase of a transformer, with inrush restraint."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from reference.algorithm import (

@@ -1,7 +1,5 @@
 """Detectors of the instant at which a waveform breaks."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

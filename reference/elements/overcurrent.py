@@ -1,7 +1,5 @@
 """A magnitude against a pickup level, with a definite or an inverse time."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import NamedTuple
 

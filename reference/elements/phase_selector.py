@@ -1,7 +1,5 @@
 """Names the faulted phases from the sizes of the superimposed phase-difference currents."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from reference.algorithm import Algorithm, Output, Sampling, Setting, Settings, Traces

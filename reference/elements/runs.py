@@ -1,7 +1,5 @@
 """The longest run of dead samples in each cycle, where every cycle has its own levels."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 

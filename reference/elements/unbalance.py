@@ -1,7 +1,5 @@
 """A broken conductor, seen as negative-sequence current in a line that still carries load."""
 
-from __future__ import annotations
-
 from reference.algorithm import (
     INPUT_UNIT,
     Algorithm,

@@ -1,7 +1,5 @@
 """Distance zones: a quadrilateral on a measured impedance, and a mho circle on phasors."""
 
-from __future__ import annotations
-
 import cmath
 import math
 

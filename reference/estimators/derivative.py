@@ -1,7 +1,5 @@
 """The derivatives of a parabola fitted to the last few samples, at the middle one."""
 
-from __future__ import annotations
-
 from functools import lru_cache
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Filters: samples in, samples out."""
 
-from __future__ import annotations
-
 import cmath
 import math
 from functools import lru_cache

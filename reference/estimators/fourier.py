@@ -1,7 +1,5 @@
 """Fourier phasors: (√2/L)·Σ x[m]·e^(−jhθm) over the last L samples."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Least-squares phasors, as FIR filters made of the pseudo-inverse's rows."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from reference.algorithm import Algorithm, Output, Sampling, Setting, Settings, Traces

@@ -1,8 +1,6 @@
 """The two least-squares recursions as the literature gives them: a sample at a time, with one
 cycle of tabled gains and no re-anchoring. They are for study; scoring uses the batch fit."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from reference.algorithm import Sampling, Settings

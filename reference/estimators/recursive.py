@@ -6,8 +6,6 @@ arrives through (U·T)^j, and j stays below the window: once a window, the unkno
 by a batch fit that was summed, with compensation, a term a sample.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """Symmetrical components of three phasors, referred to phase a."""
 
-from __future__ import annotations
-
 import cmath
 
 from reference.algorithm import Algorithm, Input, Sampling, Settings, Traces

@@ -1,7 +1,5 @@
 """Estimators that take the signal for a pure sine at the nominal frequency."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

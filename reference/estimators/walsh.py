@@ -1,7 +1,5 @@
 """The Fourier phasor of the last cycle's first Walsh terms, which take only additions."""
 
-from __future__ import annotations
-
 import math
 from functools import lru_cache
 

@@ -1,7 +1,5 @@
 """What changed between a baseline and a later run, and which of it is a regression."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence

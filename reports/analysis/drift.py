@@ -4,8 +4,6 @@ A measure changes through the firmware, through the scenario or its reference, o
 front end. Each is looked at where the other two, and most of the noise, cancel.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Many runs of one bench, oldest first: what fails and since when, what flickers, what creeps."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

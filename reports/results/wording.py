@@ -1,7 +1,5 @@
 """Results in words, shared by every report."""
 
-from __future__ import annotations
-
 import math
 import re
 

@@ -1,7 +1,5 @@
 """The run folder: written as each case ends, and readable wherever the run stopped."""
 
-from __future__ import annotations
-
 import contextlib
 import hashlib
 import itertools

@@ -1,7 +1,5 @@
 """The curves behind a case's verdict, as the run folder stores them for the report."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """JUnit XML: one test case for each case."""
 
-from __future__ import annotations
-
 from collections import Counter
 from xml.etree.ElementTree import Element, SubElement, tostring
 

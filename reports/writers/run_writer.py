@@ -1,7 +1,5 @@
 """A run folder that is kept up to date as each case ends."""
 
-from __future__ import annotations
-
 import contextlib
 import json
 import time

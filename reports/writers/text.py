@@ -1,7 +1,5 @@
 """What the terminal shows of a run. Users' text is never read as markup or control codes."""
 
-from __future__ import annotations
-
 import shlex
 import sys
 from collections import Counter

@@ -1,7 +1,5 @@
 """A scenario with everything that it reads: its digest, and a copy that stands alone."""
 
-from __future__ import annotations
-
 import filecmp
 import hashlib
 import json

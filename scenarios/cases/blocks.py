@@ -1,7 +1,5 @@
 """A block as it is written: `algorithm`, its inputs and its settings, all as text."""
 
-from __future__ import annotations
-
 import cmath
 import math
 import re

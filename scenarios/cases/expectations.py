@@ -1,7 +1,5 @@
 """What a scenario expects of the relay's outputs."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path

@@ -1,7 +1,5 @@
 """The sections of a scenario file, apart from its source and its blocks."""
 
-from __future__ import annotations
-
 from typing import Annotated, Any
 
 from pydantic import Field, field_validator

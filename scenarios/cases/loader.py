@@ -1,7 +1,5 @@
 """From a scenario file to its cases."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping

@@ -1,7 +1,5 @@
 """A signal may have any name, so a misspelt one is known only by nothing reading it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection, Iterable, Mapping
 

@@ -1,7 +1,5 @@
 """Case ids, which stay the same however a swept value is spelt."""
 
-from __future__ import annotations
-
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence

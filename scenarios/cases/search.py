@@ -1,7 +1,5 @@
 """A search by bisection for the value at which a decision starts or stops operating."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from pydantic import Field

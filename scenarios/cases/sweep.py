@@ -1,7 +1,5 @@
 """`sweep`: the combinations of values that make a scenario's cases."""
 
-from __future__ import annotations
-
 import itertools
 import math
 import random

@@ -1,7 +1,5 @@
 """The keys that every source model has."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 
 from pydantic import Field

@@ -1,7 +1,5 @@
 """The `line_fault` and `open_phase` models: events on one line circuit."""
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections.abc import Iterator, Mapping, Sequence

@@ -3,8 +3,6 @@
 local EMF ─ Z ─ bus ─ relay, poles ─ sections of line ─ poles ─ Z ─ remote EMF ─ star point
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

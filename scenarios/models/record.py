@@ -1,7 +1,5 @@
 """The `record` model: channels of a CSV or COMTRADE file, played as signals."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

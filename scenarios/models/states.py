@@ -1,7 +1,5 @@
 """The `states` model: a sequence of phasor states with DC and harmonics."""
 
-from __future__ import annotations
-
 import cmath
 import difflib
 import math

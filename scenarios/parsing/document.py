@@ -1,7 +1,5 @@
 """Reads a YAML file with every scalar left as text, so that `no`, `010` and `1:30` stay so."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from itertools import pairwise

@@ -4,8 +4,6 @@ A record may hold only a few non-ASCII characters, as in "time (µs)". That is t
 general detector such as charset-normalizer, so the guess here knows the words of the trade.
 """
 
-from __future__ import annotations
-
 import codecs
 import contextlib
 import math

@@ -1,7 +1,5 @@
 """Bad input, and the words that help to mend it."""
 
-from __future__ import annotations
-
 import difflib
 import re
 import unicodedata

@@ -1,7 +1,5 @@
 """A scenario file merged with the files that it includes."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from scenarios.parsing import limits

@@ -1,7 +1,5 @@
 """The base of every part of a YAML file, and pydantic's findings in plain words."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Collection, Iterable, Mapping
 from functools import cache

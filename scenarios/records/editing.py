@@ -1,7 +1,5 @@
 """New records from old: a stretch of one, or one at another rate."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from datetime import timedelta

@@ -1,7 +1,5 @@
 """Values between samples: band-limited for even samples, cubic for uneven ones."""
 
-from __future__ import annotations
-
 import math
 from functools import lru_cache
 

@@ -1,7 +1,5 @@
 """Whether a record that does not say so is from a 50 Hz or a 60 Hz system."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from scenarios.records.core.record import Record, Samples

@@ -1,7 +1,5 @@
 """A stretch of a record as a function of time, with its first and last cycle repeating."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import cached_property

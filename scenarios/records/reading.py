@@ -1,7 +1,5 @@
 """Any record file, parsed once for as long as it stays the same."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path

@@ -1,7 +1,5 @@
 """A record's channel as a signal: in a unit with no prefix, on the side that was asked for."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from scenarios.parsing.errors import quoted

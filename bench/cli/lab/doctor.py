@@ -1,7 +1,5 @@
 """`relaybench doctor`"""
 
-from __future__ import annotations
-
 import argparse
 from collections.abc import Iterable
 

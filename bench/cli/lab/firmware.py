@@ -1,7 +1,5 @@
 """`relaybench firmware build | flash | export DIR`"""
 
-from __future__ import annotations
-
 import argparse
 import shutil
 from pathlib import Path

@@ -1,7 +1,5 @@
 """`relaybench init`"""
 
-from __future__ import annotations
-
 import argparse
 import json
 import shlex

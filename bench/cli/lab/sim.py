@@ -1,7 +1,5 @@
 """`relaybench sim`"""
 
-from __future__ import annotations
-
 import argparse
 import contextlib
 import time

@@ -1,7 +1,5 @@
 """Run one algorithm, or a scenario's blocks, on a record."""
 
-from __future__ import annotations
-
 import argparse
 from collections.abc import Mapping
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Compare algorithms side by side, by running their references on test signals."""
 
-from __future__ import annotations
-
 import argparse
 from collections.abc import Mapping, Sequence
 from pathlib import Path

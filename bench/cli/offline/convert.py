@@ -1,7 +1,5 @@
 """Write a record, or a scenario's signals, as CSV or COMTRADE."""
 
-from __future__ import annotations
-
 import argparse
 from dataclasses import replace
 from pathlib import Path

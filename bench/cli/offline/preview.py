@@ -1,7 +1,5 @@
 """Plot a scenario's signals, the reference's outputs and what is expected of them."""
 
-from __future__ import annotations
-
 import argparse
 import math
 from pathlib import Path

@@ -1,7 +1,5 @@
 """`relaybench list`"""
 
-from __future__ import annotations
-
 import argparse
 import itertools
 import json

@@ -1,7 +1,5 @@
 """`relaybench mutate`"""
 
-from __future__ import annotations
-
 import argparse
 import json
 

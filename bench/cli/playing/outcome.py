@@ -1,7 +1,5 @@
 """Carrying out a run in front of a user, and its exit status."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 from bench.cli import BENCH_ERROR, FAILED, PASSED

@@ -1,7 +1,5 @@
 """`relaybench run`"""
 
-from __future__ import annotations
-
 import argparse
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """`relaybench export`: a stored run's captures as records that other tools read."""
 
-from __future__ import annotations
-
 import argparse
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """`relaybench history`"""
 
-from __future__ import annotations
-
 import argparse
 from collections import defaultdict
 from collections.abc import Iterator, Sequence

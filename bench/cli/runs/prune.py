@@ -1,7 +1,5 @@
 """`relaybench prune`"""
 
-from __future__ import annotations
-
 import argparse
 import shutil
 from datetime import datetime

@@ -1,7 +1,5 @@
 """A sample of mutants: each is built, classed by the corpus, and judged by the suite."""
 
-from __future__ import annotations
-
 import contextlib
 import itertools
 from collections import deque

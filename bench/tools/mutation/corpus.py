@@ -1,7 +1,5 @@
 """What a mutant changes, told by comparing it with the original on a large random corpus."""
 
-from __future__ import annotations
-
 import bisect
 import itertools
 import struct

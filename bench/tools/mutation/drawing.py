@@ -1,7 +1,5 @@
 """Random blocks and signals, made from the catalogue alone: no scenario has a part in them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 

@@ -1,7 +1,5 @@
 """Every small change that can be made to the algorithms' C, found from its tokens alone."""
 
-from __future__ import annotations
-
 import fnmatch
 import hashlib
 import re

@@ -1,8 +1,6 @@
 """The suite's verdict on a mutant. ADC codes do not depend on the firmware, so the virtual bench
 plays each shot once, and every mutant is given those codes and scored as in any run."""
 
-from __future__ import annotations
-
 import threading
 from collections import defaultdict
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """A sample's outcomes, added up for the terminal and for a JSON file."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict

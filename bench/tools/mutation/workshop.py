@@ -1,7 +1,5 @@
 """Builds mutants in a folder of their own, so that they do not fill the user's build cache."""
 
-from __future__ import annotations
-
 import contextlib
 import shutil
 import tempfile

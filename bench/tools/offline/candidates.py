@@ -1,7 +1,5 @@
 """The blocks to compare, from `ALGORITHM:KEY=VALUE,...` and the settings that they share."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 

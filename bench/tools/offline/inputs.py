@@ -1,7 +1,5 @@
 """A record's channels as the signals of one algorithm, or of a scenario's blocks."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """A block as a meter: test signals go in, and its reading of the wanted sine comes out."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass

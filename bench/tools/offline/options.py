@@ -1,7 +1,5 @@
 """The options that analyze, characterize, convert and preview share."""
 
-from __future__ import annotations
-
 import argparse
 import os
 import sys

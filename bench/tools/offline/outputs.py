@@ -1,7 +1,5 @@
 """The reference's outputs over a record or a scenario, as a table, a summary or panels."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -4,8 +4,6 @@ An error is that of the reading's magnitude, as a share of the true one: the wor
 signal's phases, once the window is full.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

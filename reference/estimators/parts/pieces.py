@@ -1,7 +1,5 @@
 """Evaluates a long input in pieces that fit the processor's cache."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

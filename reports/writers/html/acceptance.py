@@ -1,7 +1,5 @@
 """What was tested, with what, and the lines to sign."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """The failures, the table of cases, and what the page shows when a case is opened."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """The plots of every case, packed into a size budget. Failures get the detail first."""
 
-from __future__ import annotations
-
 import base64
 import math
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """HTML built so that a string is text unless it was made here."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Iterable, Sequence
 

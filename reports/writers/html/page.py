@@ -1,7 +1,5 @@
 """The whole document, written a piece at a time."""
 
-from __future__ import annotations
-
 import base64
 import hashlib
 from collections.abc import Iterator

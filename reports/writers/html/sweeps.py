@@ -1,7 +1,5 @@
 """Each protection check of a sweep over its parameters, and the statistics of operate times."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence

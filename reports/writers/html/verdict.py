@@ -1,7 +1,5 @@
 """The top of the report: the verdict, all that qualifies it, and how each layer fared."""
 
-from __future__ import annotations
-
 from collections import Counter
 from datetime import datetime
 

@@ -1,7 +1,5 @@
 """The system's true frequency, steady or ramping."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

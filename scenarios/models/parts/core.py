@@ -1,7 +1,5 @@
 """A saturating iron core behind a resistance and an inductance."""
 
-from __future__ import annotations
-
 from array import array
 from bisect import bisect
 

@@ -1,7 +1,5 @@
 """A saturating current transformer: the IEEE PSRC calculator's model, on any current."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import Annotated

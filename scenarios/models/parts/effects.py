@@ -1,7 +1,5 @@
 """What happens to a model's signals on their way to the relay."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from functools import partial

@@ -1,7 +1,5 @@
 """Field types and checks that several models share."""
 
-from __future__ import annotations
-
 import cmath
 import math
 from typing import Annotated, Any, TypeVar

@@ -6,8 +6,6 @@ is the capacitors'. The state matrix is then well conditioned, and the solution 
 sinusoids plus its modes.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 

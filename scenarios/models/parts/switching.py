@@ -1,7 +1,5 @@
 """A network through a sequence of switchings, with arcs that last until a current zero."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """COMTRADE's configuration file (IEEE C37.111-1991, -1999 and -2013)."""
 
-from __future__ import annotations
-
 import contextlib
 import math
 import re

@@ -1,7 +1,5 @@
 """COMTRADE's data file: a sample number, a time stamp and each channel's code, row by row."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from pathlib import Path

@@ -1,7 +1,5 @@
 """A COMTRADE record: a configuration with its data file beside it, or both in one CFF file."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Sample times from COMTRADE's declared rates and its time stamps, either of which may be wrong."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import numpy as np

@@ -1,7 +1,5 @@
 """COMTRADE files: revision 1999, or 2013 where the format or a single CFF file needs it."""
 
-from __future__ import annotations
-
 import io
 import math
 from contextlib import ExitStack

@@ -1,7 +1,5 @@
 """The units that record files give their channels and their time column."""
 
-from __future__ import annotations
-
 import re
 
 _PREFIXES = {"": 1.0, "k": 1e3, "K": 1e3, "к": 1e3, "К": 1e3, "M": 1e6, "m": 1e-3, "м": 1e-3}

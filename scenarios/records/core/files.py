@@ -1,7 +1,5 @@
 """Reading and writing a record's files, and the limits on their size."""
 
-from __future__ import annotations
-
 import errno
 import stat
 from collections.abc import Iterator

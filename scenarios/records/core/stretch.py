@@ -1,7 +1,5 @@
 """A part of a record that holds a waveform: no gap, no missing value, no slow segment."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

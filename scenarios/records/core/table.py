@@ -1,7 +1,5 @@
 """Rows of numbers in text, as in a CSV file or COMTRADE's ASCII data."""
 
-from __future__ import annotations
-
 import csv
 import math
 import re

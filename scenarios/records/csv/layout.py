@@ -1,7 +1,5 @@
 """How a CSV file is laid out: its delimiter, decimal mark, headings and first row of numbers."""
 
-from __future__ import annotations
-
 import csv
 import math
 import re

@@ -1,7 +1,5 @@
 """A CSV record: a time column and a column for each channel."""
 
-from __future__ import annotations
-
 import re
 from pathlib import Path
 

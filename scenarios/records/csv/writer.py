@@ -1,7 +1,5 @@
 """CSV in UTF-8, at full precision."""
 
-from __future__ import annotations
-
 import csv
 from collections.abc import Sequence
 from pathlib import Path
