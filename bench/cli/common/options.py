@@ -63,7 +63,7 @@ def add_runs_folder(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def firmware_tree(text: str) -> Path:
+def firmware_tree(text: str | Path) -> Path:
     from scenarios import InputError
 
     if not Path(text, "core").is_dir():

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     export = actions.add_parser("export", help="copy the firmware's source to a new folder")
     for action in (build, flashing):
         action.add_argument(
-            "--firmware", type=firmware_tree, metavar="DIR", help="in place of the shipped tree"
+            "--firmware", type=Path, metavar="DIR", help="in place of the shipped tree"
         )
     build.add_argument(
         "--target", choices=TARGETS, default="launchpad", help="the board (default: launchpad)"
@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _build(args: argparse.Namespace) -> list[str]:
-    source = args.firmware or FIRMWARE
+    source = firmware_tree(args.firmware or FIRMWARE)
     image = build_firmware(source, args.target)
     if args.out:
         shutil.copy(image, args.out)
@@ -49,7 +49,7 @@ def _build(args: argparse.Namespace) -> list[str]:
 
 
 def _flash(args: argparse.Namespace) -> list[str]:
-    source = args.firmware or FIRMWARE
+    source = firmware_tree(args.firmware or FIRMWARE)
     check_flash_tools()
     flash(build_firmware(source, "launchpad"))
     return [

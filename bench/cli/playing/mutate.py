@@ -34,9 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_selection(parser)
     add_bench(parser, "FILE|virtual")
     add = parser.add_argument
-    add(
-        "--firmware", type=firmware_tree, default=FIRMWARE, metavar="DIR", help="the tree to mutate"
-    )
+    add("--firmware", type=Path, default=FIRMWARE, metavar="DIR", help="the tree to mutate")
     add(
         "--only",
         action="append",
@@ -67,12 +65,13 @@ def run(args: argparse.Namespace) -> int:
     bench = load_bench(args.bench)
     if bench.simulate is None or bench.simulate.target != "host":
         raise InputError(args.bench, None, "mutants run only on a virtual bench of the host's")
+    firmware = firmware_tree(args.firmware)
     algorithms = load_algorithms(bench)
     cases = select_cases(args.targets, args.tag, args.text, algorithms)
-    possible = len(find_mutants(args.firmware, args.only))
+    possible = len(find_mutants(firmware, args.only))
     try:
         with (
-            open_workshop(args.firmware) as workshop,
+            open_workshop(firmware) as workshop,
             open_campaign(workshop, cases, bench, algorithms, args.seed) as campaign,
         ):
             for name in campaign.suite.skipped:
