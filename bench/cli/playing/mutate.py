@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from pathlib import Path
 
 from bench.benchfile.schema import load_bench
 from bench.benchfile.user_algorithms import load_algorithms
