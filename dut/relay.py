@@ -12,11 +12,11 @@ from dut.setup import BoardInfo, Setup
 
 
 class FixedInput(NamedTuple):
-    """The relay reads (code - zero_code) * units_per_code, in `unit` if that is known."""
+    """The relay reads (volts - zero) * per_volt, in `unit` if that is known."""
 
     adc_input: int
-    zero_code: float
-    units_per_code: float
+    zero: float
+    per_volt: float
     unit: str | None
 
 

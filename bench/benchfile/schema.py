@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from bench.benchfile.limits import Limits
 from bench.benchfile.simulation import Simulation
 from bench.benchfile.text_relay import TextRelay
 from scenarios import InputError
@@ -80,19 +81,6 @@ class FrontEnd(Section):
         if abs(gain) < 1e-3:
             raise Invalid("a gain this near zero passes no signal")
         return gain
-
-
-class Limits(Section):
-    """`noise` is in codes rms. `firmware` widens every bound, for fixed-point firmware, as if
-    each input sample were uncertain by that share of its full scale."""
-
-    gain: Annotated[Ratio, Field(gt=0, le=0.25)] = 0.01
-    offset: Annotated[Volts, Field(gt=0, le=1)] = 0.010
-    skew: Annotated[Seconds, Field(gt=0, le=2e-3)] = 20e-6
-    clock: Annotated[Ratio, Field(gt=0, le=0.02)] = 200e-6
-    noise: Annotated[Ratio, Field(gt=0, le=1000)] = 3.0
-    trigger_delay: Annotated[Seconds, Field(gt=0, le=5)] = 0.150
-    firmware: Annotated[Ratio, Field(ge=0, le=0.05)] = 0.0
 
 
 class FullScale(Section):

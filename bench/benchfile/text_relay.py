@@ -72,8 +72,11 @@ class TextRelay(Section):
         return self
 
     def offer(self) -> Offer:
+        step = self.adc_reference / 2**self.adc_bits
         inputs = {
-            fold(name): FixedInput(s.input - 1, s.zero, s.per_code.value, s.per_code.unit)
+            fold(name): FixedInput(
+                s.input - 1, s.zero * step, s.per_code.value / step, s.per_code.unit
+            )
             for name, s in self.signals.items()
         }
         outputs, adc = self.layout().outputs, (self.adc_bits, self.adc_reference)

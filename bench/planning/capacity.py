@@ -62,7 +62,10 @@ def survey(
             f"the board states an ADC that cannot be: {board.inputs} inputs of {board.adc_bits}"
             f" bits over {board.adc_reference:g} V"
         )
-    zeros = {fixed.adc_input + 1: fixed.zero_code for fixed in offer.inputs.values()}
+    per_volt = 2**board.adc_bits / board.adc_reference
+    zeros = {
+        fixed.adc_input + 1: round(fixed.zero * per_volt, 6) for fixed in offer.inputs.values()
+    }
     inputs = sorted(zeros) or range(1, board.inputs + 1)
     outlets = [(u, c + 1) for u, unit in enumerate(units, 1) for c in range(unit.channels)]
     connections = bench.wires or [

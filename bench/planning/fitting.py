@@ -94,7 +94,7 @@ def _with_fixed_settings(case: Case, offer: Offer, sent: Container[str], plan: P
         fixed, unit = offer.inputs[fold(name)], case.stimulus.units[name]
         if fixed.unit not in (None, unit):
             raise DoesNotFit(f"has {name} in {unit}; the board has it in {fixed.unit}")
-        scales[name] = fixed.units_per_code * wire.reach
+        scales[name] = fixed.per_volt * plan.volts_per_code * wire.reach
     printed = [
         Stream(name)
         for name, node in case.chain.outputs.items()

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from bench.benchfile.schema import Limits
+from bench.benchfile.limits import Limits
 from dut import Stream
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.benchfile.schema import Limits
+from bench.benchfile.limits import Limits
 from bench.planning.plan import Plan, Wire
 from bench.stands.stand import Shot
 from dut import Capture, LinkHealth, Observation, Series, Stream

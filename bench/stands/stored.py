@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from bench.benchfile.schema import Limits
+from bench.benchfile.limits import Limits
 from bench.planning.fitting import DoesNotFit
 from bench.planning.plan import Plan
 from bench.stands.shots import StoredShot, load_shots

@@ -1,0 +1,1 @@
+"""A second board that watches a relay's wires and times its contacts."""
