@@ -8,6 +8,7 @@ from dut.errors import (
     BoardGarbled as BoardGarbled,
     BoardSilent as BoardSilent,
     BuildError,
+    FirmwareFault as FirmwareFault,
     LinkLost as LinkLost,
 )
 from dut.protocol.board import Board

@@ -9,6 +9,10 @@ class LinkLost(BoardError):
     """The port died, or the board went silent or restarted. Opening it again may help."""
 
 
+class FirmwareFault(BoardError):
+    """The firmware crashed, hung or restarted by itself. It fails the case, and is not retried."""
+
+
 class PortMissing(LinkLost):
     """There is no such port, or nothing listens at the address."""
 

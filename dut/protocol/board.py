@@ -30,8 +30,11 @@ class Board(Client):
         self.info = self._identify()
 
     @classmethod
-    def open(cls, port: str, baud: int = 1_000_000, timeout: float = 5.0) -> Self:
-        with Port(port, baud, timeout).closed_on_error() as opened:
+    def open(
+        cls, port: str, baud: int = 1_000_000, timeout: float = 5.0, stop_bits: int = 1
+    ) -> Self:
+        """`stop_bits` is how many the PC sends: 1 or 2. The board may send one either way."""
+        with Port(port, baud, timeout, stop_bits).closed_on_error() as opened:
             return cls(opened, timeout)
 
     def collect(self) -> Capture:

@@ -53,14 +53,19 @@ class _SocketSerial(protocol_socket.Serial):
 
 
 class Port:
-    def __init__(self, name: str, baud: int, timeout: float) -> None:
+    def __init__(self, name: str, baud: int, timeout: float, stop_bits: int = 1) -> None:
         self.name = name
         self.baud = baud
         self._heard = False
         opener = _SocketSerial if name.lower().startswith("socket://") else serial.serial_for_url
         try:
             self._serial: serial.SerialBase = opener(
-                name, baud, timeout=READ_SECONDS, write_timeout=timeout, exclusive=True
+                name,
+                baud,
+                stopbits=stop_bits,
+                timeout=READ_SECONDS,
+                write_timeout=timeout,
+                exclusive=True,
             )
         except (*_PORT_ERRORS, ValueError, TypeError, OverflowError) as error:
             raise _opening_error(name, baud, error) from None
