@@ -4,7 +4,7 @@ from instruments.bank import GeneratorBank
 from instruments.drivers.errors import InstrumentError, InstrumentLost, UnsafeLevel
 from instruments.drivers.generator import Generator, Program
 from instruments.drivers.link import list_resources
-from instruments.families import FAMILY_NAMES as FAMILY_NAMES
+from instruments.families import FAMILY_NAMES as FAMILY_NAMES, check_emulated as check_emulated
 
 __all__ = [
     "Generator",

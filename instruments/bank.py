@@ -70,6 +70,11 @@ class GeneratorBank:
             raise
         return bank
 
+    @property
+    def warnings(self) -> list[str]:
+        """What the user should know about the units, each naming its resource. It can grow."""
+        return [f"{unit.resource}: {text}" for unit in self.units for text in unit.warnings]
+
     def load(
         self, waveforms: Mapping[tuple[int, int], F], sample_rate: float, loop: bool = False
     ) -> None:

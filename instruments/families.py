@@ -31,6 +31,20 @@ GENERATOR_FAMILIES = (
 FAMILY_NAMES = tuple(family.name for family in GENERATOR_FAMILIES)
 
 
+def check_emulated(name: str) -> str:
+    """The name of an emulator, "family" or "family:MODEL", in its usual case."""
+    vendor, colon, model = (part.strip() for part in name.partition(":"))
+    family = next((each for each in GENERATOR_FAMILIES if each.name == vendor.lower()), None)
+    if family is None:
+        raise ValueError(
+            f"no emulator for {name!r}; there are {', '.join(FAMILY_NAMES)}, each alone or with a "
+            "model, as in siglent:SDG1032X"
+        )
+    if colon and not family.driver.supports(f",{model}"):
+        raise ValueError(f"no emulator for {name!r}; the models are the {family.title}")
+    return family.name + colon + model.upper()
+
+
 def driver_for(resource: str, identity: str) -> type[Generator]:
     """The shipped driver for an instrument, or else an installed one."""
     for family in GENERATOR_FAMILIES:

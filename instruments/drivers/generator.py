@@ -71,6 +71,7 @@ class Generator(ABC):
     separate_trigger_output: bool = False  # if so, only the first unit's is cabled
     amplitude_unit: ClassVar[str] = ""  # written after each amplitude
     compound: ClassVar[bool] = False  # takes several commands on a line
+    warnings: tuple[str, ...] = ()
 
     def __init__(self, link: Link, identity: str) -> None:
         self.link = link

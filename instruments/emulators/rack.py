@@ -55,6 +55,10 @@ class EmulatorRack:
                 if channel.on
             }
 
+    def wire_of(self, unit: int, channel: int) -> int:
+        """An output's place among all the rack's outputs, from 1."""
+        return sum(len(earlier.channels) for earlier in self.units[:unit]) + channel
+
     def faults(self, unit: int) -> Faults:
         return self.units[unit].faults
 
