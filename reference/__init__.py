@@ -30,6 +30,9 @@ ALGORITHMS: Mapping[str, Algorithm] = MappingProxyType(
     {algorithm.name: algorithm for algorithm in (*ESTIMATORS, *ELEMENTS)}
 )
 
+NEWER_ALGORITHMS: frozenset[str] = frozenset({"true_rms"})
+"""The built-in blocks that the first release's firmware lacks, and whose names it left free."""
+
 __all__ = [
     "ALGORITHMS",
     "INPUT_UNIT",

@@ -51,6 +51,19 @@ def moving_sum(samples: Samples, length: int) -> Samples:
     return convolve(samples, np.ones(length))
 
 
+def window_sum(samples: Samples, length: int) -> Samples:
+    """As `moving_sum`, in a time that does not grow with the length.
+
+    Each window is the tail of one row of `length` samples and the head of the next. Nothing is
+    subtracted, so a large sample leaves no trace once it has left.
+    """
+    rows = np.zeros((len(samples) // length + 2, length))
+    rows.ravel()[length : length + len(samples)] = samples
+    sums = np.cumsum(rows[1:], axis=1)
+    sums[:, :-1] += np.cumsum(rows[:-1, :0:-1], axis=1)[:, ::-1]
+    return sums.ravel()[: len(samples)]
+
+
 def moving_max(samples: NDArray[T], length: int) -> NDArray[T]:
     """The largest of the last `length` samples, in log2(length) passes."""
     result = np.concatenate([np.zeros(length - 1, samples.dtype), samples])

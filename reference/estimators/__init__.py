@@ -10,6 +10,7 @@ from reference.estimators.parts.fit import FitFigures, fit_figures, fit_sweep
 from reference.estimators.parts.pieces import in_pieces
 from reference.estimators.recursions import run_recursion
 from reference.estimators.recursive import RECURSIVE_LEAST_SQUARES
+from reference.estimators.rms import TRUE_RMS
 from reference.estimators.sequence import SEQUENCE
 from reference.estimators.sine_model import SINE_MODEL
 from reference.estimators.walsh import WALSH
@@ -20,6 +21,7 @@ ESTIMATORS: tuple[Algorithm, ...] = (
     *IMPEDANCE,
     LS_DERIVATIVE,
     SEQUENCE,
+    TRUE_RMS,
 )
 
 LEAST_SQUARES_NAMES = tuple(block.name for block in (*LEAST_SQUARES, RECURSIVE_LEAST_SQUARES))

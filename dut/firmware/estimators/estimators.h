@@ -30,6 +30,7 @@ rb_estimator_configure rb_impedance_configure;
 rb_estimator_configure rb_rl_differential_configure;
 rb_estimator_configure rb_ls_derivative_configure;
 rb_estimator_configure rb_sequence_configure;
+rb_estimator_configure rb_true_rms_configure;
 
 rb_estimator_step rb_difference_step;
 rb_estimator_step rb_fir_step;
@@ -48,5 +49,6 @@ rb_estimator_step rb_impedance_step;
 rb_estimator_step rb_rl_differential_step;
 rb_estimator_step rb_ls_derivative_step;
 rb_estimator_step rb_sequence_step;
+rb_estimator_step rb_true_rms_step;
 
 #endif

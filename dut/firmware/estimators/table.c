@@ -26,5 +26,6 @@ const rb_algorithm rb_estimators[] = {
     {"rl_differential", 3u, 3u, 2u, rb_rl_differential_configure, rb_rl_differential_step},
     {"ls_derivative", 1u, 1u, 2u, rb_ls_derivative_configure, rb_ls_derivative_step},
     {"sequence", 6u, 0u, 12u, rb_sequence_configure, rb_sequence_step},
+    {"true_rms", 1u, 0u, 1u, rb_true_rms_configure, rb_true_rms_step},
     {NULL, 0u, 0u, 0u, NULL, NULL},
 };
