@@ -1,7 +1,7 @@
 """What the catalogue knows about an algorithm: its inputs, settings, outputs and reference."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -10,6 +10,9 @@ from reference.trace import Trace
 SettingValue = bool | int | float | complex | str
 Settings = Mapping[str, Any]
 Traces = Mapping[str, Trace]
+Wired = Collection[str]
+Needs = Mapping[str, str]
+"""For each idle part of a block, what would put it to work, such as "'dc: ramp'"."""
 
 INPUT_UNIT = "input"
 """Stands, in a unit, for the unit of the block's first input: `input`, or `input/s`."""
@@ -103,6 +106,9 @@ class Algorithm:
     after which an old input has no effect left, where that is longer. `recovery` counts the samples
     of no input that undo what it has accumulated. `check` raises BlockError for settings that
     cannot work, and returns its cautions about the rest.
+
+    Given the settings and the names of the wired inputs, `idle_outputs` names the outputs that
+    are not computed, and `idle_keys` the settings and inputs that have no effect.
     """
 
     name: str
@@ -116,3 +122,10 @@ class Algorithm:
     recovery: Callable[[Settings, Sampling], int] = lambda settings, sampling: 0
     check: Callable[[Settings, Sampling], list[Caution]] = lambda settings, sampling: []
     multiplications: Callable[[Settings, Sampling], int] | None = None
+    idle_outputs: Callable[[Settings, Wired], Needs] = lambda settings, wired: {}
+    idle_keys: Callable[[Settings, Wired], Needs] = lambda settings, wired: {}
+
+
+def unless(at_work: object, need: str, *names: str) -> dict[str, str]:
+    """These parts are idle for want of `need`, unless they are `at_work`."""
+    return {} if at_work else dict.fromkeys(names, need)

@@ -18,6 +18,7 @@ from reference.algorithm import (
     Settings,
     SettingValue,
     Traces,
+    Wired,
 )
 from reference.trace import ROUNDING, Trace
 from reference.wiring import Term, find_name, parse_sum
@@ -42,7 +43,8 @@ class Node:
 
     `harmonic` is set on the `re`, `im` and `angle` of a phasor, whose reference turns at that
     multiple of the nominal frequency. `first_valid` is the first sample with full windows, and
-    `memory` how many samples pass before an old input has no effect.
+    `memory` how many samples pass before an old input has no effect. `idle` is empty unless
+    the output is a mere constant with these settings, and then a sentence that says why.
     """
 
     output: Output
@@ -50,6 +52,7 @@ class Node:
     harmonic: int = 0
     first_valid: int = 0
     memory: int = 0
+    idle: str = ""
 
 
 class Chain:
@@ -94,9 +97,19 @@ class Chain:
             raise BlockError(None, f"'{name}' already names a signal or a block")
         connected = self._connect(algorithm, inputs)
         resolved = _resolve_settings(algorithm, settings, self.sampling)
-        cautions = (*algorithm.check(resolved, self.sampling), *self._raw(algorithm, connected))
+        cautions = (
+            *algorithm.check(resolved, self.sampling),
+            *self._raw(algorithm, connected),
+            *self._idle_sources(connected),
+            *(
+                Caution(key, f"'{key}' has no effect without {need}")
+                for key, need in algorithm.idle_keys(resolved, tuple(inputs)).items()
+                if key in settings or key in inputs
+            ),
+        )
         block = Block(name, algorithm, connected, resolved, cautions)
-        self._add_outputs(block, self.input_unit(algorithm, inputs))
+        idle = self._idle_outputs(block, tuple(inputs))
+        self._add_outputs(block, self.input_unit(algorithm, inputs), idle)
         self.blocks.append(block)
         return block
 
@@ -130,10 +143,31 @@ class Chain:
                     "if it is a waveform, use a scenario that feeds it a phasor block's rms",
                 )
 
+    def _idle_sources(self, connected: Mapping[str, tuple[Term, ...]]) -> Iterable[Caution]:
+        cautions: dict[str, Caution] = {}
+        for place, terms in connected.items():
+            key = place.partition(".")[0]
+            for idle in filter(None, (self._node(term.source).idle for term in terms)):
+                cautions.setdefault(key, Caution(key, f"'{key}' is fed a constant: {idle}"))
+        return cautions.values()
+
+    def _idle_outputs(self, block: Block, wired: Wired) -> dict[str, str]:
+        """What is computed from constants alone is idle too."""
+        fed = [self._node(term.source).idle for terms in block.inputs.values() for term in terms]
+        if all(fed):
+            return {
+                output.name: f"'{block.name}.{output.name}' rests on a constant: {fed[0]}"
+                for output in block.algorithm.outputs
+            }
+        return {
+            output: f"'{block.name}.{output}' is not computed without {need}"
+            for output, need in block.algorithm.idle_outputs(block.settings, wired).items()
+        }
+
     def _node(self, name: str) -> Node:
         return self.signals.get(name) or self.outputs[name]
 
-    def _add_outputs(self, block: Block, input_unit: str) -> None:
+    def _add_outputs(self, block: Block, input_unit: str, idle: Mapping[str, str]) -> None:
         algorithm = block.algorithm
         sources = [self._node(term.source) for terms in block.inputs.values() for term in terms]
         window = algorithm.window(block.settings, self.sampling)
@@ -149,6 +183,7 @@ class Chain:
                 harmonic if turns else 0,
                 max(node.first_valid for node in sources) + window - 1,
                 max(node.memory for node in sources) + memory,
+                idle.get(output.name, ""),
             )
 
     def _connect(

@@ -32,6 +32,9 @@ def _field_problems(algorithm: Algorithm) -> Iterator[str]:
         if not (callable(function) or (function is None and field == "multiplications")):
             first = "inputs, " * (field == "evaluate")
             yield f"{field} must be a function of ({first}settings, sampling)"
+    for field in ("idle_outputs", "idle_keys"):
+        if not callable(getattr(algorithm, field)):
+            yield f"{field} must be a function of (settings, wired)"
 
 
 def _member_problems(algorithm: Algorithm) -> Iterator[str]:

@@ -15,6 +15,8 @@ from reference.algorithm import (
     Setting,
     Settings,
     Traces,
+    Wired,
+    unless,
 )
 from reference.elements.decisions import rising, scaled
 from reference.elements.runs import Flags, Flatness, longest_ring_run
@@ -119,6 +121,15 @@ def check_gap(settings: Settings, sampling: Sampling) -> list[Caution]:
     return []
 
 
+def idle_gap_keys(settings: Settings, wired: Wired) -> dict[str, str]:
+    fitted = settings["method"] == "least_squares"
+    # At such a threshold every slow sample is dead already.
+    strict = settings["threshold"] < _SLOW_SHARE
+    return unless(fitted, "'method: least_squares'", "points") | unless(
+        strict, f"a threshold below {_SLOW_SHARE}", "reverse_current"
+    )
+
+
 DEAD_ANGLE = Algorithm(
     "dead_angle",
     "The longest gap in the last cycle: about 23° for a sine, over 60° for inrush.",
@@ -129,4 +140,5 @@ DEAD_ANGLE = Algorithm(
     lambda inputs, settings, sampling: measure_gap(inputs["x"], settings, sampling),
     window=gap_window,
     check=check_gap,
+    idle_keys=idle_gap_keys,
 )

@@ -8,13 +8,22 @@ from reference.algorithm import (
     BlockError,
     Caution,
     Input,
+    Needs,
     Output,
     Sampling,
     Setting,
     Settings,
     Traces,
+    Wired,
+    unless,
 )
-from reference.elements.dead_angle import GAP_SETTINGS, check_gap, gap_window, measure_gap
+from reference.elements.dead_angle import (
+    GAP_SETTINGS,
+    check_gap,
+    gap_window,
+    idle_gap_keys,
+    measure_gap,
+)
 from reference.elements.decisions import (
     JUST_UNDER,
     SMALLEST_LEVEL,
@@ -86,6 +95,25 @@ def _check(settings: Settings, sampling: Sampling) -> list[Caution]:
     return check_gap(settings, sampling) if settings["restraint"] == "dead_angle" else []
 
 
+def _idle_outputs(settings: Settings, wired: Wired) -> Needs:
+    restraint = settings["restraint"]
+    return {
+        **unless(restraint == "dead_angle", "'restraint: dead_angle'", "dead_angle"),
+        **unless(restraint != "none", "a restraint", "inrush"),
+    }
+
+
+def _idle_keys(settings: Settings, wired: Wired) -> Needs:
+    restraint, gap_keys = settings["restraint"], (setting.name for setting in GAP_SETTINGS)
+    return {
+        **idle_gap_keys(settings, wired),
+        **unless(restraint == "dead_angle", "'restraint: dead_angle'", "angle", *gap_keys),
+        **unless(restraint == "second_harmonic", "'restraint: second_harmonic'", "ratio"),
+        # The bias of one current is half of it, and a slope is below 2.
+        **unless("i2" in wired, "the input 'i2'", "slope"),
+    }
+
+
 TRANSFORMER_DIFFERENTIAL = Algorithm(
     "transformer_differential",
     "Trips on the sum of a transformer's currents, unless it looks like inrush.",
@@ -145,4 +173,6 @@ TRANSFORMER_DIFFERENTIAL = Algorithm(
     window=_window,
     memory=lambda settings, sampling: _window(settings, sampling) + settings["count"],
     check=_check,
+    idle_outputs=_idle_outputs,
+    idle_keys=_idle_keys,
 )

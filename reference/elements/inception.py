@@ -8,11 +8,14 @@ from reference.algorithm import (
     INPUT_UNIT,
     Algorithm,
     Input,
+    Needs,
     Output,
     Sampling,
     Setting,
     Settings,
     Traces,
+    Wired,
+    unless,
 )
 from reference.elements.decisions import (
     above,
@@ -54,6 +57,14 @@ def _start(size: Trace, settings: Settings, sampling: Sampling) -> Trace:
     return held(above(size, level(settings["pickup"])), sample_count(settings["hold"], sampling))
 
 
+def _idle_start(settings: Settings, wired: Wired) -> Needs:
+    return unless(settings["pickup"], "a pickup above 0", "start")
+
+
+def _idle_hold(settings: Settings, wired: Wired) -> Needs:
+    return unless(settings["pickup"], "a pickup above 0", "hold")
+
+
 def _wavelet_detector(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
     detail = fir(inputs["x"], _detail_taps(_VANISHING_MOMENTS[settings["wavelet"]]))
     return {"start": _start(absolute(detail), settings, sampling), "detail": detail}
@@ -91,6 +102,8 @@ WAVELET_DETECTOR = Algorithm(
         _wavelet_window(settings, sampling) + most_samples(settings["hold"], sampling)
     ),
     multiplications=_wavelet_window,
+    idle_outputs=_idle_start,
+    idle_keys=_idle_hold,
 )
 
 MORPHOLOGICAL_GRADIENT = Algorithm(
@@ -106,4 +119,6 @@ MORPHOLOGICAL_GRADIENT = Algorithm(
     window=lambda settings, sampling: settings["length"],
     memory=lambda settings, sampling: settings["length"] + most_samples(settings["hold"], sampling),
     multiplications=lambda settings, sampling: 0,
+    idle_outputs=_idle_start,
+    idle_keys=_idle_hold,
 )

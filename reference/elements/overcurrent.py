@@ -16,6 +16,7 @@ from reference.algorithm import (
     Setting,
     Settings,
     Traces,
+    unless,
 )
 from reference.elements.decisions import (
     LONGEST_TIME,
@@ -177,6 +178,10 @@ OVERCURRENT = Algorithm(
     memory=lambda settings, sampling: 1 + timer_memory(settings["delay"], sampling),
     recovery=_recovery,
     check=_check,
+    idle_keys=lambda settings, wired: {
+        **unless(settings["curve"] != "definite", "an inverse curve", "tms", "reset"),
+        **unless(settings["reset"] == "inverse", "'reset: inverse'", "reset_time"),
+    },
 )
 
 OVERVOLTAGE = replace(

@@ -18,6 +18,7 @@ from reference.elements.decisions import (
     timed,
     timer_memory,
 )
+from reference.estimators.impedance import idle_compensation
 from reference.trace import ROUNDING, Samples, Trace
 from reference.windows import bounded, finite_bound
 
@@ -138,4 +139,5 @@ MHO = Algorithm(
     (Output("trip", "decision"), Output("pickup", "decision"), Output("torque", unit="V^2")),
     _mho,
     memory=_memory,
+    idle_keys=idle_compensation,
 )

@@ -17,6 +17,7 @@ from reference.algorithm import (
     Setting,
     Settings,
     Traces,
+    unless,
 )
 from reference.estimators.parts.limits import LONGEST, length_cautions
 from reference.estimators.parts.phasor import SAMPLES, check_harmonic
@@ -158,6 +159,7 @@ LOWPASS_FIR = Algorithm(
         _check_cutoff(settings, sampling) + length_cautions("taps", settings["taps"])
     ),
     multiplications=lambda settings, sampling: settings["taps"],
+    idle_keys=lambda settings, wired: unless(settings["taps"] > 2, "3 taps or more", "cutoff"),
 )
 
 LOWPASS_IIR = Algorithm(

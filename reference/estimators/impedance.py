@@ -6,7 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reference.algorithm import Algorithm, Input, Output, Sampling, Setting, Settings, Traces
+from reference.algorithm import (
+    Algorithm,
+    Input,
+    Needs,
+    Output,
+    Sampling,
+    Setting,
+    Settings,
+    Traces,
+    Wired,
+    unless,
+)
 from reference.estimators.parts.phasor import Phasor
 from reference.trace import ROUNDING, Samples, Trace
 from reference.windows import bounded, delay, finite_bound
@@ -100,6 +111,16 @@ def _rl_differential(inputs: Traces, settings: Settings, sampling: Sampling) -> 
     }
 
 
+def idle_compensation(settings: Settings, wired: Wired) -> Needs:
+    """A ground loop needs both the residual current and a factor for it."""
+    factors = [key for key in ("k0", "kr", "kx") if key in settings]
+    compensated = any(settings[key] for key in factors)
+    return {
+        **unless("residual" in wired, "the input 'residual'", *factors),
+        **unless(compensated, f"a {' or '.join(factors)} other than 0", "residual"),
+    }
+
+
 IMPEDANCE = (
     Algorithm(
         "impedance",
@@ -113,6 +134,7 @@ IMPEDANCE = (
         (*_R_AND_X, Output("magnitude", unit="ohm"), Output("angle", "angle", "deg")),
         _impedance,
         multiplications=lambda settings, sampling: 12,
+        idle_keys=idle_compensation,
     ),
     Algorithm(
         "rl_differential",
@@ -127,5 +149,6 @@ IMPEDANCE = (
         _rl_differential,
         window=lambda settings, sampling: settings["samples"],
         multiplications=lambda settings, sampling: 11,
+        idle_keys=idle_compensation,
     ),
 )

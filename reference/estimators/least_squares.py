@@ -3,7 +3,7 @@
 import numpy as np
 
 from reference.algorithm import Algorithm, Output, Sampling, Setting, Settings, Traces
-from reference.estimators.parts.fit import FIT_SETTINGS, Model, check_fit, solve
+from reference.estimators.parts.fit import FIT_SETTINGS, Model, check_fit, idle_dc, solve
 from reference.estimators.parts.phasor import SAMPLES, phasor_fir, phasor_outputs, remove_decay
 from reference.trace import Trace
 from reference.windows import fir
@@ -47,6 +47,7 @@ LEAST_SQUARES = (
         _least_squares,
         window=lambda settings, sampling: settings["window"],
         check=check_fit,
+        idle_outputs=idle_dc,
         multiplications=lambda settings, sampling: (
             (2 if settings["dc"] == "none" else 3) * settings["window"] + 4
         ),

@@ -18,6 +18,7 @@ from reference.estimators.parts.fit import (
     MEANINGLESS_ROUNDING,
     Model,
     check_fit,
+    idle_dc,
     solve,
 )
 from reference.estimators.parts.limits import three_digits
@@ -232,5 +233,6 @@ RECURSIVE_LEAST_SQUARES = Algorithm(
     _evaluate,
     window=lambda settings, sampling: settings["window"] + (settings["dc"] == "difference"),
     check=_check,
+    idle_outputs=idle_dc,
     multiplications=lambda settings, sampling: 4 * Model.of(settings, sampling).unknowns,
 )

@@ -8,7 +8,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from reference.algorithm import BlockError, Caution, Sampling, Setting, Settings
+from reference.algorithm import (
+    BlockError,
+    Caution,
+    Needs,
+    Sampling,
+    Setting,
+    Settings,
+    Wired,
+    unless,
+)
 from reference.estimators.parts.limits import LONGEST, length_cautions, three_digits
 from reference.estimators.parts.phasor import HARMONIC, Complexes, require_below_nyquist, turns
 from reference.trace import ROUNDING, Samples
@@ -120,6 +129,10 @@ def fit_sweep(settings: Settings, sampling: Sampling) -> dict[int, FitFigures]:
     windows = {*range(model.unknowns, longest + 1, longest // 100 + 1), model.window}
     sweep = {n: fit_figures({**settings, "window": n}, sampling) for n in sorted(windows)}
     return {n: found for n, found in sweep.items() if found.condition < _WORST_CONDITION}
+
+
+def idle_dc(settings: Settings, wired: Wired) -> Needs:
+    return unless(settings["dc"] in ("constant", "ramp"), "'dc: constant' or 'dc: ramp'", "dc")
 
 
 def check_fit(settings: Settings, sampling: Sampling) -> list[Caution]:
