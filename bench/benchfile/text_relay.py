@@ -31,7 +31,7 @@ class PrintedSignal(Section):
 
     column: Column
     input: Annotated[Count, Field(ge=1, le=64)]
-    zero: Annotated[Ratio, Field(gt=0)]
+    zero: Ratio
     per_code: Quantity
     scaled: Flag = False
 
@@ -43,7 +43,10 @@ class PrintedSignal(Section):
 
 
 class TextRelay(Section):
-    """Columns count from 1. `outputs` is by the names that scenarios use, such as `oc.trip`."""
+    """Columns count from 1. `outputs` is by the names that scenarios use, such as `oc.trip`.
+
+    `signed` codes run from -2^(bits - 1), which is then the code of 0 V.
+    """
 
     sample_rate: Annotated[Hertz, Field(gt=0)]
     adc_bits: Annotated[Count, Field(ge=8, le=16)] = 12
@@ -52,6 +55,23 @@ class TextRelay(Section):
     outputs: dict[str, Column] = Field(default_factory=dict)
     counter: Column | None = None
     counter_modulus: Annotated[Count, Field(ge=2)] | None = None
+    signed: Flag = False
+
+    @property
+    def _lowest_code(self) -> int:
+        return -(1 << self.adc_bits - 1) if self.signed else 0
+
+    @model_validator(mode="after")
+    def _zeros_are_codes(self) -> Self:
+        for name, signal in self.signals.items():
+            if signal.zero <= self._lowest_code:
+                hint = "" if self.signed else "; for codes that go below 0, add 'signed: true'"
+                reason = f"this must be above {self._lowest_code}{hint}"
+                raise Invalid(reason, "signals", name, "zero")
+            if self.signed and signal.zero >= -self._lowest_code:
+                reason = f"a signed code of {self.adc_bits} bits is below {-self._lowest_code}"
+                raise Invalid(reason, "signals", name, "zero")
+        return self
 
     @model_validator(mode="after")
     def _each_used_once(self) -> Self:
@@ -75,7 +95,10 @@ class TextRelay(Section):
         step = self.adc_reference / 2**self.adc_bits
         inputs = {
             fold(name): FixedInput(
-                s.input - 1, s.zero * step, s.per_code.value / step, s.per_code.unit
+                s.input - 1,
+                (s.zero - self._lowest_code) * step,
+                s.per_code.value / step,
+                s.per_code.unit,
             )
             for name, s in self.signals.items()
         }
@@ -93,4 +116,5 @@ class TextRelay(Section):
             adc_bits=self.adc_bits,
             adc_reference=self.adc_reference,
             scales={s.input - 1: (s.zero, s.per_code.value) for s in signals if s.scaled},
+            signed=self.signed,
         )

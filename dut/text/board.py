@@ -1,6 +1,7 @@
 """The client for a board that only prints a line of numbers at each sample."""
 
 import time
+from collections import Counter
 from typing import Self
 
 from dut.errors import BoardError, BoardGarbled, BoardSilent
@@ -8,10 +9,11 @@ from dut.serial.client import Client, Reception
 from dut.serial.port import READ_SECONDS, Port
 from dut.serial.recorder import Recorder
 from dut.setup import BoardInfo, Setup
-from dut.text.lines import Lines, TextAssembler, TextLayout
+from dut.text.lines import LIKE_LINES, Lines, TextAssembler, TextLayout, shown
+from dut.text.shapes import in_any_state
+from dut.text.tokens import take_apart
 
 _MOST_BYTES_A_CELL = 80
-_SHOWN_BYTES = 80
 
 
 class TextBoard(Client):
@@ -59,19 +61,40 @@ class TextBoard(Client):
             self._port.read()
 
     def _find_start(self, period: int) -> bytes:
-        """The bytes from a line that follows a like one, and so is neither cut nor a banner."""
+        """The bytes from a line of the kind that the board prints by far the most of, and so one
+        that is not cut, nor a banner, nor a log line."""
         deadline = time.monotonic() + self._timeout
-        lines = Lines()
-        last, width, heard = b"", 0, False
+        lines, layout = Lines(), self.layout
+        kinds: Counter[tuple[str, str]] = Counter()
+        examples: dict[tuple[str, str], bytes] = {}
+        last, heard = b"", False
         while time.monotonic() < deadline:
             data = self._port.read()
             heard = heard or bool(data)
             batch = lines.feed(data)
             for number, last in enumerate(batch):
-                cells = self.layout.cells(last) or []
-                if cells and len(cells) == width and self.layout.count(cells) % period == 0:
+                cells, shape, source = take_apart(last)
+                if not layout.fits(cells):
+                    continue
+                kind = source, in_any_state(shape)
+                earlier = examples.get(kind, last)
+                examples[kind] = last
+                if layout.counter is None:
+                    kinds[kind] += 1
+                    found = kinds[kind] >= LIKE_LINES and 3 * kinds[kind] > 2 * kinds.total()
+                else:
+                    before, count = layout.count(take_apart(earlier).cells), layout.count(cells)
+                    kinds[kind] += layout.counted(before, count) == 1
+                    found = kinds[kind] >= LIKE_LINES and count % period == 0
+                if found:
                     return b"\n".join([*batch[number:], lines.splitter.rest])
-                width = len(cells)
+        rivals = [examples[kind] for kind, seen in kinds.most_common(2) if seen >= LIKE_LINES]
+        if len(rivals) > 1 and layout.counter is None:
+            raise BoardGarbled(
+                f"{self._port.name} prints both {shown(rivals[0])} and {shown(rivals[1])} again and"
+                " again, and either could be the sample; print all of a sample on one line, with a"
+                " counter"
+            )
         if heard:
             raise BoardGarbled(self._no_samples(last or lines.splitter.rest))
         raise BoardSilent(
@@ -81,9 +104,11 @@ class TextBoard(Client):
 
     def _no_samples(self, last: bytes) -> str:
         counting = "" if self.layout.counter is None else ", and a counter that counts"
+        lowest = self.layout.lowest_code
+        highest = lowest + 2**self.layout.adc_bits - 1
         return (
             f"{self._port.name} printed no usable lines in {self._timeout:g} s; the last was"
-            f" {last[:_SHOWN_BYTES]!r}. Each needs {max(self.layout.columns) + 1} numbers or more,"
-            f" with whole ADC codes from 0 to {2**self.layout.adc_bits - 1}{counting}; check the"
+            f" {shown(last)}. Each needs {max(self.layout.columns) + 1} numbers or more,"
+            f" with whole ADC codes from {lowest} to {highest}{counting}; check the"
             f" columns, and that the board's baud rate is {self._port.baud}"
         )

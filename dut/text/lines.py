@@ -1,7 +1,7 @@
 """Lines of numbers, as a board without the wire protocol prints them, read as a capture."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -10,14 +10,17 @@ from numpy.typing import NDArray
 
 from dut.capture import Capture, LinkHealth, Series
 from dut.errors import BoardError
-from dut.serial.splitter import LONGEST_FRAME, Splitter
+from dut.serial.splitter import Splitter
 from dut.setup import Setup
+from dut.text.shapes import in_any_state, may_be_a_sample, tells_of_a_restart, without_words
+from dut.text.tokens import Printed, take_apart
 
-_LABEL = re.compile(r"(?<![\w.])[A-Za-z_][\w.]*[ \t]*[:=][ \t]*")
-_SEPARATOR = re.compile(r"[ \t]*,[ \t]*|[ \t]+")
-_NUMBER = re.compile(r"[-+]?(?:(?:\d{1,60}(?:\.\d{0,60})?|\.\d{1,60})(?:e[-+]?0?\d\d?)?|nan|inf)")
 _WHOLE = re.compile(r"[-+]?\d{1,20}(?:\.0*)?")
 _RATE_TOLERANCE = 0.01
+_SHOWN_BYTES = 80
+
+LIKE_LINES = 8
+"""So many lines of one shape are a stream of samples, and no chance likeness of log lines."""
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,8 @@ class TextLayout:
     `codes` maps an ADC input to its column, and `outputs` a `block.output` to its column. The
     `counter` column goes up by one a line, and returns to 0 at `counter_modulus`, by default at
     any power of two from 256. An input in `scales` prints (code - zero) * per_code in place of its
-    code, and has its zero and per_code there.
+    code, and has its zero and per_code there. `signed` codes run from -2^(bits - 1), and are moved
+    up by as much in the capture.
     """
 
     sample_rate: float
@@ -38,6 +42,7 @@ class TextLayout:
     adc_bits: int = 12
     adc_reference: float = 3.3
     scales: Mapping[int, tuple[float, float]] = field(default_factory=dict)
+    signed: bool = False
 
     def __post_init__(self) -> None:
         columns = self.columns
@@ -55,10 +60,14 @@ class TextLayout:
         counter = [] if self.counter is None else [self.counter]
         return [*self.codes.values(), *counter, *self.outputs.values()]
 
+    @property
+    def lowest_code(self) -> int:
+        return -(1 << self.adc_bits - 1) if self.signed else 0
+
     def code(self, adc_input: int, cells: list[str]) -> int | None:
         """None if the line's number is no code of this ADC."""
         zero, per_code = self.scales.get(adc_input, (0.0, 1.0))
-        level = zero + float(cells[self.codes[adc_input]]) / per_code
+        level = zero + float(cells[self.codes[adc_input]]) / per_code - self.lowest_code
         whole = adc_input in self.scales or level.is_integer()
         return round(level) if whole and -0.5 < level < 2**self.adc_bits - 0.5 else None
 
@@ -74,22 +83,18 @@ class TextLayout:
             if stream.output not in self.outputs or stream.output not in setup.chain.outputs:
                 raise BoardError(f"no column has the output '{stream.output}'")
 
-    def cells(self, line: bytes) -> list[str] | None:
-        """The line's numbers, or None if it is not a sample."""
-        # Arduino's print writes "ovf" for a float that is too large.
-        text = _LABEL.sub("", line.decode("ascii", "replace").lower()).replace("ovf", "inf")
-        text = text.strip(" \t")
-        if ";" in text:
-            text = text.replace(",", ".").replace(";", ",")
-        cells = _SEPARATOR.split(text.removesuffix(",").rstrip(" \t"))
-        valid = (
-            len(line) <= LONGEST_FRAME
-            and len(cells) > max(self.columns)
-            and all(map(_NUMBER.fullmatch, cells))
-            and (self.counter is None or _WHOLE.fullmatch(cells[self.counter]))
+    def fits(self, cells: list[str]) -> bool:
+        """Whether a line's numbers could be a sample."""
+        return (
+            len(cells) > max(self.columns)
+            and (self.counter is None or bool(_WHOLE.fullmatch(cells[self.counter])))
             and all(self.code(adc_input, cells) is not None for adc_input in self.codes)
         )
-        return cells if valid else None
+
+    def cells(self, line: bytes) -> list[str] | None:
+        """The line's numbers, or None if they could not be a sample."""
+        cells = take_apart(line).cells
+        return cells if self.fits(cells) else None
 
     def count(self, cells: list[str]) -> int:
         """The counter's value; 0 if there is none."""
@@ -127,6 +132,10 @@ class TextAssembler:
         self._next_sample = 0
         self._damaged = 0
         self._restart = ""
+        self._model: Printed | None = None
+        self._others: list[str] = []  # the shapes of the other lines since the last sample
+        self._held: list[list[str]] = []
+        self._doubtful = b""
 
     def finished(self) -> bool:
         return self._next_sample >= self._samples or bool(self._restart)
@@ -140,12 +149,59 @@ class TextAssembler:
         return len(self._rows) > before
 
     def _add(self, line: bytes) -> None:
-        layout = self._layout
-        cells = layout.cells(line)
-        if cells is None or (self._rows and len(cells) != len(self._rows[0])):
-            self._damaged += 1
-            self._next_sample += layout.counter is None
+        printed = take_apart(line)
+        if not (printed.shape or printed.source):
             return
+        model = self._model or printed
+        if not _same_form(printed, model):
+            if self._layout.counter is None:
+                self._add_uncounted(line, printed, model)
+            else:
+                self._add_counted(printed, model)
+        elif self._layout.fits(printed.cells):
+            self._model = model
+            self._release_held(printed.cells)
+            if not self.finished():
+                self._add_sample(printed.cells)
+        else:
+            self._add_damaged()
+
+    def _add_damaged(self) -> None:
+        self._damaged += 1
+        self._next_sample += self._layout.counter is None
+
+    def _add_counted(self, printed: Printed, model: Printed) -> None:
+        """A line in other words that bears the next count is held, until a later count shows
+        whether it was that sample. A gap shows whether any other line was one."""
+        cells = printed.cells
+        if _same_form(printed, model, without_words) and self._layout.fits(cells):
+            self._release_held(cells)
+            if self._step(self._rows[-1], cells) == 1:
+                self._held.append(cells)
+                return
+        self._others.append(printed.shape)
+
+    def _release_held(self, later: list[str]) -> None:
+        if len(self._held) == 1 and self._step(self._held[0], later) == 1:
+            self._add_sample(self._held[0])
+
+    def _step(self, earlier: list[str], later: list[str]) -> int:
+        return self._layout.counted(self._layout.count(earlier), self._layout.count(later))
+
+    def _add_uncounted(self, line: bytes, printed: Printed, model: Printed) -> None:
+        """Only its shape can tell. What is in doubt is damage, so that it cannot pass."""
+        self._others.append(printed.shape)
+        run = self._others[-LIKE_LINES:].count(printed.shape) == LIKE_LINES
+        if tells_of_a_restart(printed.shape):
+            self._restart = f"it printed {shown(line)}"
+        elif may_be_a_sample(printed.shape, model.shape) or (
+            run and self._layout.fits(printed.cells)
+        ):
+            self._doubtful = self._doubtful or line
+            self._add_damaged()
+
+    def _add_sample(self, cells: list[str]) -> None:
+        layout = self._layout
         sample = self._next_sample
         if layout.counter is not None and self._rows:
             earlier, later = layout.count(self._rows[-1]), layout.count(cells)
@@ -156,6 +212,9 @@ class TextAssembler:
                 self._damaged += step == 0
                 return
             sample += step - 1
+            self._damaged += min(step - 1, len(self._others))
+        self._others.clear()
+        self._held.clear()
         if sample < self._samples:
             self._rows.append(cells)
             self._index.append(sample)
@@ -177,7 +236,7 @@ class TextAssembler:
         if self._restart:
             problem = f"the board restarted, or a line was damaged: {self._restart}"
         elif self.finished():
-            problem = ""
+            problem = _in_doubt(self._doubtful) if self._doubtful else ""
         else:
             problem = f"{problem or 'the lines end'}, after {len(index)} of {self._samples} samples"
         link = LinkHealth(
@@ -190,6 +249,22 @@ class TextAssembler:
 
     def _column(self, column: int) -> list[str]:
         return [cells[column] for cells in self._rows]
+
+
+def shown(line: bytes) -> str:
+    return repr(line[:_SHOWN_BYTES])
+
+
+def _same_form(line: Printed, model: Printed, form: Callable[[str], str] = in_any_state) -> bool:
+    alike = line.source == model.source and len(line.cells) == len(model.cells)
+    return alike and form(line.shape) == form(model.shape)
+
+
+def _in_doubt(line: bytes) -> str:
+    return (
+        f"the line {shown(line)} is a damaged sample, or a log line too like a sample;"
+        " print a counter in each sample to tell them apart"
+    )
 
 
 def _print_rounding(cells: list[str]) -> NDArray[np.float64]:
