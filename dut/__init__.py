@@ -1,7 +1,12 @@
 """The device under test: its wire protocol, its client, and its firmware."""
 
 from dut.build.firmware import FIRMWARE, build_firmware
-from dut.capture import Capture, LinkHealth as LinkHealth, Series as Series
+from dut.capture import (
+    Capture,
+    LinkHealth as LinkHealth,
+    Series as Series,
+    receive_advice as receive_advice,
+)
 from dut.errors import (
     AlgorithmMismatch as AlgorithmMismatch,
     BoardError,

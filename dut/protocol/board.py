@@ -1,14 +1,18 @@
 """The client for a board that speaks the wire protocol."""
 
+import contextlib
+import logging
+import math
 import struct
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Self
 
-from dut.capture import Capture
-from dut.errors import BoardError
+from dut.capture import Capture, is_crash, receive_advice
+from dut.errors import BoardError, BoardGarbled, BoardSilent, FirmwareFault, LinkLost
 from dut.protocol import messages
 from dut.protocol.configuration import setup_commands
-from dut.protocol.conversation import Conversation, Restarted
+from dut.protocol.conversation import Conversation
 from dut.protocol.decoding import Assembler, parse_started
 from dut.protocol.framing import frame
 from dut.protocol.layout import bytes_a_sample, layout_tag
@@ -19,6 +23,7 @@ from dut.serial.recorder import Recorder
 from dut.setup import BoardInfo, Setup, Shape
 
 _MOST_ALGORITHMS = 4096
+_INQUIRY_SECONDS = 1.5  # enough greetings for a LaunchPad to find the baud rate again
 
 
 class Board(Client):
@@ -27,6 +32,9 @@ class Board(Client):
     def __init__(self, port: Port, timeout: float) -> None:
         super().__init__(port, timeout)
         self._conversation = Conversation(port, timeout)
+        self._receive_errors = 0  # since the last capture
+        self._errors_counted = 0  # by the board, since its reset
+        self._warned = False
         self.info = self._identify()
 
     @classmethod
@@ -39,24 +47,35 @@ class Board(Client):
 
     def collect(self) -> Capture:
         capture, talk = super().collect(), self._conversation
-        link = replace(capture.link, repeated_commands=talk.repeats, stray_frames=talk.stray_frames)
-        talk.repeats = talk.stray_frames = 0
+        link = replace(
+            capture.link,
+            repeated_commands=talk.repeats,
+            stray_frames=talk.stray_frames,
+            receive_errors=self._receive_errors,
+        )
+        talk.repeats = talk.stray_frames = self._receive_errors = 0
         return replace(capture, link=link)
 
     def _configure(self, setup: Setup) -> None:
-        try:
-            self._send_setup(setup)
-        except Restarted:
-            # A reset since the last capture does no harm, but it may have brought new firmware.
-            self._conversation.repeats += 1
+        commands, talk = setup_commands(setup, self.info), self._conversation
+        # The answer to a greeting comes after the news of any reset so far. Every later reset is
+        # therefore of this setup's making.
+        if resets := self._greet():
+            if crash := next(filter(is_crash, resets), None):
+                raise FirmwareFault(f"the board restarted since the last capture ({crash})")
+            talk.repeats += 1
             before, self.info = self.info, self._identify()
             if self.info != before:
-                raise
-            self._send_setup(setup)
+                raise LinkLost(f"the board restarted with other firmware ({resets[-1]})")
+        repeats = talk.repeats
+        for command in commands:
+            self._ask(command)
+        if talk.repeats > repeats:
+            self._greet_after(commands[-1])
 
     def _start(self, setup: Setup, samples: int) -> Reception:
         body = struct.pack("<II", samples, layout_tag(setup))
-        answer = self._conversation.ask(Command(Kind.START, body, "the start of a capture"))
+        answer = self._ask(Command(Kind.START, body, "the start of a capture"))
         started = parse_started(answer)
         if started.samples != samples:
             raise BoardError(f"the board began {started.samples} samples, and not {samples}")
@@ -70,23 +89,63 @@ class Board(Client):
         patience = self._timeout + min(frame_seconds, 1.0)
         return Reception(frame(answer) + unread, recorder, patience, assembler.capture)
 
-    def _send_setup(self, setup: Setup) -> None:
-        for command in setup_commands(setup, self.info):
-            self._conversation.ask(command)
+    def _ask(self, command: Command) -> bytes:
+        """If no answer comes, a greeting may still get through, and tell why."""
+        try:
+            return self._conversation.ask(command)
+        except (BoardSilent, BoardGarbled):
+            before = self._receive_errors
+            with contextlib.suppress(LinkLost):
+                self._greet_after(command, _INQUIRY_SECONDS)
+            if errors := self._receive_errors - before:
+                raise LinkLost(
+                    f"the board never got {command.subject}: {receive_advice(errors)}"
+                ) from None
+            raise
+
+    def _greet_after(self, command: Command, longest: float = math.inf) -> None:
+        if resets := self._greet(longest):
+            raise FirmwareFault(f"the board restarted when sent {command.subject} ({resets[0]})")
+
+    def _greet(self, longest: float = math.inf) -> list[str]:
+        """Takes note of new receive errors. Returns the causes of the resets that it hears of."""
+        self._conversation.resets.clear()
+        _, count = self._hello(longest)
+        resets = list(self._conversation.resets)
+        # A board that has just started also counts its search for the baud rate.
+        if not resets and count > self._errors_counted:
+            if not self._warned:
+                advice = receive_advice(count - self._errors_counted)
+                logging.getLogger("dut.protocol").warning("%s: %s", self._port.name, advice)
+            self._receive_errors += count - self._errors_counted
+            self._warned = True
+        self._errors_counted = count
+        return resets
+
+    def _hello(self, longest: float = math.inf) -> tuple[BoardInfo, int]:
+        with self._understood():
+            return messages.parse_hello(self._question(Kind.HELLO, messages.VERSION, longest))
 
     def _identify(self) -> BoardInfo:
-        def ask(kind: Kind, number: int) -> bytes:
-            command = Command(kind, struct.pack("<H", number), "the question of what it is")
-            return self._conversation.ask(command)[REPLY_HEADER.size :]
-
+        info, self._errors_counted = self._hello()
         shapes: list[tuple[str, Shape]] = []
-        try:
-            info = messages.parse_hello(ask(Kind.HELLO, messages.VERSION))
-            while len(shapes) < _MOST_ALGORITHMS and (page := ask(Kind.ALGORITHMS, len(shapes))):
+        with self._understood():
+            while len(shapes) < _MOST_ALGORITHMS and (
+                page := self._question(Kind.ALGORITHMS, len(shapes))
+            ):
                 shapes += messages.parse_algorithms(page)
+        return replace(info, algorithms=tuple(dict(shapes)), shapes=dict(shapes))
+
+    def _question(self, kind: Kind, number: int, longest: float = math.inf) -> bytes:
+        command = Command(kind, struct.pack("<H", number), "the question of what it is")
+        return self._conversation.ask(command, longest)[REPLY_HEADER.size :]
+
+    @contextlib.contextmanager
+    def _understood(self) -> Iterator[None]:
+        try:
+            yield
         except struct.error:
             raise BoardError(
                 f"the board on {self._port.name} describes itself in a form that protocol version"
                 f" {messages.VERSION} does not have"
             ) from None
-        return replace(info, algorithms=tuple(dict(shapes)), shapes=dict(shapes))

@@ -1,9 +1,11 @@
 """Commands and their answers: one at a time, repeated until answered, within a deadline."""
 
+import math
 import time
 from collections import deque
 
-from dut.errors import BoardError, BoardGarbled, BoardSilent, LinkLost
+from dut.capture import tells_of_crash
+from dut.errors import BoardError, BoardGarbled, BoardSilent, FirmwareFault, LinkLost
 from dut.protocol import messages
 from dut.protocol.framing import DELIMITER, frame, unframe
 from dut.protocol.messages import COMMAND_HEADER, REPLY_HEADER, Command, Kind, Status
@@ -12,16 +14,16 @@ from dut.serial.splitter import Splitter
 
 _ATTEMPTS = 4
 _HELLO_SECONDS = 0.25
-
-
-class Restarted(LinkLost):
-    """The board announced a reset where an answer was due."""
+_RESETS_KEPT = 16
 
 
 class Conversation:
+    """A reset is a FirmwareFault, except before the answer to HELLO: `resets` gets its cause."""
+
     def __init__(self, port: Port, timeout: float) -> None:
         self.repeats = 0
         self.stray_frames = 0
+        self.resets: deque[str] = deque(maxlen=_RESETS_KEPT)
         self._port = port
         self._timeout = timeout
         self._sequence = 0
@@ -30,22 +32,27 @@ class Conversation:
         self._bytes_heard = 0
         self._messages_heard = 0
 
-    def ask(self, command: Command) -> bytes:
+    def ask(self, command: Command, longest: float = math.inf) -> bytes:
         """The whole answer, header included. Raises BoardError if it is a refusal."""
-        answer = self.exchange(command)
+        try:
+            answer = self.exchange(command, longest)
+        except LinkLost as error:
+            if tells_of_crash(str(error)):
+                raise FirmwareFault(f"when sent {command.subject}, {error}") from None
+            raise
         status = REPLY_HEADER.unpack_from(answer)[2]
         if status != Status.OK:
             reason = messages.REFUSALS.get(status, f"status {status}")
-            error = LinkLost if status == Status.NOT_SET_UP else BoardError
-            raise error(f"the board refused {command.subject}: {reason}")
+            kind = FirmwareFault if status == Status.NOT_SET_UP else BoardError
+            raise kind(f"the board refused {command.subject}: {reason}")
         return answer
 
-    def exchange(self, command: Command) -> bytes:
-        """The whole answer, even if it is a refusal."""
+    def exchange(self, command: Command, longest: float = math.inf) -> bytes:
+        """The whole answer, even if it is a refusal. `longest` shortens the timeout."""
         greeting = command.kind == Kind.HELLO
         interval = self._timeout / _ATTEMPTS
         interval = min(interval, _HELLO_SECONDS) if greeting else interval
-        deadline = time.monotonic() + self._timeout
+        deadline = time.monotonic() + min(self._timeout, longest)
         self._bytes_heard = self._messages_heard = 0
         self._send(command, renumber=True)
         while (answer := self._await(command, min(deadline, time.monotonic() + interval))) is None:
@@ -80,14 +87,18 @@ class Conversation:
                 if message is None:
                     continue
                 self._messages_heard += 1
-                if message[0] == Kind.BOOT and command.kind != Kind.HELLO:
-                    cause = messages.reset_cause(message)
-                    raise Restarted(f"the board restarted when sent {command.subject} ({cause})")
+                if message[0] == Kind.BOOT:
+                    self._note_reset(command, messages.reset_cause(message))
             if time.monotonic() >= deadline:
                 return None
             data = self._port.read()
             self._bytes_heard += len(data)
             self._frames.extend(self._splitter.feed(data))
+
+    def _note_reset(self, command: Command, cause: str) -> None:
+        if command.kind != Kind.HELLO:
+            raise FirmwareFault(f"the board restarted when sent {command.subject} ({cause})")
+        self.resets.append(cause)
 
     def _no_answer(self, greeting: bool) -> LinkLost:
         name, wait = self._port.name, f"{self._timeout:g} s"
@@ -105,5 +116,6 @@ class Conversation:
             )
         return BoardSilent(
             f"{name} was silent for {wait}; check that the board is powered and running its"
-            f" firmware, that this is its port, and that its baud rate is {self._port.baud}"
+            f" firmware, that this is its port, and that its baud rate is {self._port.baud}."
+            " A board that misses bytes may need 'relay.stop_bits: 2'"
         )

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from dut.capture import MOST_SAMPLES, Capture, LinkHealth, Series
+from dut.capture import MOST_SAMPLES, Capture, LinkHealth, Series, restart_problem
 from dut.errors import BoardError
 from dut.protocol import messages
 from dut.protocol.framing import DELIMITER, unframe
@@ -97,7 +97,7 @@ class Assembler:
         started = self._started
         index, codes, outputs = self._unpack()
         if self._reset_causes:
-            problem = f"the board restarted during the capture ({self._reset_causes[0]})"
+            problem = restart_problem(self._reset_causes[0])
         elif not self.finished():
             problem = problem or "the capture has no closing frame"
             problem += f", after {len(index)} of {started.samples} samples"

@@ -100,8 +100,11 @@ def reset_cause(boot: bytes) -> str:
         return "no cause given"
 
 
-def parse_hello(body: bytes) -> BoardInfo:
-    """The board without its algorithms. Raises struct.error if the answer is cut short."""
+def parse_hello(body: bytes) -> tuple[BoardInfo, int]:
+    """The board without its algorithms, and its count of receive errors, or 0 if it has none.
+
+    Raises struct.error if the answer is cut short.
+    """
     (version,) = struct.unpack_from("<H", body)
     if version != VERSION:
         remedy = "update relaybench, or flash" if version > VERSION else "flash"
@@ -111,9 +114,10 @@ def parse_hello(body: bytes) -> BoardInfo:
         )
     _, inputs, adc_bits, reference, *limits = _HELLO.unpack_from(body)
     build_id, rest = _unpack_text(body[_HELLO.size :])
-    name, _ = _unpack_text(rest)
+    name, rest = _unpack_text(rest)
+    errors = int.from_bytes(rest[:4], "little") if len(rest) >= 4 else 0
     volts = round(reference, 6)
-    return BoardInfo(version, build_id, name, inputs, adc_bits, volts, (), Limits(*limits))
+    return BoardInfo(version, build_id, name, inputs, adc_bits, volts, (), Limits(*limits)), errors
 
 
 def parse_algorithms(body: bytes) -> list[tuple[str, Shape]]:

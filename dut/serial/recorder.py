@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from dut.errors import LinkLost
+from dut.errors import BoardError
 from dut.serial.port import Port
 
 _SPARE_BYTES = 1 << 16
@@ -59,7 +59,7 @@ class Recorder:
                 return
             try:
                 data = self._port.read()
-            except LinkLost as error:
+            except BoardError as error:
                 self._problem = str(error)
                 return
             self.data += data

@@ -4,6 +4,7 @@
 
 #include "capture.h"
 #include "chain.h"
+#include "link.h"
 
 #define STATUS_OFFSET 3u
 
@@ -45,6 +46,7 @@ static rb_status hello(rb_writer *reply)
     rb_write_u16(reply, RB_COMMAND_OCTETS);
     rb_write_text(reply, rb_build_id);
     rb_write_text(reply, rb_port_board.name);
+    rb_write_u32(reply, rb_link_errors());
     return RB_OK;
 }
 

@@ -23,6 +23,8 @@ static struct {
     uint16_t sent;
 } outgoing;
 
+static uint32_t errors;
+
 /* The CRC-32 of Ethernet and zlib, four bits at a time. */
 static uint32_t crc32(const rb_octet *octets, uint16_t length)
 {
@@ -51,10 +53,21 @@ static void await_frame(void)
 void rb_link_init(void)
 {
     await_frame();
+    errors = 0u;
     /* A lone zero ends whatever the reset cut short. */
     outgoing.octets[0] = 0u;
     outgoing.length = 1u;
     outgoing.sent = 0u;
+}
+
+uint32_t rb_link_errors(void)
+{
+    return errors;
+}
+
+void rb_link_note_error(void)
+{
+    errors++;
 }
 
 static void keep(rb_octet octet)
@@ -82,6 +95,9 @@ bool rb_link_receive(rb_octet octet, rb_reader *message, uint32_t *crc)
 {
     if (octet == 0u) {
         const bool whole = check_frame(message, crc);
+        if (!whole && (incoming.length > 0u || incoming.run_left > 0u)) {
+            rb_link_note_error();
+        }
         await_frame();
         return whole;
     }

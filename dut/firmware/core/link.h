@@ -10,6 +10,10 @@ void rb_link_init(void);
  * can then read until the next call. `crc` tells that message from others. */
 bool rb_link_receive(rb_octet octet, rb_reader *message, uint32_t *crc);
 
+/* Damaged frames since the start, and whatever else was noted. */
+uint32_t rb_link_errors(void);
+void rb_link_note_error(void);
+
 /* Hands the port as much of the current frame as it takes. True if it took any. */
 bool rb_link_transmit(void);
 bool rb_link_idle(void);

@@ -1,7 +1,10 @@
 import itertools
 
+import numpy as np
 import pytest
 
+from bench.scoring.link import score_link
+from dut import Capture, LinkHealth
 from tests.bench.harness import STEP_TRIPS, layers, play
 
 DATA_FRAME = 100  # bytes; a reply to a command is shorter, but for the list of algorithms
@@ -58,3 +61,48 @@ def test_with_no_retries_one_damaged_byte_is_an_error(tmp_path):
 def test_a_failed_check_is_never_retried(tmp_path):
     case = play(tmp_path, STEP_TRIPS, simulate={"faults": [{"input": 1, "gain": 1.03}]})
     assert (case.verdict, case.retries) == ("fail", ())
+
+
+def link_checks(**health):
+    capture = Capture(1600.0, np.zeros((1, 0), np.uint16), {}, LinkHealth(**health))
+    return score_link(capture, budget=None)
+
+
+def verdicts(problem, resets):
+    """Of a capture that was cut off in the middle of a frame."""
+    checks = link_checks(damaged_frames=1, lost_samples=900, resets=resets, problem=problem)
+    return {check.verdict for check in checks} - {"pass"}
+
+
+@pytest.mark.parametrize(
+    ("cause", "verdict"),
+    [
+        ("the firmware crashed: Segmentation fault", "fail"),
+        ("the firmware hung, and was stopped after 3 s", "fail"),
+        ("watchdog", "fail"),
+        ("stack overflow", "fail"),
+        ("IWDG", "fail"),
+        ("HardFault at 0x08001234", "fail"),
+        ("power on", "error"),
+        ("reset button", "error"),
+        ("brown-out", "error"),
+        ("supply fault", "error"),
+        ("clock changed", "error"),
+        ("no cause given", "error"),
+        ("the simulated ADC got no codes: AssertionError", "error"),
+    ],
+)
+def test_a_restart_fails_the_firmware_only_if_it_was_the_cause(cause, verdict):
+    assert verdicts(f"the board restarted during the capture ({cause})", 1) == {verdict}
+
+
+def test_a_dead_process_fails_and_a_dead_port_is_an_error_whatever_its_name():
+    assert verdicts("the firmware crashed: Aborted, after 0 of 900 samples", 0) == {"fail"}
+    assert verdicts("the connection to socket://watchdog-rig:7 was lost (EOF)", 0) == {"error"}
+
+
+def test_receive_errors_are_shown_and_fail_nothing():
+    checks = {check.name: check for check in link_checks(receive_errors=3)}
+    assert {check.verdict for check in checks.values()} == {"pass"}
+    assert checks["receive_errors"].value == 3
+    assert "relay.stop_bits" in checks["receive_errors"].message

@@ -8,7 +8,7 @@ import pytest
 
 from dut import Board, BoardError, Channel, SimulatedBoard, Stream
 from dut.build.firmware import build_id
-from dut.errors import LinkLost
+from dut.errors import FirmwareFault
 from dut.protocol.configuration import setup_commands
 from dut.protocol.decoding import decode_capture
 from dut.protocol.layout import baud_needed
@@ -271,7 +271,7 @@ def test_a_reset_is_harmless_between_captures_but_not_before_a_start(probe_image
         simulated.reset()
         assert record(board, make_setup(), 10).link.clean
         simulated.reset("brown-out")
-        with pytest.raises(LinkLost, match=r"restarted.*brown-out"):
+        with pytest.raises(FirmwareFault, match=r"restarted.*brown-out"):
             board.start(10)
 
 
@@ -297,12 +297,16 @@ def test_faulty_firmware_is_named_and_restarted(probe_image, fault, cause):
         capture = record(board, make_setup([FAULT], fault=fault), 2000)
         assert capture.link.resets == 1
         assert cause in capture.link.problem
+        assert capture.link.crashed == (fault != "print")
         assert 0 < capture.codes.shape[1] <= 1500
         assert record(board, make_setup(), 100).link.clean
 
 
 def test_a_crash_in_configuring_names_the_block(probe_image):
-    with connected(probe_image) as board, pytest.raises(LinkLost, match=r"block 'b0'.*crashed"):
+    with (
+        connected(probe_image) as board,
+        pytest.raises(FirmwareFault, match=r"block 'b0'.*crashed"),
+    ):
         board.configure(make_setup([FAULT], fault="crash_at_once"))
 
 
