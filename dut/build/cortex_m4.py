@@ -33,6 +33,7 @@ def toolchain(sanitize: bool = False) -> Toolchain:
         compile_flags=(*PORTABLE_FLAGS, *_PROCESSOR, "-O2", "-fno-math-errno"),
         link_flags=(*_PROCESSOR, *layout, "--specs=nosys.specs", "-lm"),
         image_name=IMAGE_NAME,
+        map_flag="-Wl,-Map=",
     )
 
 

@@ -144,6 +144,14 @@ def toolchain(sanitize: bool = False) -> Toolchain:
         ),
         image_name="launchpad.out",
         output_flag="--output_file=",
+        listing_flags=(
+            "--preproc_with_compile",
+            "--preproc_dependency={listing}",
+            "--asm_directory={scratch}",
+            "--temp_directory={scratch}",
+        ),
+        map_flag="--map_file=",
+        own_folders=tuple(os.path.realpath(folder) for folder in headers),
     )
 
 

@@ -1,9 +1,12 @@
 """Finds the C compiler for a target, and knows its options."""
 
+import functools
 import importlib.util
+import itertools
 import os
 import shlex
 import shutil
+import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,11 +17,19 @@ from dut.errors import BuildError
 PORTABLE_FLAGS = ("-std=c99", "-ffp-contract=off")
 STRICT_FLAGS = ("-Wall", "-Wextra", "-Wconversion", "-Wdouble-promotion", "-pedantic", "-Werror")
 _SANITIZE_FLAGS = ("-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all")
+COMMAND_SECONDS = 600
+
+_SEARCH_VARIABLES = ("CPATH", "C_INCLUDE_PATH", "C2000_C_DIR", "C_DIR")
+_OTHER_VARIABLES = ("LIBRARY_PATH", "COMPILER_PATH", "GCC_EXEC_PREFIX", "SDKROOT", "C2000_C_OPTION")
 
 
 @dataclass(frozen=True)
 class Toolchain:
-    """Commands run in the firmware tree, and compile `folders` along with the portable ones."""
+    """Commands run in the firmware tree, and compile `folders` along with the portable ones.
+
+    `listing_flags` make the compiler list the files that it reads in {listing}, and keep what else
+    it writes in {scratch}. `own_folders` hold its own headers; without them, it is asked.
+    """
 
     compiler: tuple[str, ...]
     folders: tuple[str, ...]
@@ -26,12 +37,42 @@ class Toolchain:
     link_flags: tuple[str, ...]
     image_name: str
     output_flag: str = "-o"
+    listing_flags: tuple[str, ...] = ("-MD", "-MF", "{listing}")
+    map_flag: str = ""
+    own_folders: tuple[str, ...] = ()
 
     @property
     def identity(self) -> str:
-        """Changes when the compiler is replaced, and costs no process to find out."""
+        """Changes with the compiler and its environment, and costs no process to find out."""
         status = Path(self.compiler[0]).stat()
-        return f"{self.compiler} {status.st_size} {status.st_mtime_ns}"
+        settings = [os.environ.get(name) for name in (*_SEARCH_VARIABLES, *_OTHER_VARIABLES)]
+        return f"{self.compiler} {status.st_size} {status.st_mtime_ns} {settings}"
+
+    @property
+    def users_options(self) -> tuple[str, ...]:
+        """What follows the program's name in CC, from the first option on."""
+        return tuple(itertools.dropwhile(lambda word: word[:1] not in "-@", self.compiler))
+
+    def is_own(self, header: Path) -> bool:
+        """Whether it came with the compiler, and so is no part of the firmware."""
+        program = self.compiler[: len(self.compiler) - len(self.users_options)]
+        folders = self.own_folders or _standard_folders(program)
+        return any(header.is_relative_to(folder) for folder in folders)
+
+
+@functools.cache
+def _standard_folders(program: tuple[str, ...]) -> tuple[str, ...]:
+    """Where GCC and Clang look for headers when nobody has told them of more places."""
+    said = subprocess.run(
+        [*program, "-E", "-v", "-x", "c", "-"],
+        input=b"",
+        capture_output=True,
+        env={name: value for name, value in os.environ.items() if name not in _SEARCH_VARIABLES},
+        timeout=COMMAND_SECONDS,
+    ).stderr
+    indented = (line.strip() for line in os.fsdecode(said).splitlines() if line.startswith(" "))
+    # The other indented lines are commands, below which no header lies.
+    return tuple(os.path.realpath(line) for line in indented if line)
 
 
 def _zig() -> tuple[str, ...] | None:

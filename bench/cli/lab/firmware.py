@@ -2,12 +2,13 @@
 
 import argparse
 import shutil
+import sys
 from pathlib import Path
 
 from bench.cli import PASSED
 from bench.cli.common.options import file_to_write, firmware_tree
-from dut import FIRMWARE, build_firmware
-from dut.build import TARGETS, build_id, check_flash_tools, flash
+from dut import FIRMWARE
+from dut.build import TARGETS, build_image, check_flash_tools, flash
 from reports.results import printable
 from scenarios import InputError
 
@@ -27,7 +28,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--target", choices=TARGETS, default="launchpad", help="the board (default: launchpad)"
     )
     build.add_argument(
-        "--out", type=file_to_write, metavar="FILE", help="copy the image to this file"
+        "--out",
+        type=file_to_write,
+        metavar="FILE",
+        help="copy the image to this file, and any map to FILE.map",
     )
     export.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
     build.set_defaults(action=_build)
@@ -41,19 +45,31 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _build(args: argparse.Namespace) -> list[str]:
-    source = firmware_tree(args.firmware or FIRMWARE)
-    image = build_firmware(source, args.target)
+    image = build_image(firmware_tree(args.firmware or FIRMWARE), args.target)
+    _warn(image.warnings)
     if args.out:
-        shutil.copy(image, args.out)
-    return [f"Built {build_id(source)} for {args.target}: {args.out or image}"]
+        shutil.copy(image.path, args.out)
+    lines = [f"Built {image.build_id} for {args.target}: {args.out or image.path}"]
+    if image.map.exists():
+        kept = shutil.copy(image.map, f"{args.out}.map") if args.out else image.map
+        lines.append(f"The linker's map: {kept}")
+    return lines
+
+
+def _warn(warnings: str) -> None:
+    for line in warnings.splitlines():
+        print(printable(line), file=sys.stderr)
 
 
 def _flash(args: argparse.Namespace) -> list[str]:
     source = firmware_tree(args.firmware or FIRMWARE)
     check_flash_tools()
-    flash(build_firmware(source, "launchpad"))
+    image = build_image(source, "launchpad")
+    _warn(image.warnings)
+    flash(image.path)
     return [
-        f"Flashed and verified {build_id(source)}.",
+        f"Flashed and verified {image.build_id}.",
+        *([f"The linker's map: {image.map}"] if image.map.exists() else []),
         "Press the board's reset button. Its blue LED should then blink once a second.",
     ]
 

@@ -17,8 +17,10 @@ echo "$@" >> "$TI_LOG"
 for word; do
     case "$word" in
     --output_file=*) echo "made by $0" > "${word#*=}" ;;
+    --preproc_dependency=*) echo "made.o: $listed" > "${word#*=}" ;;
+    --map_file=*) echo "the map" > "${word#*=}"; echo "<Linking>"; echo "$TI_WARNING" ;;
     -*) ;;
-    *) test -f "$word" || { echo "error: cannot find $word"; exit 1; } ;;
+    *) listed=$word; test -f "$word" || { echo "error: cannot find $word"; exit 1; } ;;
     esac
 done
 """
@@ -54,7 +56,9 @@ def calls(tmp_path):
 
 def test_build_compiles_our_sources_alone_and_links_their_driverlib(ti, tmp_path, capsys):
     assert command(tmp_path, "firmware", "build", "--out", "relay.out") == 0
-    assert f"Built {build_id()} for launchpad: relay.out" in capsys.readouterr().out
+    printed = capsys.readouterr()
+    assert f"Built {build_id(target='launchpad')} for launchpad: relay.out" in printed.out
+    assert not printed.err
     assert CGT in (tmp_path / "relay.out").read_text()
     *compilations, link = calls(tmp_path)
     compiled = {word for call in compilations for word in call.split() if word.endswith(".c")}
@@ -66,6 +70,24 @@ def test_build_compiles_our_sources_alone_and_links_their_driverlib(ti, tmp_path
     assert "entry.asm" in before
     for name in ("launchpad.cmd", "driverlib_eabi.lib", "rts2800_fpu32_eabi.lib", "--output_file="):
         assert name in after
+
+
+def test_the_linkers_warning_and_map_outlive_the_build(ti, tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("TI_WARNING", "warning: section .mine has no place")
+    for action in (["build"], ["build", "--out", "relay.out"], ["flash"]):
+        assert command(tmp_path, "firmware", *action) == 0
+        printed = capsys.readouterr()
+        assert printed.err == "warning: section .mine has no place\n"
+        named = printed.out.partition("The linker's map: ")[2].splitlines()[0]
+        assert (tmp_path / named).read_text() == "the map\n"
+
+    def links():
+        return sum("--run_linker" in call for call in calls(tmp_path))
+
+    assert links() == 1
+    put(ti / WARE / "driverlib/f2837xd/driverlib/ccs/Release/driverlib_eabi.lib", "patched")
+    assert command(tmp_path, "firmware", "build") == 0
+    assert links() == 2
 
 
 def test_the_newest_compiler_is_used_unless_a_variable_names_one(ti, tmp_path, monkeypatch):
