@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import errno
+import queue
 import socket
 import sys
+import threading
 from collections.abc import Iterator
 
 import serial
+from serial import rfc2217
 from serial.urlhandler import protocol_socket
 
 from dut.errors import BoardError, LinkLost, PortBusy, PortMissing
@@ -52,12 +55,42 @@ class _SocketSerial(protocol_socket.Serial):
             self._socket.close()
 
 
+class _Rfc2217Serial(rfc2217.Serial):
+    """pyserial's, which refuses a write timeout, and drops what is unread when the line dies."""
+
+    _socket: socket.socket
+    _thread: threading.Thread
+    _read_buffer: queue.Queue[bytes | None]
+
+    def open(self) -> None:
+        patience, self._write_timeout = self.write_timeout, None
+        super().open()
+        self._socket.settimeout(patience)
+
+    def read(self, size: int = 1) -> bytes:
+        alive = self._thread.is_alive()
+        data = bytearray()
+        with contextlib.suppress(queue.Empty):
+            while len(data) < size and (byte := self._read_buffer.get(not data, self.timeout)):
+                data += byte
+        if not (data or alive):
+            raise serial.SerialException("the server hung up")
+        return bytes(data)
+
+
+_NETWORK_PORTS = {"socket": _SocketSerial, "rfc2217": _Rfc2217Serial}
+
+
+def _scheme(name: str) -> str:
+    return name.lower().partition("://")[0] if "://" in name else ""
+
+
 class Port:
     def __init__(self, name: str, baud: int, timeout: float, stop_bits: int = 1) -> None:
         self.name = name
         self.baud = baud
         self._heard = False
-        opener = _SocketSerial if name.lower().startswith("socket://") else serial.serial_for_url
+        opener = _NETWORK_PORTS.get(_scheme(name), serial.serial_for_url)
         try:
             self._serial: serial.SerialBase = opener(
                 name,
@@ -73,7 +106,7 @@ class Port:
             self._serial.set_buffer_size(_BUFFER_BYTES)
         # An FTDI bridge otherwise holds each answer back for 16 ms.
         with contextlib.suppress(AttributeError, NotImplementedError, ValueError):
-            self._serial.set_low_latency_mode(True)  # type: ignore[union-attr]
+            self._serial.set_low_latency_mode(True)  # type: ignore[attr-defined]
 
     @contextlib.contextmanager
     def closed_on_error(self) -> Iterator[Port]:
@@ -139,6 +172,16 @@ def _opening_error(name: str, baud: int, error: Exception) -> BoardError:
             f"there is no serial port {name}; plug the board in, and look its port up with"
             " 'python -m serial.tools.list_ports'"
         )
-    if isinstance(cause, TypeError | KeyError) or "socket://" in name.lower():
-        return BoardError(f"cannot open {name}; a network port is written socket://HOST:PORT")
+    if _scheme(name) == "rfc2217" and "Could not open port" not in str(error):
+        reason = str(error).partition(" [")[0]  # pyserial goes on to list its Telnet options
+        return BoardError(
+            f"{name} did not agree to an RFC 2217 port at {baud} baud ({reason})."
+            " Write socket:// for a server that passes plain bytes, and add ?ign_set_control for"
+            " one that has no modem lines"
+        )
+    if isinstance(cause, TypeError | KeyError) or _scheme(name) in _NETWORK_PORTS:
+        return BoardError(
+            f"cannot open {name}; a network port is written socket://HOST:PORT or"
+            " rfc2217://HOST:PORT"
+        )
     return BoardError(f"cannot open {name} as a serial port at {baud} baud ({error})")
