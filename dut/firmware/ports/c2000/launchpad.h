@@ -17,7 +17,7 @@
 
 /* To be read with the debugger. */
 typedef struct {
-    uint32_t receive_errors;
+    uint32_t receive_errors; /* the UART's alone; the PC's count includes damaged frames */
     uint16_t stack_words; /* the most that have been in use */
 } rb_health_counts;
 
@@ -33,7 +33,9 @@ void rb_stack_paint(void);
 /* Updates rb_health. False if the stack has been full. */
 bool rb_stack_check(void);
 
+/* Lights both LEDs, since driverlib never returns from setting the clock if the crystal is dead. */
 void rb_pins_start(void);
+void rb_pins_show_success(void);
 void rb_pins_heartbeat(void);
 void rb_pins_show_failure(void);
 

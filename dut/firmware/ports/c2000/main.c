@@ -28,6 +28,7 @@ int main(void)
             rb_pins_show_failure();
         }
     }
+    rb_pins_show_success();
     Interrupt_initModule();
     Interrupt_initVectorTable();
     rb_sampling_prepare();

@@ -20,8 +20,14 @@ static void start_output(uint32_t pin, uint32_t function, uint32_t level)
 void rb_pins_start(void)
 {
     start_output(TRIP_PIN, GPIO_32_GPIO32, 0u);
-    start_output(BLUE_LED, GPIO_31_GPIO31, DARK);
-    start_output(RED_LED, GPIO_34_GPIO34, DARK);
+    start_output(BLUE_LED, GPIO_31_GPIO31, LIT);
+    start_output(RED_LED, GPIO_34_GPIO34, LIT);
+}
+
+void rb_pins_show_success(void)
+{
+    GPIO_writePin(BLUE_LED, DARK);
+    GPIO_writePin(RED_LED, DARK);
 }
 
 void rb_pins_heartbeat(void)

@@ -3,6 +3,7 @@
 #include "launchpad.h"
 
 #include "capacity.h"
+#include "relay.h"
 
 #define TX_PIN 42u
 #define RX_PIN 43u
@@ -114,17 +115,23 @@ static void open_line(uint32_t new_baud)
     SCI_enableInterrupt(SCIA_BASE, SCI_INT_RXFF);
 }
 
+static void count_error(void)
+{
+    rb_health.receive_errors++;
+    rb_relay_receive_error();
+}
+
 /* After a break, the receiver stays dead until it is reset. */
 static void clear_errors(void)
 {
     if ((SCI_getRxStatus(SCIA_BASE) & SCI_RXSTATUS_ERROR) != 0u) {
         SCI_performSoftwareReset(SCIA_BASE);
-        rb_health.receive_errors++;
+        count_error();
         heard = true;
     }
     if (SCI_getOverflowStatus(SCIA_BASE)) {
         SCI_clearOverflowStatus(SCIA_BASE);
-        rb_health.receive_errors++;
+        count_error();
     }
 }
 

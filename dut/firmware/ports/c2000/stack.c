@@ -1,7 +1,7 @@
 /* The chip does not notice a stack overflow, so the stack is painted and watched. It grows up. */
 #include "launchpad.h"
 
-#define STACK_WORDS 0x1000u /* as in launchpad.cmd */
+#define STACK_WORDS 0xc00u /* as in launchpad.cmd */
 #define IN_USE_BY_MAIN 128u
 #define PAINT 0xA55Au
 

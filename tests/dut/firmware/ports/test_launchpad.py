@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from dut import FIRMWARE, Board, BoardError, SimulatedBoard, Stream, build_firmware
+from dut.errors import LinkLost
 from dut.protocol.configuration import setup_commands
 from dut.protocol.framing import frame
 from dut.protocol.messages import COMMAND_HEADER, VERSION, Command, Kind
@@ -171,18 +172,46 @@ def test_the_heartbeat_is_1_hz(image, events):
     np.testing.assert_allclose(np.diff(times), 0.5, atol=0.002)
 
 
-def test_without_its_crystal_it_halts_and_shows_it(image, monkeypatch):
-    monkeypatch.setenv("DOUBLE_DEAD_CRYSTAL", "1")
+def test_a_receive_error_reaches_the_user_and_spoils_nothing(image, monkeypatch, caplog):
+    monkeypatch.setenv("DOUBLE_SPOILT_COMMANDS", "1")
+    with connected(image, timeout=1) as board:
+        first, second = (record(board, make_setup(), 100) for _ in range(2))
+    assert_whole(first, 100)
+    assert first.link.receive_errors == 2, "the UART's own, and the frame that it damaged"
+    assert second.link.receive_errors == 0
+    assert "relay.stop_bits: 2" in caplog.text
+
+
+def test_commands_that_never_arrive_whole_are_not_called_silence(image, monkeypatch):
+    monkeypatch.setenv("DOUBLE_SPOILT_COMMANDS", "1000")
+    with connected(image, timeout=1) as board, pytest.raises(LinkLost, match="counted errors"):
+        board.configure(make_setup())
+
+
+def test_a_receiver_that_waits_for_its_handler_needs_two_stop_bits(image, monkeypatch):
+    monkeypatch.setenv("DOUBLE_SIBLING_RECEIVER", "1")
+    with pytest.raises(LinkLost, match=r"relay\.stop_bits: 2"), connected(image, timeout=0.3):
+        pass
+    monkeypatch.setenv("DOUBLE_TWO_STOP_BITS", "1")
+    with connected(image) as board:
+        capture = record(board, make_setup(), 100)
+    assert_whole(capture, 100)
+    assert capture.link.receive_errors == 0
+
+
+@pytest.mark.parametrize("fault", ["DOUBLE_DEAD_CRYSTAL", "DOUBLE_MISSING_CLOCK"])
+def test_without_its_crystal_it_halts_and_shows_it(image, fault, monkeypatch):
+    monkeypatch.setenv(fault, "1")
     with pytest.raises(BoardError, match="halted, with both LEDs lit"):
         SimulatedBoard(image, noise)
 
 
 def test_a_full_stack_is_reported_as_a_reset(image, monkeypatch):
-    monkeypatch.setenv("DOUBLE_STACK_WORDS", "4000")
+    monkeypatch.setenv("DOUBLE_STACK_WORDS", "3000")
     with connected(image) as board:
         link = record(board, make_setup(), 1000).link
     assert link.resets == 1
-    assert "stack overflow" in link.problem
+    assert "stack overflow" in link.problem and link.crashed
 
 
 def test_the_cause_of_a_reset_comes_from_the_chip(image):

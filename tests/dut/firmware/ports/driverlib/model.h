@@ -51,6 +51,8 @@ uint64_t serial_due(void);
 void serial_act(void);
 void serial_connect(uint32_t pc_baud);
 void serial_feed(const rb_reader *octets);
+/* How long the receive handler has just taken. */
+void serial_note_handler(uint64_t cycles);
 /* Since when nothing has been on the line. */
 uint64_t serial_quiet_since(void);
 

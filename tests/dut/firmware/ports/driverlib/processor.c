@@ -6,6 +6,7 @@
 
 /* The PC waits this long for an answer before it sends again. */
 #define PATIENCE (260u * MILLISECOND)
+#define ENTRY_CYCLES 14u /* the least from an interrupt to its handler, on a C28x */
 #define GROUP(number) ((number) == INT_ADCA1 ? INTERRUPT_ACK_GROUP1 : INTERRUPT_ACK_GROUP9)
 
 int _system_pre_init(void);
@@ -50,7 +51,11 @@ static void take_interrupts(void)
             pending[number] = allowed = false;
             running |= group;
             unacknowledged |= group;
+            const uint64_t began = now;
             handlers[number]();
+            if (number == INT_SCIA_RX) {
+                serial_note_handler(ENTRY_CYCLES + now - began);
+            }
             REQUIRE((unacknowledged & group) == 0u, "a handler did not acknowledge its group");
             running &= ~group;
             allowed = true;

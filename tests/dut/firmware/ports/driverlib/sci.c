@@ -3,6 +3,7 @@
 
 #define FIFO_OCTETS 16u
 #define BITS_AN_OCTET 10u
+#define GREETING_OCTETS 12u
 #define ENTER_SCI(base) ENTER(base, SCIA_BASE, SYSCTL_PERIPH_CLK_SCIA)
 
 typedef struct {
@@ -17,10 +18,37 @@ static bool fifos_on, module_on, error, overflow;
 static rb_reader from_pc;
 static uint16_t shifting;
 static uint64_t arrival = NEVER, departure = NEVER, last_octet;
+static uint64_t handler_cycles; /* of the receive handler, since the last octet came */
+static uint32_t long_commands;
+static uint16_t spoilt_octet; /* counted from the end of the command, or 0 */
 
 static uint64_t octet_time(uint32_t rate)
 {
     return (uint64_t)CYCLES_A_SECOND * BITS_AN_OCTET / rate;
+}
+
+static uint32_t pc_stop_bits(void)
+{
+    return fault("DOUBLE_TWO_STOP_BITS") ? 2u : 1u;
+}
+
+static uint64_t pc_octet_time(void)
+{
+    return octet_time(pc_baud) * (BITS_AN_OCTET - 1u + pc_stop_bits()) / BITS_AN_OCTET;
+}
+
+void serial_note_handler(uint64_t cycles)
+{
+    handler_cycles = cycles;
+}
+
+/* TI's SPRUIY4B, of a sibling chip: the interrupt comes 7/8 into the first stop bit, and the
+ * receiver misses a start bit that begins before the handler has ended. */
+static bool start_bit_was_missed(void)
+{
+    const uint64_t eighths = 8u * pc_stop_bits() - 7u;
+    return fault("DOUBLE_SIBLING_RECEIVER")
+           && handler_cycles * 8u * pc_baud > eighths * CYCLES_A_SECOND;
 }
 
 static bool rates_agree(void)
@@ -68,7 +96,11 @@ void serial_connect(uint32_t rate)
 void serial_feed(const rb_reader *octets)
 {
     from_pc = *octets;
-    arrival = now + octet_time(pc_baud);
+    arrival = now + pc_octet_time();
+    handler_cycles = 0u;
+    const bool spoilt = from_pc.left > GREETING_OCTETS
+                        && long_commands++ < fault("DOUBLE_SPOILT_COMMANDS");
+    spoilt_octet = spoilt ? from_pc.left / 2u : 0u;
 }
 
 uint64_t serial_quiet_since(void)
@@ -84,10 +116,12 @@ uint64_t serial_due(void)
 /* A slower sender's zero is a break, and a faster sender's octets blur into a few wrong ones. */
 static void arrive(uint16_t octet)
 {
+    const bool misframed = start_bit_was_missed() || (spoilt_octet && from_pc.left == spoilt_octet);
+    handler_cycles = 0u;
     if (!module_on || error || rx_is_held_low() || !is_routed(GPIO_43_SCIRXDA)) {
         return;
     }
-    if (!rates_agree() && pc_baud < baud) {
+    if (misframed || (!rates_agree() && pc_baud < baud)) {
         error = true;
     } else if (rx.held == (fifos_on ? FIFO_OCTETS : 1u)) {
         overflow = true;
@@ -101,7 +135,7 @@ void serial_act(void)
 {
     if (arrival <= now) {
         arrive(rb_read_u8(&from_pc));
-        arrival = from_pc.left > 0u ? now + octet_time(pc_baud) : NEVER;
+        arrival = from_pc.left > 0u ? now + pc_octet_time() : NEVER;
     } else {
         if (is_routed(GPIO_42_SCITXDA)) {
             rb_records_uart((rb_octet)(rates_agree() ? shifting : 0xF8u));

@@ -8,7 +8,7 @@
 #define RED_LED 34u
 
 uint16_t rb_ramfuncs_load[1], rb_ramfuncs_run[1], rb_ramfuncs_size[1];
-volatile uint16_t rb_stack[0x1000];
+volatile uint16_t rb_stack[0xC00];
 
 static bool watchdog_off, ramfuncs_copied, timer_running;
 static uint32_t sysclk = CRYSTAL_HZ, lspclk_divider = 4u, epwm_divider = 2u;
@@ -55,11 +55,27 @@ void Flash_initModule(uint32_t control, uint32_t ecc, uint16_t states)
     wait_states = states;
 }
 
+static bool both_lit(void)
+{
+    return pins[BLUE_LED].output && pins[RED_LED].output
+           && pins[BLUE_LED].level + pins[RED_LED].level == 0u;
+}
+
+static void halt(void)
+{
+    object("main", both_lit() ? "halted, with both LEDs lit" : "halted, and the LEDs do not say so");
+}
+
+/* Driverlib waits for ever on a crystal that never starts. It gives up only on one that the chip
+ * has already found missing. */
 bool SysCtl_setClock(uint32_t config)
 {
     REQUIRE(ramfuncs_copied, "its delay runs from RAM, and has not been copied there");
     REQUIRE((config & SYSCTL_OSCSRC_XTAL) && (config & SYSCTL_PLL_ENABLE), "not the crystal's PLL");
     if (fault("DOUBLE_DEAD_CRYSTAL")) {
+        halt();
+    }
+    if (fault("DOUBLE_MISSING_CLOCK")) {
         return false;
     }
     sysclk = CRYSTAL_HZ * (config & 0xFFu) / (config >> 8 & 0xFFu);
@@ -173,7 +189,10 @@ void GPIO_writePin(uint32_t pin, uint32_t level)
 {
     REQUIRE(pin < PINS, "not a pin's number");
     spend(CALL_CYCLES);
-    if (pins[pin].output && level != pins[pin].level) {
+    static uint32_t writes_in_start_up;
+    const bool started = is_clocked(SYSCTL_PERIPH_CLK_ADCA);
+    REQUIRE(!started || sampler_ticks() > 0u || !both_lit(), "the LEDs still tell of a failure");
+    if (pins[pin].output && level != pins[pin].level && (started || pin == TRIP_PIN)) {
         note(pin == TRIP_PIN ? "trip" : pin == RED_LED ? "red" : "blue", level);
         if (pin == TRIP_PIN) {
             note("trip_tick", sampler_ticks());
@@ -181,9 +200,9 @@ void GPIO_writePin(uint32_t pin, uint32_t level)
     }
     pins[pin].level = level;
     pins[pin].written = true;
-    const bool both_lit = pins[BLUE_LED].output && pins[RED_LED].output
-                          && pins[BLUE_LED].level + pins[RED_LED].level == 0u;
-    REQUIRE(!both_lit || is_clocked(SYSCTL_PERIPH_CLK_ADCA), "halted, with both LEDs lit");
+    if (!started && ++writes_in_start_up > 100u) {
+        halt();
+    }
 }
 
 void GPIO_togglePin(uint32_t pin)
