@@ -1,5 +1,6 @@
 # A TI LAUNCHXL-F28379D with the relaybench firmware.
 # Run `relaybench doctor --bench bench.yaml` before the first run, and after any rewiring.
+# Clamp each input with Schottky diodes, and power the board before the generators.
 format: 1
 
 generators: $generators    # VISA resources; the first triggers the others
@@ -7,6 +8,7 @@ generators: $generators    # VISA resources; the first triggers the others
 relay:
   port: $port
   baud: 1000000
+  # stop_bits: 2    # if the board counts receive errors, or never answers
   safe_range: {low: 0 V, high: 3.0 V}    # the ADC's reference is 3.0 V, not 3.3 V
 
 # The generators' channels go to ADC inputs 1, 2, 3 ... in order. To wire them otherwise:
