@@ -1,6 +1,8 @@
 """The keys that every source model has."""
 
+import math
 from abc import abstractmethod
+from collections.abc import Iterator
 
 from pydantic import Field
 
@@ -8,7 +10,7 @@ from scenarios.models.parts.clock import Clock
 from scenarios.models.parts.ct import CurrentTransformer
 from scenarios.models.parts.disturbances import Harmonic, Noise
 from scenarios.models.parts.effects import Conditioned, Retimed
-from scenarios.models.parts.keys import ByOrder, Instant, Several, Span
+from scenarios.models.parts.keys import ByOrder, Instant, Several, Span, in_ms
 from scenarios.models.parts.stimulus import Context, Stimulus
 from scenarios.parsing.errors import Invalid
 from scenarios.parsing.schema import Section
@@ -36,6 +38,8 @@ class Source(Section):
         """The signals as they reach the relay. Raises Invalid."""
         clock = self.clock(context)
         stimulus = self._at_true_frequency(self.generate(context), clock)
+        if unplayed := tuple(self._unplayed_ramp(clock, stimulus.duration)):
+            stimulus.warnings = (*stimulus.warnings, *unplayed)
         if self.harmonics or self.ct or self.noise:
             return Conditioned(stimulus, clock, context, self.harmonics, self.ct, self.noise)
         return stimulus
@@ -55,6 +59,18 @@ class Source(Section):
 
     def _at_true_frequency(self, stimulus: Stimulus, clock: Clock) -> Stimulus:
         return stimulus if clock.first == clock.last == clock.nominal else Retimed(stimulus, clock)
+
+    def _unplayed_ramp(self, clock: Clock, duration: float) -> Iterator[str]:
+        if self.frequency_ramp is None:
+            return
+        reached = clock.frequency(duration)
+        if clock.first == clock.last:
+            yield f"frequency_ramp: the frequency is {clock.last:g} Hz from the start"
+        elif not math.isclose(reached, clock.last):
+            yield (
+                f"frequency_ramp: the source ends at {in_ms(duration)}, with the frequency at "
+                f"{reached:g} Hz and not yet {clock.last:g} Hz"
+            )
 
 
 class Circuit(Source):

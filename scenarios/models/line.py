@@ -3,21 +3,21 @@
 import cmath
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from scenarios.models.line_circuit import ROTATION, LineCircuit
+from scenarios.models.line_events import Opening, Schedule
 from scenarios.models.line_keys import FAULT_NAMES, PHASES, Fault, LineSystem, Trip
 from scenarios.models.parts import switching
 from scenarios.models.parts.clock import Clock
-from scenarios.models.parts.keys import Instant, Share, require_inside
+from scenarios.models.parts.keys import Instant, Share, late_fault, require_inside
 from scenarios.models.parts.network import Response
 from scenarios.models.parts.stimulus import C, Context, F, Stimulus, phasor_truths, stretches
 from scenarios.models.parts.switching import Event, Stage
-from scenarios.parsing.errors import Invalid
+from scenarios.parsing.errors import Invalid, fold
 
 _TRIP_DELAY = 0.06
 _CHUNK = 8192  # points at a time, which bounds the memory of the working arrays
@@ -27,33 +27,16 @@ _RESIDUALS = {
 }
 
 
-@dataclass(frozen=True)
-class _Opening:
-    """Poles that open at both ends, or conductors that part at `breakage`."""
-
-    at: float
-    poles: str
-    reclose_at: float | None
-    breakage: float | None = None
-
-    def check(self, duration: float, *keys: str) -> None:
-        require_inside(self.at, duration, *keys, "at")
-        if self.reclose_at is not None:
-            require_inside(self.reclose_at, duration, *keys, "reclose_at")
-            if self.reclose_at <= self.at:
-                raise Invalid("the poles must open before they reclose", *keys, "reclose_at")
-
-
 class LineFault(LineSystem):
     fault: Fault = Fault.model_construct()
     trip: Trip | None = None
 
     def generate(self, context: Context) -> Stimulus:
-        opening = None
+        openings = []
         if self.trip:
-            opening = _Opening(self.trip.at, self.trip.poles, self.trip.reclose_at)
-            opening.check(self.duration, "trip")
-        return _Line(self, self.clock(context), self.fault, opening, swing_at=0.0)
+            openings = [Opening(self.trip.at, self.trip.poles, self.trip.reclose_at)]
+            openings[0].check(self.duration, "trip")
+        return _Line(self, self.clock(context), self.fault, openings, swing_at=0.0)
 
 
 class OpenPhase(LineSystem):
@@ -70,9 +53,9 @@ class OpenPhase(LineSystem):
         at = self.at
         if at is None:
             at = self.fault.at + _TRIP_DELAY if self.fault else 0.1
-        opening = _Opening(at, pole, self.reclose_at, self.broken_at)
+        opening = Opening(at, pole, self.reclose_at)
         opening.check(self.duration)
-        return _Line(self, self.clock(context), self.fault, opening, swing_at=at)
+        return _Line(self, self.clock(context), self.fault, [opening], at, self.broken_at)
 
 
 class _Line(Stimulus):
@@ -81,22 +64,23 @@ class _Line(Stimulus):
         system: LineSystem,
         clock: Clock,
         fault: Fault | None,
-        opening: _Opening | None,
+        openings: Sequence[Opening],
         swing_at: float,
+        breakage: float | None = None,
     ) -> None:
         named = {"fault": fault, "second_fault": system.second_fault}
-        self._faults = _checked({key: f for key, f in named.items() if f}, system.duration)
+        faults = {key: each for key, each in named.items() if each}
+        self._faults = _checked(faults, system.duration)
         self._clock = clock
-        self._opening = opening
         self._swing = system.swing
         self._swing_at = swing_at
-        starts = [fault.at for fault in self._faults] + ([opening.at] if opening else [])
+        starts = [fault.at for fault in self._faults] + [opening.at for opening in openings]
         if system.swing:
             self._swing_at = swing_at if system.swing.at is None else system.swing.at
             require_inside(self._swing_at, system.duration, "swing", "at")
             starts.append(self._swing_at)
-        breakage = opening.breakage if opening else None
         self._circuit = circuit = LineCircuit(system, clock, self._faults, breakage)
+        self._schedule = Schedule(circuit, clock, faults, openings)
         self._rows = dict(zip(_RESIDUALS["ir"], circuit.local_poles, strict=True))
         nodes = dict(zip(_RESIDUALS["ur"], circuit.bus, strict=True))
         if system.far_end == "unearthed_load":
@@ -110,6 +94,11 @@ class _Line(Stimulus):
         self.truths = phasor_truths(self.units) | {"fault": ""}
         if self._faults:
             self.truths |= {"r": "ohm", "x": "ohm", "tau": "s"}
+        for key, each in faults.items():
+            self.warnings += tuple(late_fault(key, each.at, self.duration, clock.nominal))
+        self.warnings += tuple(_harmonics_in_open_poles(system, openings))
+        if not self._schedule.is_plain:
+            self.warnings += tuple(self._schedule.surprises(self._stages, self.duration))
 
     def sample(self, signals: Sequence[str], times: F) -> dict[str, F]:
         parts = sorted({part for name in signals for part in self.sums.get(name, [name])})
@@ -154,43 +143,14 @@ class _Line(Stimulus):
     def _stages(self) -> list[Stage]:
         circuit, instant = self._circuit, self._clock.instant
         turn = self._turn()
-        events = list(self._opening_events(self._opening)) if self._opening else []
-        opened = set(circuit.always_open)
-        for fault, arcs in zip(self._faults, circuit.arcs, strict=True):
-            branches = tuple(arcs.values())
-            opened.update(branches)
-            events.append(Event(instant(fault.at), close=branches))
-            if fault.duration is not None:
-                events.append(Event(instant(fault.at + fault.duration), interrupt=branches))
+        events = list(self._schedule.events())
+        opened = set(circuit.always_open).union(*(arcs.values() for arcs in circuit.arcs))
         if swing := self._swing:
             start = instant(self._swing_at)
             drive = circuit.swinging_drive(turn, swing.frequency, swing.amplitude, start)
             events.append(Event(start, drive=drive))
         steady = circuit.network.solve(opened, circuit.drive(turn), 0.0, None)
         return switching.run(circuit.network, Stage(frozenset(opened), steady), events)
-
-    def _opening_events(self, opening: _Opening) -> Iterator[Event]:
-        circuit = self._circuit
-        phases = {PHASES.index(letter) for letter in opening.poles}
-        places = (
-            [circuit.conductors]
-            if circuit.conductors
-            else [circuit.local_poles, circuit.remote_poles]
-        )
-        poles = tuple(
-            place[phase] for place in places if place != circuit.always_open for phase in phases
-        )
-        yield Event(self._clock.instant(opening.at), interrupt=poles)
-        if opening.reclose_at is not None:
-            # An arc on the dead phases has gone out by the time that they close again.
-            gone = tuple(
-                branch
-                for fault, arcs in zip(self._faults, circuit.arcs, strict=True)
-                if not (fault.permanent or fault.behind) and set(arcs) <= phases
-                for branch in arcs.values()
-                if fault.at < opening.reclose_at
-            )
-            yield Event(self._clock.instant(opening.reclose_at), close=poles, drop=gone)
 
     def _turn(self) -> complex:
         """Turns the whole system so that a fault meets its loop's voltage at the stated angle."""
@@ -206,17 +166,18 @@ class _Line(Stimulus):
         """All that is burning on the phases that the relay's poles still feed."""
         letters: set[str] = set()
         for fault, arcs in zip(self._faults, self._circuit.arcs, strict=True):
-            fed = {
-                PHASES[phase]
-                for phase, branch in arcs.items()
-                if branch not in opened
-                and (fault.behind or self._circuit.local_poles[phase] not in opened)
-            }
-            if len(fed) + fault.earthed > 1:
-                letters |= fed | set("G" * fault.earthed)
+            letters |= self._circuit.fed(fault, arcs.values(), opened)
         if letters >= set(PHASES):
             return FAULT_NAMES.index("ABC")
         return next((n for n, name in enumerate(FAULT_NAMES) if set(name) == letters), 0)
+
+
+def _harmonics_in_open_poles(system: LineSystem, openings: Sequence[Opening]) -> Iterator[str]:
+    opened = {f"i{letter.lower()}" for opening in openings for letter in opening.poles}
+    for order, harmonic in system.harmonics.items():
+        named = opened.intersection(map(fold, harmonic.signals or opened))
+        if named and harmonic.rms.value and harmonic.rms.unit in ("A", None):
+            yield f"harmonics.{order:g}: it flows on in an open pole; a percentage stops there"
 
 
 def _checked(faults: Mapping[str, Fault], duration: float) -> list[Fault]:

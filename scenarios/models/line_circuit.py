@@ -4,11 +4,11 @@ local EMF ─ Z ─ bus ─ relay, poles ─ sections of line ─ poles ─ Z �
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from scenarios.models.line_keys import Fault, Infeed, LineSystem
+from scenarios.models.line_keys import PHASES, Fault, Infeed, LineSystem
 from scenarios.models.parts.clock import Clock
 from scenarios.models.parts.network import EARTH, Drive, Network
 from scenarios.models.parts.stimulus import C, F
@@ -60,6 +60,22 @@ class LineCircuit:
         self.always_open = {"open": self.remote_poles, "unearthed_load": earthing}.get(
             system.far_end, ()
         )
+
+    def poles(self, phases: Sequence[int]) -> tuple[int, ...]:
+        """The branches that open these phases, the one nearest the relay first."""
+        places = [self.conductors] if self.conductors else [self.local_poles, self.remote_poles]
+        return tuple(
+            place[phase] for place in places if place != self.always_open for phase in phases
+        )
+
+    def fed(self, fault: Fault, arcs: Iterable[int], opened: frozenset[int]) -> set[str]:
+        """The letters of as much of the fault as burns on phases that the relay's poles feed."""
+        letters = {
+            PHASES[phase]
+            for phase, branch in zip(fault.phases, arcs, strict=True)
+            if branch not in opened and (fault.behind or self.local_poles[phase] not in opened)
+        } | set("G" * fault.earthed)
+        return letters if len(letters) > 1 else set()
 
     def drive(self, turn: complex) -> Drive:
         """The steady EMFs, with phase A's bus voltage at the angle of `turn`."""

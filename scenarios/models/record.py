@@ -1,7 +1,7 @@
 """The `record` model: channels of a CSV or COMTRADE file, played as signals."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -70,7 +70,9 @@ class RecordSource(Source):
         duration = len(stretch.times) / stretch.mean_rate
         if duration * context.frequency < 0.999:
             raise Invalid(f"{duration:g} s is too short to play; it needs a whole cycle", "file")
-        warnings = (*record.warnings, *record.frequency_warnings(context.frequency))
+        warnings = [*record.warnings, *record.frequency_warnings(context.frequency)]
+        for name, channel in channels.items():
+            warnings += self._doubts(name, channel, stretch.rows)
         return RecordStimulus(
             self,
             Playback(stretch, used, context.frequency),
@@ -80,6 +82,17 @@ class RecordSource(Source):
             record.files,
             tuple(f"{record.files[0].name}: {warning}" for warning in warnings),
         )
+
+    def _doubts(self, name: str, channel: Channel, rows: slice) -> Iterator[str]:
+        scale, played = self.signals[name].scale, channel.values[rows]
+        if scale and played.min() == played.max():
+            yield f"'{name}' stays at {played[0]:g} {channel.unit} in all that is played"
+        primary, secondary = channel.ratio or (1.0, 1.0)
+        if self.side is None and channel.side == "primary" and scale == 1 and primary != secondary:
+            yield (
+                f"'{name}' is played in primary values, {primary / secondary:g} times what the "
+                "relay saw; say which is meant with 'side'"
+            )
 
     def _path(self, folder: Path) -> Path:
         for written in (self.file, self.file.replace("\\", "/")):

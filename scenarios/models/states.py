@@ -3,9 +3,9 @@
 import cmath
 import difflib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, islice
 from typing import Annotated, Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from scenarios.models.base import Circuit
 from scenarios.models.parts.clock import Clock
-from scenarios.models.parts.keys import LARGEST, RMS_ALONE, Angle, ByOrder, Sinusoid, Span
+from scenarios.models.parts.keys import LARGEST, RMS_ALONE, Angle, ByOrder, Sinusoid, Span, in_ms
 from scenarios.models.parts.stimulus import C, Context, F, Stimulus, phasor_truths, stretches
 from scenarios.parsing.errors import Invalid, quoted, under
 from scenarios.parsing.schema import Section
@@ -21,6 +21,7 @@ from scenarios.parsing.units import PERCENT, Count, Quantity, Text, base_unit
 
 _UNIT_BY_INITIAL = {"i": "A", "u": "V", "v": "V"}
 _NOTHING = Quantity(0.0)
+_MOST_WARNINGS = 5
 
 
 class StateHarmonic(Sinusoid):
@@ -84,7 +85,37 @@ class States(Circuit):
         if not units:
             raise Invalid("no state has a signal; add one, as in ia: {rms: 1 A}", "states")
         durations = [state.duration for state in self.states]
-        return _Sequence(self.clock(context), durations, waves, units)
+        sequence = _Sequence(self.clock(context), durations, waves, units)
+        sequence.warnings = tuple(islice(self._surprises(context), _MOST_WARNINGS))
+        return sequence
+
+    def _surprises(self, context: Context) -> Iterator[str]:
+        interval = 1 / (context.frequency * context.samples_per_cycle)
+        for number, state in enumerate(self.states):
+            if state.duration < 0.99 * interval:
+                yield (
+                    f"states.{number}: it lasts {in_ms(state.duration)}, so it can fall between "
+                    f"two of the relay's samples, which are {in_ms(interval)} apart"
+                )
+            for name, signal in state.__pydantic_extra__.items():
+                for order, harmonic in signal.harmonics.items():
+                    if doubt := _doubt(harmonic.rms, signal):
+                        yield f"states.{number}.{name}.harmonics.{order:g}: {doubt}"
+
+
+def _doubt(size: Quantity, signal: StateSignal) -> str | None:
+    """Why a harmonic may not have the size that was meant."""
+    rms = signal.rms.value
+    if size.unit is None and size.value > rms > 0:
+        return f"{size.value:g} is an rms above the fundamental's; write its unit, or a % sign"
+    if size.unit != PERCENT or not size.value:
+        return None
+    if signal.ramp_to is not None and signal.ramp_to.value != rms:
+        return (
+            f"its rms stays at {size.value * rms:g} while the fundamental ramps; a percentage "
+            "under the source's own 'harmonics' follows a ramp"
+        )
+    return None if rms else "a percentage of an rms of 0 is zero; give the size a unit"
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Literal
 
@@ -14,6 +14,7 @@ from pydantic import Field
 from scenarios.models.base import Circuit
 from scenarios.models.parts import core
 from scenarios.models.parts.clock import Clock
+from scenarios.models.parts.ct import CurrentTransformer
 from scenarios.models.parts.keys import (
     RMS_ALONE,
     Angle,
@@ -23,15 +24,19 @@ from scenarios.models.parts.keys import (
     Several,
     Share,
     Span,
+    in_ms,
+    late_fault,
     require_inside,
+    unended_fault,
 )
 from scenarios.models.parts.stimulus import C, Context, F, Stimulus, phasor_truths
 from scenarios.models.parts.switching import first_zero
-from scenarios.parsing.errors import Invalid
+from scenarios.parsing.errors import Invalid, fold
 from scenarios.parsing.schema import Section
 from scenarios.parsing.units import Count, Ratio
 
 _STEPS_PER_CYCLE = 256
+_LEAST_INRUSH = 0.1  # of the rated peak
 _DELTA_WEIGHT = 1 / math.sqrt(3)
 
 
@@ -150,10 +155,12 @@ class _Energising(Stimulus):
         given = len(keys.residual_flux) == 3
         self._residuals = keys.residual_flux if given else (first, -first / 2, -first / 2)
         unsaturated = keys.knee * keys.magnetising
-        self._curve = (
+        half = (
             np.array([0.0, keys.knee, keys.knee + keys.saturated_reactance]),
             np.array([0.0, unsaturated, unsaturated + 1.0]),
         )
+        self._curve = core.both_ways(half, half)
+        self.warnings = tuple(self._surprises())
 
     def sample(self, signals: Sequence[str], times: F) -> dict[str, F]:
         weights = {name: self.sums.get(name, {name: 1.0}) for name in signals}
@@ -169,9 +176,37 @@ class _Energising(Stimulus):
     def truth(self, name: str, times: F) -> F:
         return self._flux(self._windings.index(name.removesuffix(".flux")), times)
 
+    def _surprises(self) -> Iterator[str]:
+        keys, clock = self._keys, self._clock
+        if keys.fault and keys.fault.rms:
+            at = keys.at if keys.fault.at is None else keys.fault.at
+            yield from late_fault("fault", at, keys.duration, clock.nominal)
+        else:
+            # The inrush only decays, so its first cycle has its peak.
+            end = min(keys.at + 1 / clock.frequency(keys.at), keys.duration)
+            times = np.linspace(keys.at, end, _STEPS_PER_CYCLE + 1)
+            flux = max(np.abs(self._flux(n, times)).max() for n in range(keys.phases))
+            peak = float(core.follow(np.array([flux]), *self._curve)[0])
+            if peak < _LEAST_INRUSH or not keys.rated:
+                cut = end == keys.duration
+                advice = "a longer 'duration'" if cut else "another 'angle' or 'residual_flux'"
+                yield (
+                    f"closing at {keys.angle:g} deg and {in_ms(keys.at)} draws no inrush: the flux "
+                    f"peaks at {flux:.2f} with the knee at {keys.knee:g}, and the current at "
+                    f"{peak * math.sqrt(2) * keys.rated:.2g} A; give {advice}"
+                )
+        if keys.at and any(harmonic.rms.value for harmonic in keys.harmonics.values()):
+            yield f"harmonics: they flow before the breaker closes at {in_ms(keys.at)} too"
+        last = clock.frequency(keys.duration)
+        if last < clock.first and keys.voltage * clock.nominal / last > keys.knee:
+            yield (
+                f"frequency_ramp: a real core would be overexcited at {last:g} Hz, but this one "
+                "keeps the flux of its first frequency; use 'frequency' or 'voltage'"
+            )
+
     def _current(self, phase: int, times: F) -> F:
         keys, clock = self._keys, self._clock
-        current = core.current_of(self._flux(phase, times), self._curve)
+        current = core.follow(self._flux(phase, times), *self._curve)
         current *= math.sqrt(2) * keys.rated * (times >= keys.at)
         if keys.fault and "ABC"[phase] in keys.fault.phase:
             voltage = _voltage(keys.angle - 120 * phase, keys.at, clock)
@@ -224,6 +259,7 @@ class _TwoWindings(Stimulus):
         self.sums = {"id": {"i1": 1.0, "i2": 1.0}}
         self.units = dict.fromkeys(self._shares, "A")
         self.truths = phasor_truths(self.units) | {"tau": "s"}
+        self.warnings = tuple(self._surprises(keys))
 
     def sample(self, signals: Sequence[str], times: F) -> dict[str, F]:
         phase = self._clock.phase(times) + cmath.phase(self._load)
@@ -239,3 +275,29 @@ class _TwoWindings(Stimulus):
         flowing = self._surge.flowing(self._clock.steady(times)).astype(complex)
         phasors: C = of_load * self._load + of_fault * self._surge.phasor * flowing
         return self._clock.describe(quantity, phasors, times)
+
+    def _surprises(self, keys: TransformerFault) -> Iterator[str]:
+        fault = keys.fault
+        yield from late_fault("fault", fault.at, keys.duration, self._clock.nominal)
+        if fault.duration is not None and self._surge.end >= self._clock.instant(keys.duration):
+            yield unended_fault("fault", keys.duration)
+        for order, harmonic in keys.harmonics.items():
+            if harmonic.signals is None and harmonic.rms.value:
+                yield (
+                    f"harmonics.{order:g}: it flows into both windings, so it adds up in 'id' and "
+                    "is no through current; name its 'signals'"
+                )
+        if fault.type == "through" and not keys.mismatch and _mirrored(keys.ct):
+            yield (
+                "ct: both windings have the same CT, so their errors cancel and 'id' stays zero; "
+                "give one its own, as in 'signals: i2'"
+            )
+
+
+def _mirrored(cts: Sequence[CurrentTransformer]) -> bool:
+    """Whether opposite currents in the two windings get opposite errors."""
+    both = [ct for ct in cts for _ in set(map(fold, ct.signals or ("i1", "i2")))]
+    if len(both) != 2:
+        return False
+    first, second = (vars(ct) | {"signals": None} for ct in both)
+    return first == second | {"remanence": -both[1].remanence}

@@ -26,6 +26,10 @@ class Clock:
     def omega(self) -> float:
         return math.tau * self.first
 
+    def frequency(self, time: float) -> float:
+        done = min(max((time - self.start) / self.span, 0.0), 1.0)
+        return self.first + (self.last - self.first) * done
+
     def steady(self, times: F) -> F:
         if self.last == self.first:
             return times

@@ -7,17 +7,25 @@ import numpy as np
 
 from scenarios.models.parts.stimulus import F
 
+Curve = tuple[F, F]
+"""The rising fluxes and currents of its corners. The piece at each end goes on for ever."""
 
-def excite(
-    drive: F, step: float, curve: tuple[F, F], resistance: float, inductance: float = 0.0
-) -> F:
+
+def both_ways(positive: Curve, negative: Curve) -> Curve:
+    """A whole curve from the sizes in its two halves, each of which starts at (0, 0)."""
+    fluxes, currents = (
+        np.concatenate((-down[:0:-1], up)) for up, down in zip(positive, negative, strict=True)
+    )
+    return fluxes, currents
+
+
+def excite(drive: F, step: float, curve: Curve, resistance: float, inductance: float = 0.0) -> F:
     """The flux λ at each step of λ + L·i + R·∫i dt = drive, where i = curve(λ).
 
-    `curve` is the rising fluxes and currents of its corners from (0, 0). It is odd, and its last
-    piece goes on for ever. The rule is the second-order backward difference, which does not ring
-    in hard saturation. On straight pieces its implicit equation is solved by a look-up.
+    The rule is the second-order backward difference, which does not ring in hard saturation. On
+    straight pieces its implicit equation is solved by a look-up.
     """
-    fluxes, currents = (np.concatenate((-half[:0:-1], half[1:])) for half in curve)
+    fluxes, currents = curve
     weight = 2 / 3 * step * resistance
     corners = fluxes + (inductance + weight) * currents
     gains = np.diff(currents) / np.diff(corners)
@@ -36,12 +44,8 @@ def excite(
     return follow(np.frombuffer(known), corners, fluxes)
 
 
-def current_of(flux: F, curve: tuple[F, F]) -> F:
-    return np.copysign(follow(np.abs(flux), *curve), flux)
-
-
 def follow(x: F, xs: F, ys: F) -> F:
-    """Straight pieces through the points, with the slope of the last beyond either end."""
-    slope = float((ys[-1] - ys[-2]) / (xs[-1] - xs[-2]))
-    beyond: F = x - np.clip(x, xs[0], xs[-1])
-    return np.interp(x, xs, ys) + slope * beyond
+    """Straight pieces through the points, of which those at the ends go on."""
+    first, last = (float((ys[n + 1] - ys[n]) / (xs[n + 1] - xs[n])) for n in (0, -2))
+    beyond: F = first * np.minimum(x - xs[0], 0.0) + last * np.maximum(x - xs[-1], 0.0)
+    return np.interp(x, xs, ys) + beyond

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Annotated
 
 import numpy as np
@@ -17,9 +18,12 @@ from scenarios.parsing.units import Ratio, Text, Volts
 _STEPS_PER_CYCLE = (512, 4096)  # the least and the most
 _MOST_STEPS = 4e6  # beyond which a long scenario is not refined
 _RATED_EXCITATION = 10.0  # rms amperes at the saturation voltage
-_CURVE_CURRENTS = (1e-5, 1e5, 600)
+_LEAST_CURRENT = 1e-5  # at the curve's first corner
+_CURVE_CURRENTS = (1e5, 600)  # its last, and how many
 _QUIET_FLUX = 0.7  # of the saturation flux
+_QUIET_CURRENT = 0.012  # what the default slope draws there; a lower slope draws it sooner
 _SETTLING_CYCLES = 10
+_SURVEY_STEPS = 64  # a cycle
 
 
 class CurrentTransformer(Section):
@@ -33,51 +37,101 @@ class CurrentTransformer(Section):
     burden_x: Resistance = 2.0
     remanence: Annotated[Ratio, Field(ge=-1, le=1)] = 0.0
 
-    def excitation(
-        self, ideal: Callable[[F], F], times: F, clock: Clock, onset: float, duration: float
-    ) -> F:
-        """What the core takes from the `ideal` current, which is steady up to `onset`.
 
-        The model has no hysteresis, so remanence would leak away. It is therefore held up to
-        the onset, unless the steady current alone saturates the core.
-        """
-        omega, frequency = math.tau * clock.nominal, clock.first
-        saturation = math.sqrt(2) * self.saturation_voltage / omega
-        resistance, inductance = self.winding_r + self.burden_r, self.burden_x / omega
+class Core:
+    """One CT's core under the `ideal` current, which is steady up to `onset`.
+
+    Fluxes are shares of the peak flux at the saturation voltage. The calculator's curve has no
+    hysteresis, and would turn remanence into a current that takes it away. So the remanent side of
+    the curve starts from zero at the highest flux that the core holds before the onset.
+    """
+
+    def __init__(
+        self,
+        keys: CurrentTransformer,
+        ideal: Callable[[F], F],
+        clock: Clock,
+        onset: float,
+        duration: float,
+    ) -> None:
+        self.keys = keys
+        self._ideal = ideal
+        self._frequency = clock.first
+        self._onset = onset
+        self._duration = duration
+        omega = math.tau * clock.nominal
+        saturation = math.sqrt(2) * keys.saturation_voltage / omega
+        self._resistance = (keys.winding_r + keys.burden_r) / saturation
+        self._inductance = keys.burden_x / omega / saturation
         # Into a resistive burden the current collapses within a few degrees, at about this rate.
-        collapse = resistance / (inductance + saturation / (self.slope * 10 * _RATED_EXCITATION))
-        wanted = min(4 * collapse / frequency, _MOST_STEPS / (duration * frequency))
-        steps = int(np.clip(wanted, *_STEPS_PER_CYCLE))
-        step = 1 / (frequency * steps)
+        collapse = self._resistance / (self._inductance + 1 / (keys.slope * 10 * _RATED_EXCITATION))
+        wanted = min(4 * collapse / clock.first, _MOST_STEPS / (duration * clock.first))
+        self._steps = int(np.clip(wanted, *_STEPS_PER_CYCLE))
+        # i = A·λ^S, where A makes a sine of the saturation voltage draw 10 A rms.
+        log_mean_square = math.lgamma(keys.slope + 0.5) - math.lgamma(keys.slope + 1)
+        self._gain = _RATED_EXCITATION / math.sqrt(math.exp(log_mean_square) / math.sqrt(math.pi))
+        self.quiet_flux = min(_QUIET_FLUX, (_QUIET_CURRENT / self._gain) ** (1 / keys.slope))
+        """Up to this flux the core takes next to nothing."""
 
-        def linked(current: F) -> F:
-            area: F = np.cumsum(current) - (current + current[0]) / 2
-            return resistance * step * area + inductance * current
+    @cached_property
+    def swing(self) -> float:
+        """The peak flux that the current before the onset makes alone."""
+        return float(np.abs(self._steady_flux(self._onset, self._steps)).max())
 
-        def steady_flux(end: float) -> F:
-            """The swing of flux over the cycle that leads up to `end`."""
-            current = ideal(end + step * np.arange(-steps, 0))
-            flux = linked(current - current.mean())
-            return flux - float(flux.mean())
+    @property
+    def remanence(self) -> float:
+        """As much of the stated remanence as that current leaves in the core."""
+        room = 0.0 if self.swing > self.quiet_flux else 1 - self.swing
+        return min(max(self.keys.remanence, -room), room)
 
-        start, before = onset, steady_flux(onset)
-        if np.abs(before).max() > _QUIET_FLUX * saturation:
-            cycles = math.ceil((onset - times.min(initial=0.0)) * frequency) + _SETTLING_CYCLES
-            start = onset - cycles / frequency
-            before = steady_flux(start)
-        grid = start + step * np.arange(-1, max(times.max(initial=start) - start, 0.0) / step + 2)
-        drive = linked(ideal(grid))
-        drive += before[-1] + self.remanence * saturation - drive[0]
-        curve = self._curve(saturation)
-        held = core.current_of(np.array([self.remanence * saturation]), curve)[0]
-        flux = drive + inductance * held
-        if np.abs(flux).max() > curve[0][1]:  # below the first corner the core takes microamperes
-            flux = core.excite(flux, step, curve, resistance, inductance)
-        return np.interp(times, grid[1:], core.current_of(flux[1:], curve), left=0.0)
+    def unsaturated_peak(self) -> float:
+        """The largest flux over the scenario, if the core took no current."""
+        _, flux = self._drive(self._onset, self._duration, _SURVEY_STEPS)
+        return max(float(np.abs(flux).max()), abs(self.remanence) + self.swing)
 
-    def _curve(self, saturation: float) -> tuple[F, F]:
-        """Corners of i = A·λ^S, where A makes a sine of the saturation voltage draw 10 A rms."""
-        log_mean_square = math.lgamma(self.slope + 0.5) - math.lgamma(self.slope + 1)
-        peak = _RATED_EXCITATION / math.sqrt(math.exp(log_mean_square) / math.sqrt(math.pi))
-        currents = np.concatenate(([0.0], np.geomspace(*_CURVE_CURRENTS)))
-        return saturation * (currents / peak) ** (1 / self.slope), currents
+    def excitation(self, times: F) -> F:
+        """What the core takes from the ideal current."""
+        start = self._onset
+        if self.swing > self.quiet_flux:
+            cycles = math.ceil((start - times.min(initial=0.0)) * self._frequency)
+            start -= (cycles + _SETTLING_CYCLES) / self._frequency
+        grid, flux = self._drive(start, times.max(initial=start), self._steps)
+        curve = self._curve()
+        if np.abs(core.follow(np.array([flux.min(), flux.max()]), *curve)).max() > _LEAST_CURRENT:
+            step = 1 / (self._frequency * self._steps)
+            flux = core.excite(flux, step, curve, self._resistance, self._inductance)
+        return np.interp(times, grid[1:], core.follow(flux[1:], *curve), left=0.0)
+
+    def _drive(self, start: float, end: float, steps: int) -> tuple[F, F]:
+        """Times from one step before `start`, and the flux that the burden asks for at them."""
+        step = 1 / (self._frequency * steps)
+        grid = start + step * np.arange(-1, max(end - start, 0.0) / step + 2)
+        flux = self._linked(self._ideal(grid), step)
+        return grid, flux + (self._steady_flux(start, steps)[-1] + self.remanence - flux[0])
+
+    def _steady_flux(self, end: float, steps: int) -> F:
+        """The swing of flux over the cycle that leads up to `end`."""
+        step = 1 / (self._frequency * steps)
+        current = self._ideal(end + step * np.arange(-steps, 0))
+        flux = self._linked(current - current.mean(), step)
+        return flux - float(flux.mean())
+
+    def _linked(self, current: F, step: float) -> F:
+        area: F = np.cumsum(current) - (current + current[0]) / 2
+        return self._resistance * step * area + self._inductance * current
+
+    def _curve(self) -> core.Curve:
+        currents = np.concatenate(([0.0], np.geomspace(_LEAST_CURRENT, *_CURVE_CURRENTS)))
+        fluxes = (currents / self._gain) ** (1 / self.keys.slope)
+        plain = fluxes, currents
+        if not self.remanence:
+            return core.both_ways(plain, plain)
+        held = abs(self.remanence) + self.swing
+        beyond = fluxes > held * (1 + 1e-9)
+        remanent = (
+            np.concatenate(([0.0, held], fluxes[beyond])),
+            np.concatenate(([0.0, 0.0], currents[beyond] - np.interp(held, fluxes, currents))),
+        )
+        if self.remanence > 0:
+            return core.both_ways(remanent, plain)
+        return core.both_ways(plain, remanent)

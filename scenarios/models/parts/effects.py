@@ -1,13 +1,13 @@
 """What happens to a model's signals on their way to the relay."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 
 from scenarios.models.parts.clock import Clock
-from scenarios.models.parts.ct import CurrentTransformer
+from scenarios.models.parts.ct import Core, CurrentTransformer
 from scenarios.models.parts.disturbances import Harmonic, Noise
 from scenarios.models.parts.stimulus import Context, F, Stimulus
 from scenarios.parsing.errors import Invalid, choose
@@ -15,6 +15,7 @@ from scenarios.parsing.units import PERCENT, Quantity
 
 _PEAK_POINTS_PER_CYCLE = 128
 _RETIMING_POINTS_PER_CYCLE = 1024
+_SURVEYED_CYCLES = 3000  # a longer scenario is not searched for idle effects, to load quickly
 
 
 class _Wrapper(Stimulus):
@@ -74,23 +75,25 @@ class Conditioned(_Wrapper):
             (each, self._targets(each.signals, each.size.unit, "noise", number))
             for number, each in enumerate(noises)
         ]
-        self._cts: dict[str, CurrentTransformer] = {}
+        self._cts: dict[str, Core] = {}
         for number, ct in enumerate(cts):
             for name in self._targets(ct.signals, "A", "ct", number):
                 if name in self._cts:
                     raise Invalid(
                         f"'{name}' has a CT already; give each its 'signals'", "ct", number
                     )
-                self._cts[name] = ct
+                ideal = partial(self._ideal, name)
+                self._cts[name] = Core(ct, ideal, clock, self.onset, self.duration)
+        self.warnings = (*self.warnings, *self._lost_remanence())
+        if self.duration * clock.nominal <= _SURVEYED_CYCLES:
+            self.warnings = (*self.warnings, *self._idle_cts(), *self._idle_shares())
 
     def sample(self, signals: Sequence[str], times: F) -> dict[str, F]:
         weights = {name: self.sums.get(name, {name: 1.0}) for name in signals}
         parts = self._distorted(sorted(set().union(*weights.values())), times)
         for name in parts:
             if ct := self._cts.get(name):
-                ideal = partial(self._ideal, name)
-                taken = ct.excitation(ideal, times, self._clock, self.onset, self.duration)
-                parts[name] = parts[name] - taken
+                parts[name] = parts[name] - ct.excitation(times)
             parts[name] = parts[name] + self._noise(name, times)
         return {
             name: np.sum([weight * parts[part] for part, weight in shares.items()], axis=0)
@@ -100,10 +103,40 @@ class Conditioned(_Wrapper):
     def truth(self, name: str, times: F) -> F:
         return self._inner.truth(name, times)
 
+    def _lost_remanence(self) -> Iterator[str]:
+        for name, ct in self._cts.items():
+            if ct.keys.remanence and abs(ct.keys.remanence - ct.remanence) > 0.005:
+                yield (
+                    f"ct: before any event '{name}' alone drives its CT to {100 * ct.swing:.0f} % "
+                    f"of the saturation flux, which leaves {100 * abs(ct.remanence):.0f} % of "
+                    f"remanence, not {100 * abs(ct.keys.remanence):g} %"
+                )
+
+    def _idle_cts(self) -> Iterator[str]:
+        peaks = []
+        for ct in self._cts.values():
+            peaks.append(ct.unsaturated_peak())
+            if peaks[-1] > ct.quiet_flux:
+                return
+        if peaks:
+            yield (
+                f"ct: no CT saturates, as the flux peaks at {100 * max(peaks):.0f} % of the "
+                "saturation flux; give a lower 'saturation_voltage' or more burden"
+            )
+
+    def _idle_shares(self) -> Iterator[str]:
+        sizes = [(f"harmonics.{order:g}", h.rms, names) for order, h, names in self._harmonics]
+        sizes += [("noise", noise.size, names) for noise, names in self._noises]
+        for key, size, names in sizes:
+            if size.unit == PERCENT and size.value and not any(map(self._peak, names)):
+                yield f"{key}: a percentage of {', '.join(names)} is zero; give the size a unit"
+
     def _targets(
         self, named: Sequence[str] | None, unit: str | None, *keys: str | int
     ) -> list[str]:
         """The signals that an effect in `unit` acts on: those named, or all that it fits."""
+        if unit == "" and "" not in self.units.values():
+            raise Invalid("there is no base for 'pu' here; give this size a unit or a %", *keys)
         wired = [name for name in self.units if name not in self.sums]
         fitting = [name for name in wired if unit in (None, PERCENT, self.units[name])]
         if named is None and not fitting:

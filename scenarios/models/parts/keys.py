@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Iterator
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field, GetJsonSchemaHandler
@@ -95,6 +96,26 @@ class Load(Sinusoid):
     @property
     def phasor(self) -> complex:
         return cmath.rect(self.rms, math.radians(self.angle))
+
+
+def in_ms(time: float) -> str:
+    return f"{round(time * 1e3, 3):g} ms"
+
+
+def late_fault(key: str, at: float, duration: float, frequency: float) -> Iterator[str]:
+    """Warns of a fault that no relay has time to answer."""
+    if (duration - at) * frequency < 0.5 - 1e-9:
+        yield (
+            f"{key}: it starts only {in_ms(duration - at)} before the end of the source; "
+            "give an earlier 'at' or a longer 'duration'"
+        )
+
+
+def unended_fault(key: str, duration: float) -> str:
+    return (
+        f"{key}.duration: the fault still burns at the end of the source at {in_ms(duration)}, "
+        "since it goes out only at a current zero after its 'duration'"
+    )
 
 
 def require_inside(time: float, duration: float, *keys: str) -> None:

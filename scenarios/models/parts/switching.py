@@ -10,18 +10,24 @@ from scenarios.models.parts.network import Drive, Network, Response
 from scenarios.models.parts.stimulus import F
 
 _SEARCH_POINTS = 257
+_REFINEMENTS = 3  # to picoseconds, since a capacitance discharges into an arc in nanoseconds
 _SEARCH_CYCLES = 200  # a current with no zero in this long is never interrupted
-_NO_CURRENT = 1e-7  # of the largest branch current
+_NO_CURRENT = 1e-7  # of the largest branch current so far
 
 
 @dataclass(frozen=True)
 class Event:
+    """A branch closes at once, and opens only at a zero of its current or once it is cut off."""
+
     time: float
     close: tuple[int, ...] = ()
+    """It also calls off each opening that is still awaited, of these or `behind` them."""
     interrupt: tuple[int, ...] = ()
     """Each opens at its next current zero."""
-    drop: tuple[int, ...] = ()
-    """These open at once."""
+    cut_off: tuple[int, ...] = ()
+    """These open at once. `behind` must part them from every source and every signal."""
+    behind: frozenset[int] = frozenset()
+    """Nothing opens unless all of these are open."""
     drive: Drive | None = None
 
 
@@ -34,7 +40,7 @@ class Stage:
 def run(network: Network, first: Stage, events: Iterable[Event]) -> list[Stage]:
     """Every stage from `first` on, in order of time."""
     stages = [first]
-    arcing: set[int] = set()
+    awaited: set[tuple[int, frozenset[int]]] = set()
 
     def switch(time: float, opened: frozenset[int], drive: Drive | None = None) -> None:
         before = stages[-1].response
@@ -42,21 +48,27 @@ def run(network: Network, first: Stage, events: Iterable[Event]) -> list[Stage]:
             stages.append(Stage(opened, network.solve(opened, drive or before.drive, time, before)))
 
     def quench(since: float, until: float) -> None:
-        while arcing:
-            zero = _next_zero(network, stages[-1].response, sorted(arcing), since, until)
+        while True:
+            opened = stages[-1].opened
+            arcing = {branch for branch, behind in awaited if behind <= opened} - opened
+            zero = _next_zero(network, stages, sorted(arcing), since, until) if arcing else None
             if zero is None:
                 return
             since, branch = zero
-            arcing.remove(branch)
-            switch(since, stages[-1].opened | {branch})
+            switch(since, opened | {branch})
 
     now = 0.0
     for event in sorted(events, key=lambda event: event.time):
         quench(now, event.time)
         now = event.time
-        switch(now, stages[-1].opened.union(event.drop).difference(event.close), event.drive)
-        arcing.update(event.interrupt)
-        arcing.difference_update(event.close, stages[-1].opened)
+        if event.behind <= stages[-1].opened:
+            switch(now, stages[-1].opened.union(event.cut_off))
+        switch(now, stages[-1].opened.difference(event.close), event.drive)
+        awaited = {
+            (branch, behind)
+            for branch, behind in awaited
+            if (behind | {branch}).isdisjoint(event.close)
+        } | {(branch, event.behind) for branch in event.interrupt}
     quench(now, math.inf)
     return stages
 
@@ -68,7 +80,7 @@ def first_zero(current: Callable[[F], F], since: float, until: float, period: fl
         if low >= until:
             break
         high = min(low + period, until)
-        for refined in (False, True):
+        for refinement in range(_REFINEMENTS + 1):
             times = np.linspace(low, high, _SEARCH_POINTS)
             values = current(times)
             crossed = np.flatnonzero(values[0] * values <= 0)
@@ -78,16 +90,18 @@ def first_zero(current: Callable[[F], F], since: float, until: float, period: fl
             if after == 0:
                 return low
             low, high = float(times[after - 1]), float(times[after])
-            if refined:
+            if refinement == _REFINEMENTS:
                 share = values[after - 1] / (values[after - 1] - values[after])
                 return low + (high - low) * float(share)
     return math.inf
 
 
 def _next_zero(
-    network: Network, response: Response, arcing: list[int], since: float, until: float
+    network: Network, stages: list[Stage], arcing: list[int], since: float, until: float
 ) -> tuple[float, int] | None:
-    floor = _NO_CURRENT * max(np.abs(response.forced[: network.branches]).max(), 1e-3)
+    response = stages[-1].response
+    largest = max(np.abs(stage.response.forced[: network.branches]).max() for stage in stages)
+    floor = _NO_CURRENT * max(largest, 1e-3)
     period = math.tau / response.drive.omega
     found = None
     for branch in arcing:

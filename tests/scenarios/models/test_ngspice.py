@@ -168,7 +168,7 @@ def test_inrush(simulate, angle, residual, knee, resistance):
 
 @pytest.mark.parametrize(
     ("volts", "burden_x", "remanence"),
-    [(400, 2, 0), (400, 2, 0.6), (400, 2, -0.6), (100, 0.01, 0), (40, 0.01, 0.5)],
+    [(400, 2, 0), (400, 2, 0.6), (400, 2, -0.6), (100, 0.01, 0), (40, 0.01, 0.5), (400, 2, 0.9)],
 )
 def test_current_transformer(simulate, volts, burden_x, remanence):
     omega = 2 * np.pi * 60
@@ -177,7 +177,9 @@ def test_current_transformer(simulate, volts, burden_x, remanence):
         f"Bideal 0 core I={peak}*(exp(-time/{tau}) - cos({omega}*time))",
         f"Bflux 0 flux I=v(core)/{saturation}",
         f"Cflux flux 0 1 ic={remanence}",
-        "Biron core 0 I=10/0.34584*v(flux)*abs(v(flux))^21",
+        # The calculator's curve, but starting from zero at the remanence on that side.
+        f"Biron core 0 I=10/0.34584*(uramp(uramp(v(flux))^22 - {max(remanence, 0) ** 22})"
+        f" - uramp(uramp(-v(flux))^22 - {min(remanence, 0) ** 22}))",
         "Rburden core coil 4",
         f"Lburden coil meter {burden_x / omega}",
         "Vi meter 0 0",

@@ -45,6 +45,7 @@ REFUSALS = [
     ("line_fault", "noise: {rms: 1 A, signals: iaa}", "noise.0.signals", "did you mean 'ia'"),
     ("line_fault", "noise: {rms: 0.01}", "noise.0", "give this size a unit"),
     ("line_fault", "noise: {}", "noise.0", "either"),
+    ("line_fault", "noise: {rms: 0.01 pu}", "noise.0", "no base for 'pu'"),
     ("line_fault", "harmonics: {1: 2 %}", "harmonics.1", "fundamental"),
     ("line_fault", "harmonics: {3: 2 %, 3.0: 1 %}", "harmonics.3.0", "repeats"),
     ("line_fault", "harmonics: {third: 2 %}", "harmonics.third", "not a number"),
