@@ -125,11 +125,20 @@ def test_an_odd_number_of_samples_a_cycle(name):
     assert worst_ratio(name, Sampling(25, 50.0)) > 0.005
 
 
+def test_a_true_rms_is_exactly_zero_a_cycle_after_a_large_burst():
+    burst = np.random.default_rng(0).integers(0, 4096, 77)
+    chain = chain_of("true_rms", Sampling(25, 50.0), {})
+    outputs, _ = run_twin(chain, {"ia": np.r_[burst, np.full(60, ZERO_CODE)]}, 1e6)
+    assert outputs["block0.rms"][76 + 24] > 0
+    assert not outputs["block0.rms"][76 + 25 :].any()
+
+
 def test_recursive_blocks_do_not_drift_past_a_16_bit_count_of_samples():
     k, chain = np.arange(70_000), Chain(Sampling(48, 50.0), {"ia": "A"})
     chain.add("fourier", ALGORITHMS["fourier_dc_compensated"], {"x": "ia"}, {})
     chain.add("lowpass", ALGORITHMS["lowpass_iir"], {"x": "ia"}, {"cutoff": 20})
     chain.add("fit", ALGORITHMS["recursive_least_squares"], {"x": "ia"}, {"window": 44})
+    chain.add("meter", ALGORITHMS["true_rms"], {"x": "ia"}, {})
     # What a large signal left behind would stand out against the small one that follows it.
     size = np.where(k < 66_000, 1900, 20)
     codes = ZERO_CODE + size * np.cos(0.131 * k) + np.random.default_rng(0).normal(0, 1, len(k))
