@@ -1,0 +1,59 @@
+/* What an Uno has beyond the common core. Only registers whose effect is modelled are here. */
+#pragma once
+
+#define F_CPU 16000000UL
+#define LED_BUILTIN 13
+typedef uint16_t word;
+/* A8 and up are a Mega's. */
+static const uint8_t A0 = 14, A1 = 15, A2 = 16, A3 = 17, A4 = 18, A5 = 19, A6 = 20, A7 = 21,
+                     A8 = 62, A9 = 63, A10 = 64, A11 = 65, A12 = 66, A13 = 67, A14 = 68, A15 = 69,
+                     SDA = 18, SCL = 19;
+
+#define EXTERNAL 0
+#define DEFAULT 1
+#define INTERNAL1V1 2
+#define INTERNAL 3
+#define INTERNAL2V56 4
+#define sei() interrupts()
+#define cli() noInterrupts()
+#define _delay_ms(time) delayMicroseconds((time) * 1000UL)
+#define _delay_us(time) delayMicroseconds(time)
+#define square(x) sq((double)(x))
+
+enum { WDTO_15MS, WDTO_30MS, WDTO_60MS, WDTO_120MS, WDTO_250MS, WDTO_500MS, WDTO_1S, WDTO_2S, WDTO_4S, WDTO_8S };
+enum { CS10, CS11, CS12, WGM12, WGM13, WGM10 = 0, WGM11, TOIE1 = 0, OCIE1A };
+enum { CS20, CS21, CS22, WGM22, WGM20 = 0, WGM21, TOIE2 = 0, OCIE2A };
+/* The ADC's clock may be set, but a reading still takes the bench file's read_time. */
+enum { ADPS0, ADPS1, ADPS2 };
+
+#ifdef __cplusplus
+#define ISR(vector, ...) void standin::vector()
+namespace standin {
+void TIMER1_COMPA_vect(), TIMER1_OVF_vect(), TIMER2_COMPA_vect(), TIMER2_OVF_vect();
+}
+extern "C" {
+#endif
+extern volatile uint8_t TCCR1A, TCCR1B, TIMSK1, TCCR2A, TCCR2B, TIMSK2, OCR2A, ADCSRA;
+extern volatile uint16_t OCR1A;
+void analogReference(uint8_t source);
+void wdt_enable(uint8_t period);
+void wdt_disable(void);
+void wdt_reset(void);
+#ifdef __cplusplus
+}
+
+namespace standin {
+
+/* A timer's count, which runs on between a write and a read. */
+struct Counter {
+    Timer timer;
+    int64_t tick, top, zero_at;
+    uint16_t preset;
+    void operator=(uint16_t count);
+    operator uint16_t();
+};
+
+} // namespace standin
+
+extern standin::Counter TCNT1, TCNT2;
+#endif
