@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from types import TracebackType
 from typing import Self
@@ -12,14 +12,15 @@ import numpy as np
 from instruments.drivers.errors import InstrumentError, InstrumentLost, UnsafeLevel
 from instruments.drivers.generator import Generator, Program, Start
 from instruments.drivers.levels import F, Wave, checked_volts, fit_wave
-from instruments.drivers.link import Link, Transcript
+from instruments.drivers.link import Link, Transcript, is_identity
+from instruments.drivers.tap import is_tapped, tell
 from instruments.families import driver_for
 
 _OFF_ATTEMPTS = 3
 
 
 class GeneratorBank:
-    """Generators on one trigger line. The first unit in use leads, and the others follow it.
+    """Generators on one trigger line. The first unit in use that can leads, and the others follow.
 
     Any failure in `load` or `fire` switches every output off. The bank stays usable: the next
     `load` reconnects to the units and resets them.
@@ -49,13 +50,16 @@ class GeneratorBank:
         """Connect to each unit, switch its outputs off and reset it.
 
         `settle` is the wait in seconds after outputs go on; by default, what the models need.
+        0 also leaves out every other wait that only a real unit needs.
         """
         _check_arguments(resources, safe_range, timeout, settle)
+        tell("call", name="open", resources=list(resources), safe_range=list(safe_range))
         links = [Link(resource, visa_library, timeout, transcript) for resource in resources]
         bank = cls([], safe_range, settle)
         try:
             failures = []
             for link in links:  # all of them: a later one may have been left on
+                link.hurried = settle == 0
                 try:
                     bank.units += (_connect(link),)
                 except InstrumentError as error:
@@ -73,7 +77,16 @@ class GeneratorBank:
     @property
     def warnings(self) -> list[str]:
         """What the user should know about the units, each naming its resource. It can grow."""
-        return [f"{unit.resource}: {text}" for unit in self.units for text in unit.warnings]
+        found = [f"{unit.resource}: {text}" for unit in self.units for text in unit.warnings]
+        for first in self.units[:1]:
+            if not first.starts_together:
+                found.append(_no_joint_start(first))
+            if first.separate_trigger_output and len(self.units) > 1:
+                found.append(
+                    f"{first.resource}: the {first.model} may not pulse its trigger output when a "
+                    "command starts it. If the others do not start, list another make first"
+                )
+        return found
 
     def load(
         self, waveforms: Mapping[tuple[int, int], F], sample_rate: float, loop: bool = False
@@ -87,6 +100,7 @@ class GeneratorBank:
         self._loaded = {}
         with self._off_on_failure():
             programs = self._plan(waveforms, sample_rate, loop)
+            _tell_of_load(waveforms, sample_rate, loop)
             self._start_afresh(programs)
             for unit, program in programs.items():
                 self._armed[unit] = program
@@ -97,6 +111,8 @@ class GeneratorBank:
                 if program.start == "free" and len(program.waves) > 1:
                     unit.align()
                     unit.check_errors()
+            self._wait_out_lag(programs)
+            for unit, program in programs.items():
                 unit.switch(program.waves, on=True)
                 unit.confirm_outputs(on=program.waves)
             needed = max(unit.settle for unit in programs)
@@ -107,6 +123,7 @@ class GeneratorBank:
     def fire(self) -> None:
         """Trigger what was loaded, once. It returns as the waveforms start."""
         programs, self._loaded = self._loaded, {}
+        tell("call", name="fire")
         with self._off_on_failure():
             if not programs:
                 raise InstrumentError("nothing is armed: each trigger needs a load of its own")
@@ -127,7 +144,7 @@ class GeneratorBank:
         steps += [(self._ensure_off, unit) for unit in self.units]
         for step, unit in steps:
             for _ in range(_OFF_ATTEMPTS):
-                reconnecting = not unit.link.in_step
+                reconnecting, began = not unit.link.in_step, time.monotonic()
                 try:
                     step(unit)
                     failures.pop(unit, None)
@@ -135,7 +152,7 @@ class GeneratorBank:
                 except InstrumentError as error:
                     failures[unit] = type(error)(f"{error}. ITS OUTPUTS MAY STILL BE ON")
                     self._known.discard(unit)
-                    if reconnecting and isinstance(error, InstrumentLost):
+                    if reconnecting and time.monotonic() - began >= unit.link.timeout:
                         break
                 except BaseException as error:  # a second Ctrl-C waits until the rest are off
                     failures[unit] = InstrumentError(f"{unit.resource}: outputs may still be on")
@@ -193,6 +210,9 @@ class GeneratorBank:
     def _ensure_off(self, unit: Generator) -> None:
         if not unit.link.in_step:
             self._known.discard(unit)
+            if not unit.link.writable:  # try the old session too, in case no new one can be had
+                unit.link.abandon_message()
+                self._ask_off(unit)
             unit.link.open()
             self._check_identity(unit)
         if unit not in self._known:
@@ -201,11 +221,13 @@ class GeneratorBank:
 
     def _check_identity(self, unit: Generator) -> None:
         try:
-            identity = unit.link.query("*IDN?")
+            identity = unit.link.identify()
         except InstrumentLost:
             self._ask_off(unit)  # it may hear, though it does not answer
             raise
         if identity != unit.identity:
+            if not is_identity(identity):  # garbled, so not known to be someone else's instrument
+                self._ask_off(unit)
             unit.link.close()
             raise InstrumentLost(
                 f"{unit.resource}: now answers as {identity!r}, not {unit.identity!r}"
@@ -221,6 +243,7 @@ class GeneratorBank:
             self._ask_off(unit)
         for unit in units:
             self._ensure_off(unit)
+        self._wait_out_lag(u for u in units if u in self._armed or u not in self._known)
         for unit in units:
             if unit not in self._known:
                 unit.reset()
@@ -231,6 +254,10 @@ class GeneratorBank:
             elif unit in self._armed:
                 unit.disarm(self._armed[unit])
             self._armed.pop(unit, None)
+
+    def _wait_out_lag(self, units: Iterable[Generator]) -> None:
+        if self._settle != 0 and (lag := max((unit.lag for unit in units), default=0)):
+            time.sleep(lag)
 
     def _plan(
         self, waveforms: Mapping[tuple[int, int], F], sample_rate: float, loop: bool
@@ -248,27 +275,38 @@ class GeneratorBank:
         if len({len(samples) for samples in waveforms.values()}) > 1:
             raise InstrumentError("the waveforms differ in length")
         chained = len(waves) > 1
-        programs: dict[Generator, Program] = {}
-        for unit, channels in waves.items():
+        for unit in waves:
             if loop and chained and not unit.endless_burst:
                 raise InstrumentError(
                     f"{unit.resource}: has no endless burst, so it cannot loop in step with "
                     "other units; loop on one unit alone"
                 )
-            start: Start = "external" if programs else "free" if loop and not chained else "command"
-            leads = chained and not programs
-            programs[unit] = Program(channels, float(sample_rate), start, leads, loop and chained)
-        self._check_cabling(*next(iter(programs.items())))
-        return programs
+        start: Start = "free" if loop and not chained else "command"
+        rate, endless = float(sample_rate), loop and chained
+        obstacles = []
+        for leader, channels in waves.items():
+            leading = Program(channels, rate, start, chained, endless)
+            if obstacle := self._obstacle_to_leading(leader, leading):
+                obstacles.append(obstacle)
+                continue
+            return {leader: leading} | {
+                unit: Program(followed, rate, "external", False, endless)
+                for unit, followed in waves.items()
+                if unit is not leader
+            }
+        raise InstrumentError(obstacles[0])
 
-    def _check_cabling(self, leader: Generator, program: Program) -> None:
+    def _obstacle_to_leading(self, leader: Generator, program: Program) -> str:
         first = self.units[0]
         fixed_cable = first.separate_trigger_output or leader.separate_trigger_output
         if leader is not first and fixed_cable and leader.uses_trigger_line(program):
-            raise InstrumentError(
+            return (
                 f"{leader.resource}: cannot lead, because the trigger cable starts at "
                 f"{first.resource}; play a waveform on that unit too"
             )
+        if program.start == "command" and len(program.waves) > 1 and not leader.starts_together:
+            return _no_joint_start(leader)
+        return ""
 
     def _fit(self, unit: Generator, channel: int, samples: F, loop: bool) -> Wave:
         place = f"{unit.resource} channel {channel}"
@@ -313,10 +351,28 @@ def _check_arguments(
 
 def _connect(link: Link) -> Generator:
     link.open()
-    identity = link.query("*IDN?")  # a refused socket opens without complaint, and fails here
+    identity = link.identify()  # a refused socket opens without complaint, and fails here
     unit = driver_for(link.resource, identity)(link, identity)
     unit.switch(unit.all_channels, on=False)
     return unit
+
+
+def _no_joint_start(unit: Generator) -> str:
+    return (
+        f"{unit.resource}: the {unit.model} cannot start its channels together on a command. To "
+        "use both, list another generator before it, or use it alone with play: loop"
+    )
+
+
+def _tell_of_load(waveforms: Mapping[tuple[int, int], F], sample_rate: float, loop: bool) -> None:
+    """A waveform's length and extremes decide every command but its upload."""
+    if is_tapped():
+        waves = [
+            {"unit": unit, "channel": channel, "points": len(volts)}
+            | {"low": float(np.min(volts)), "high": float(np.max(volts))}
+            for (unit, channel), volts in waveforms.items()
+        ]
+        tell("call", name="load", waves=waves, sample_rate=float(sample_rate), loop=loop)
 
 
 def _combined(failures: Sequence[InstrumentError]) -> InstrumentError:

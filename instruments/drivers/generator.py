@@ -12,14 +12,44 @@ from instruments.drivers.levels import Wave
 from instruments.drivers.link import Link
 
 Start = Literal["command", "external", "free"]
-# A reply is one of some words, or a number to a part in a million.
-Expected = str | tuple[str, ...] | float
+
+
+@dataclass(frozen=True)
+class Rounded:
+    """A number of which the instrument may keep only so many digits."""
+
+    value: float
+    digits: int
+
+    def __repr__(self) -> str:
+        return repr(self.value)
+
+
+# A reply is one of some words, a number to a part in a million, or a rounded number.
+Expected = str | tuple[str, ...] | float | Rounded
 
 ON = ("1", "ON")
 OFF = ("0", "OFF")
 INFINITY = 9.9e37  # as SCPI writes it
 RESET_SECONDS = 3.0  # the longest that *RST is known to take
 _ERROR_QUEUE_DEPTH = 20
+# SCPI says that replies are in the short form, but not every instrument keeps to it.
+_SHORT_FORMS = {
+    "+0": "0",
+    "+1": "1",
+    "ARBITRARY": "ARB",
+    "EMEMORY": "EMEM",
+    "EMEMORY1": "EMEM1",
+    "EMEMORY2": "EMEM2",
+    "EXTERNAL": "EXT",
+    "FIXED": "FIX",
+    "INFINITY": "INF",
+    "MANUAL": "MAN",
+    "NORMAL": "NORM",
+    "POSITIVE": "POS",
+    "TRIGGERED": "TRIG",
+}
+_BURST_STATE = re.compile(r"BURS(:STAT)?\?|BTWV\? STATE")
 
 
 @dataclass(frozen=True)
@@ -59,6 +89,7 @@ class Generator(ABC):
     """A driver for one family. `GeneratorBank` decides the order of the steps, and guards them."""
 
     limits_by_model: ClassVar[Mapping[str, Limits]] = {}  # by a pattern for the whole model name
+    limits_by_kin: ClassVar[Mapping[str, Limits]] = {}  # unlisted models, used after a warning
     channels: int = 2
     min_points: int = 8
     max_points: int
@@ -67,7 +98,9 @@ class Generator(ABC):
     stairs: bool = True  # holds each sample, with no interpolation
     code_error: float = 1 / 16382  # the worst error of a sample, as a share of the amplitude
     settle: float = 0.0  # seconds from output-on until a trigger is sure to play
+    lag: float = 0.0  # seconds that it needs after output-off, and between settings and output-on
     endless_burst: bool = False
+    starts_together: bool = True  # one command starts all its channels
     separate_trigger_output: bool = False  # if so, only the first unit's is cabled
     amplitude_unit: ClassVar[str] = ""  # written after each amplitude
     compound: ClassVar[bool] = False  # takes several commands on a line
@@ -78,14 +111,30 @@ class Generator(ABC):
         self.resource = link.resource
         self.identity = identity
         self.model = model_of(identity)
-        for pattern, limits in self.limits_by_model.items():
-            if re.fullmatch(pattern, self.model):
-                vars(self).update(limits)
+        for limits in _matching(self.limits_by_model, self.model):
+            vars(self).update(limits)
+        if not self.supports(identity) and (kin := _matching(self.limits_by_kin, self.model)):
+            vars(self).update(kin[0])
+            self.warn(
+                f"the {self.model} is not a listed model. It is driven like its relatives, as "
+                f"{self.channels} channel(s) of {self.max_points:,} points; check it with a scope "
+                "before you connect a board"
+            )
 
     @classmethod
     def supports(cls, identity: str) -> bool:
         """Whether this driver is for the instrument that gave this reply to *IDN?."""
-        return any(re.fullmatch(pattern, model_of(identity)) for pattern in cls.limits_by_model)
+        return bool(_matching(cls.limits_by_model, model_of(identity)))
+
+    @classmethod
+    def may_support(cls, identity: str) -> bool:
+        """Whether the instrument is a relative of the supported models."""
+        return bool(_matching(cls.limits_by_kin, model_of(identity)))
+
+    def warn(self, text: str) -> None:
+        """Have the user told of something, once."""
+        if text not in self.warnings:
+            self.warnings += (text,)
 
     @abstractmethod
     def switch(self, channels: Iterable[int], on: bool) -> None:
@@ -168,8 +217,10 @@ class Generator(ABC):
         if not _agrees(reply, wanted):
             shown = wanted[-1] if isinstance(wanted, tuple) else wanted
             queued = "".join(f"; it reports {error}" for error in self.errors())
+            no_burst = shown == "ON" and _BURST_STATE.search(setting)
+            advice = ". If it cannot burst this waveform, set play: loop" if no_burst else ""
             raise InstrumentError(
-                f"{self.resource}: {setting} read back {reply!r}, not {shown!r}{queued}"
+                f"{self.resource}: {setting} read back {reply!r}, not {shown!r}{queued}{advice}"
             )
 
     def errors(self) -> list[str]:
@@ -203,15 +254,24 @@ def block_header(data: bytes) -> str:
     return f"#{len(length)}{length}"
 
 
+def _matching(table: Mapping[str, Limits], model: str) -> list[Limits]:
+    return [limits for pattern, limits in table.items() if re.fullmatch(pattern, model)]
+
+
 def _joined(commands: Iterable[str]) -> str:
     return ";".join(text if text[0] in "*:" else ":" + text for text in commands)
 
 
 def _agrees(reply: str, wanted: Expected) -> bool:
+    word = reply.strip().strip('"').upper()
     if isinstance(wanted, str | tuple):
-        word = reply.strip().strip('"').upper()
-        return word in wanted if isinstance(wanted, tuple) else word == wanted
+        words = wanted if isinstance(wanted, tuple) else (wanted,)
+        return word in words or _SHORT_FORMS.get(word) in words
     try:
-        return math.isclose(float(reply), wanted, rel_tol=9e-7, abs_tol=6e-7)
+        value = min(float(word), INFINITY)  # float reads "INF" too
     except ValueError:
         return False
+    if isinstance(wanted, Rounded):
+        step = 10.0 ** (math.floor(math.log10(wanted.value)) + 1 - wanted.digits)
+        return abs(value - wanted.value) <= max(0.501 * step, 9e-7 * wanted.value)
+    return math.isclose(value, wanted, rel_tol=9e-7, abs_tol=6e-7)

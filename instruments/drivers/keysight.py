@@ -1,4 +1,4 @@
-"""Keysight 33500B and 33600A (Trueform)."""
+"""Keysight and Agilent 33500 and 33600A (Trueform)."""
 
 from collections.abc import Iterable
 from typing import ClassVar
@@ -13,21 +13,27 @@ from instruments.drivers.generator import (
     Expected,
     Generator,
     Program,
+    Rounded,
     block_header,
 )
 from instruments.drivers.levels import Wave
 
 _NAME = "RELAYBENCH"
 _TOP_CODE = 32767
-_SOURCES = {"command": "BUS", "external": "EXT"}
+_RATE_DIGITS = 6  # all that a 33522A keeps
+SOURCES = {"command": "BUS", "external": "EXT"}
 
 
 class Keysight(Generator):
     limits_by_model: ClassVar = {
-        r"335(09|1[19]|21)B": {},
-        r"335[12][02]B": {"channels": 2},
+        r"335(09|1[19]|21)B|33521A": {},
+        r"335[12][02]B|33522A": {"channels": 2},
         r"336[12]1A": {"min_points": 32, "max_points": 4_000_000},
         r"336[12]2A": {"channels": 2, "min_points": 32, "max_points": 4_000_000},
+    }
+    limits_by_kin: ClassVar = {
+        r"(33[56][1-9]|EDU3321)[02][A-Z]": {"channels": 2, "min_points": 32},
+        r"(33[56][1-9]|EDU3321)\d[A-Z]": {"min_points": 32},
     }
     channels = 1
     max_points = 1_000_000
@@ -50,7 +56,7 @@ class Keysight(Generator):
     def arm(self, program: Program) -> None:
         self.send("FORM:BORD NORM", *(f"SOUR{n}:DATA:VOL:CLE" for n in program.waves))
         for n, wave in program.waves.items():
-            data = _codes(wave).astype(">i2").tobytes()
+            data = spanning_codes(wave, _TOP_CODE).astype(">i2").tobytes()
             self.link.write(f"SOUR{n}:DATA:ARB:DAC {_NAME},{block_header(data)}", data)
             self.wait()
         commands = []
@@ -67,7 +73,7 @@ class Keysight(Generator):
                     f"SOUR{n}:BURS:MODE TRIG",
                     f"SOUR{n}:BURS:NCYC {'INF' if program.endless else 1}",
                     f"SOUR{n}:BURS:PHAS 0",
-                    f"TRIG{n}:SOUR {_SOURCES[program.start]}",
+                    f"TRIG{n}:SOUR {SOURCES[program.start]}",
                     f"TRIG{n}:SLOP POS",
                     f"SOUR{n}:BURS:STAT ON",
                 ]
@@ -91,7 +97,7 @@ class Keysight(Generator):
                 f"SOUR{n}:FUNC?": "ARB",
                 f"SOUR{n}:FUNC:ARB?": _NAME,
                 f"SOUR{n}:DATA:ATTR:POIN?": program.points,
-                f"SOUR{n}:FUNC:ARB:SRAT?": program.sample_rate,
+                f"SOUR{n}:FUNC:ARB:SRAT?": Rounded(program.sample_rate, _RATE_DIGITS),
                 f"SOUR{n}:FUNC:ARB:FILT?": "OFF",
                 f"SOUR{n}:AM:STAT?": OFF,
                 f"SOUR{n}:SUM:STAT?": OFF,
@@ -104,7 +110,7 @@ class Keysight(Generator):
                 expected |= {
                     f"SOUR{n}:BURS:MODE?": "TRIG",
                     f"SOUR{n}:BURS:NCYC?": INFINITY if program.endless else 1,
-                    f"TRIG{n}:SOUR?": _SOURCES[program.start],
+                    f"TRIG{n}:SOUR?": SOURCES[program.start],
                 }
         self.confirm(expected)
 
@@ -115,17 +121,17 @@ class Keysight(Generator):
         self.send("*TRG")
 
 
-def _codes(wave: Wave) -> NDArray[np.int32]:
+def spanning_codes(wave: Wave, top: int) -> NDArray[np.int32]:
     """Codes that reach both ends of the range.
 
     The amplitude may refer to the span of the data, not of the DAC. Rounding it leaves the peaks
     a millivolt or so short of the ends, so one sample at each peak goes the rest of the way, and
     both readings give the same volts. The first and last samples are the rest level, and stay.
     """
-    codes = wave.codes(-_TOP_CODE, _TOP_CODE)
-    slack = 2 * _TOP_CODE * (0.001 + 0.002 / wave.amplitude)
+    codes = wave.codes(-top, top)
+    slack = 2 * top * (0.001 + 0.002 / wave.amplitude)
     inner = codes[1:-1]
-    for end, find in ((_TOP_CODE, np.argmax), (-_TOP_CODE, np.argmin)):
+    for end, find in ((top, np.argmax), (-top, np.argmin)):
         peak = find(inner)
         if abs(end - inner[peak]) <= slack:
             inner[peak] = end

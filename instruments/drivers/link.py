@@ -1,5 +1,6 @@
 """One PyVISA session on which every wait has a deadline."""
 
+import re
 import select
 import socket
 import time
@@ -8,16 +9,30 @@ from contextlib import contextmanager, suppress
 
 import pyvisa
 from pyvisa.constants import ResourceAttribute, StatusCode
-from pyvisa.resources import MessageBasedResource, TCPIPSocket
+from pyvisa.resources import MessageBasedResource, SerialInstrument, TCPIPSocket, USBInstrument
 
 from instruments.drivers.errors import InstrumentError, InstrumentLost
+from instruments.drivers.tap import tell
 
 Transcript = Callable[[str], None]
 
 # pyvisa-py sends this much at a time, and waits without a limit before each piece.
 _PIECE = 4096
 _LONGEST_REPLY = 1 << 25
-_PROTOCOL_RETRY_SECONDS = 0.25
+_LONGEST_LINE_SHOWN = 2000
+_QUIET_SECONDS = 0.1  # a bus that says nothing for so long has no stale reply left
+_BUSY_SECONDS = 0.25
+_POLL_SECONDS = 0.01
+# An AFG31000 fails a VXI-11 read while it digests a block or a change of function. pyvisa-py
+# reports that as the second of these, and other libraries as the first.
+_BUSY = (StatusCode.error_invalid_protocol, StatusCode.error_io)
+_BUSES = {TCPIPSocket: "socket", SerialInstrument: "serial", USBInstrument: "usb"}
+_MARKS = {"sent": ">", "received": "<"}
+_IDENTITY = re.compile(r"[A-Za-z][^,:;]*(,[^,;]*){3}")
+_USB_ADVICE = (
+    "On Linux, a udev rule must let you write to it. On Windows, give it the WinUSB driver, or "
+    "install its maker's VISA and set visa_library to @ivi"
+)
 
 
 def _manager(visa_library: str) -> pyvisa.ResourceManager:
@@ -37,6 +52,11 @@ def list_resources(visa_library: str = "@py") -> list[str]:
         raise InstrumentError(f"the search for instruments failed: {error}") from error
 
 
+def is_identity(reply: str) -> bool:
+    """Whether this has the four fields of a reply to *IDN?."""
+    return bool(_IDENTITY.fullmatch(reply))
+
+
 class Link:
     """Lines to and from one instrument.
 
@@ -49,13 +69,25 @@ class Link:
     ) -> None:
         self.resource = resource
         self.timeout = timeout
-        self.raw_socket = False
+        self.bus = ""  # "socket", "serial", "usb", or "instr" for VXI-11, HiSLIP and GPIB
+        self.hurried = False  # leave out the waits that only real units need
         self._visa_library = visa_library
         self._transcript = transcript
         self._session: MessageBasedResource | None = None
         self._socket: socket.socket | None = None
         self._half_written = False
         self._reply_owed = False
+        self._last_length = 0
+        self._may_be_stale = False
+
+    @property
+    def raw_socket(self) -> bool:
+        return self.bus == "socket"
+
+    @property
+    def marks_end(self) -> bool:
+        """Whether the bus itself ends a message, so that a line feed need not."""
+        return self.bus not in ("socket", "serial")
 
     @property
     def writable(self) -> bool:
@@ -73,23 +105,52 @@ class Link:
         self.close()
         manager = _manager(self._visa_library)
         milliseconds = max(1, round(self.timeout * 1000))
-        self._note("#", "opening")
+        self.note("opening")
         try:
             session = manager.open_resource(self.resource, open_timeout=milliseconds)
         except Exception as error:  # pyvisa-py raises a plain Exception for a silent host
+            self._tell("lost", f"cannot open: {error!r}")
             raise self._failure_to_open(error) from error
         if not isinstance(session, MessageBasedResource):
             session.close()
             raise InstrumentError(f"{self.resource}: not the address of a SCPI instrument")
-        self._session, self._half_written = session, True
+        self._session, self._reply_owed = session, True
+        self.bus = next((bus for kind, bus in _BUSES.items() if isinstance(session, kind)), "instr")
+        tell("opened", resource=self.resource, text=self.bus)
         with self._reporting("opening"):
             session.timeout = milliseconds
             session.read_termination = "\n"
-            self.raw_socket = isinstance(session, TCPIPSocket)
             self._send_without_delay(session)
-            if unfinished and not self.raw_socket:
-                session.clear()  # USB and VXI-11 keep their buffers from one session to the next
+        if unfinished and not self.raw_socket:  # other buses keep their buffers between sessions
+            self._clear(session)
         self._half_written = self._reply_owed = False
+
+    def abandon_message(self) -> None:
+        """Make a session writable again after a write was cut short, if its bus allows."""
+        if self._session is not None and self._half_written and not self.raw_socket:
+            self._clear(self._session)
+            self._half_written, self._reply_owed = False, True
+
+    def identify(self) -> str:
+        """The reply to *IDN?, and not a late reply to something else."""
+        identity = self.query("*IDN?")
+        if self._session is None or self.raw_socket:
+            return identity
+        if self._may_be_stale or not is_identity(identity):
+            # The unit is answering again, so whatever else it owes comes now.
+            self._drain(self._session)
+            identity = self.query("*IDN?")
+            self._may_be_stale = False
+        return identity
+
+    def pause(self, seconds: float) -> None:
+        """Give a real unit time that no query can measure."""
+        if not self.hurried:
+            time.sleep(seconds)
+
+    def note(self, text: str) -> None:
+        """Put a remark in the transcript."""
+        self._tell("note", text)
 
     def close(self) -> None:
         session, self._session, self._socket = self._session, None, None
@@ -101,9 +162,9 @@ class Link:
         """Send one message: the text, any binary data, then the terminator."""
         if self._session is None or self._half_written:
             raise InstrumentLost(f"{self.resource}: the connection is closed")
-        self._note(">", f"{text}<{len(data)} bytes>" if data else text)
+        self._tell("sent", text, data)
         message = text.encode("ascii") + data + end
-        self._half_written = True
+        self._half_written, self._last_length = True, len(message)
         with self._reporting(f"sending {_brief(text)}"):
             if self._socket is None:
                 self._session.write_raw(message)
@@ -119,19 +180,74 @@ class Link:
         self, text: str, complete: Callable[[bytes], bool] = bool, extra: float = 0.0
     ) -> bytes:
         """Send a query, and read lines until `complete` accepts what has come."""
+        reply = b""
+        with self._awaiting(text, extra) as (session, deadline):
+            while not complete(reply):
+                reply += self._read_line(session, deadline, text)
+        long = len(reply) >= _LONGEST_LINE_SHOWN
+        self._tell_reply(*((reply[:60], reply[60:]) if long else (reply, b"")))
+        return reply
+
+    def query_block(self, text: str, header: re.Pattern[bytes], size: int) -> tuple[bytes, bytes]:
+        """The header and the data of a binary reply, which should be `size` bytes in all.
+
+        The header's first group counts the data's bytes. A reply with no header has no data.
+        """
+        reply, wanted = b"", size
+        with self._awaiting(text) as (session, deadline):
+            while wanted > 0:
+                if self.marks_end:
+                    piece = self._read_piece(session, deadline, wanted)
+                else:
+                    piece = self._read_line(session, deadline, text)
+                reply += piece
+                if found := header.search(reply):
+                    wanted = found.end() + min(int(found[1]), _LONGEST_REPLY) + 1 - len(reply)
+                elif not piece or piece.endswith(b"\n"):
+                    break
+        head, data = reply, b""
+        if found:
+            head, data = reply[: found.end()], reply[found.end() :][: int(found[1])]
+        self._tell_reply(head[:_LONGEST_LINE_SHOWN], data)
+        return head, data
+
+    @contextmanager
+    def _awaiting(
+        self, query: str, extra: float = 0.0
+    ) -> Iterator[tuple[MessageBasedResource, float]]:
+        """Send a query. The block reads its reply from this session, by this deadline."""
         if self._session is None or not self.in_step:
             raise InstrumentLost(f"{self.resource}: the connection is closed")
         self._reply_owed = True
-        self.write(text)
-        deadline = time.monotonic() + self.timeout + extra
-        reply = b""
-        with self._reporting(f"waiting for the reply to {_brief(text)}", extra):
-            while not complete(reply):
-                reply += self._read_line(self._session, deadline)
+        self.write(query)
+        with self._reporting(f"waiting for the reply to {_brief(query)}", extra):
+            yield self._session, time.monotonic() + self.timeout + extra
         self._reply_owed = False
-        shown = reply if len(reply) < 2000 else reply[:60] + b"<%d bytes>" % len(reply)
-        self._note("<", shown.decode("ascii", "backslashreplace").strip())
-        return reply
+
+    def _clear(self, session: MessageBasedResource) -> None:
+        """Empty the bus both ways, as far as can be. The outputs must go off even if this fails."""
+        try:
+            session.clear()
+            if self.marks_end:
+                return
+        except Exception as error:  # pyvisa-py cannot clear USB or a serial port
+            self.note(f"cannot clear the bus ({error})")
+        if self._half_written:
+            # Enough line feeds end whatever was cut short, even a block.
+            with suppress(Exception):
+                session.write_raw(b"\n" * (1 if self.marks_end else self._last_length))
+        self._drain(session)
+        self._may_be_stale = True
+
+    def _drain(self, session: MessageBasedResource) -> None:
+        deadline = time.monotonic() + self.timeout
+        with suppress(Exception):  # a timeout, once nothing is left
+            session.timeout = min(_QUIET_SECONDS, self.timeout) * 1000
+            while time.monotonic() < deadline:
+                stale = session.read_bytes(_PIECE, break_on_termchar=True)
+                self.note(f"dropped a stale reply: {stale[:60]!r}")
+        with suppress(Exception):
+            session.timeout = self.timeout * 1000
 
     def _send_without_delay(self, session: MessageBasedResource) -> None:
         # pyvisa-py rejects the TCP_NODELAY attribute, so reach for the socket beneath it.
@@ -158,9 +274,9 @@ class Link:
                 raise TimeoutError
             sent += len(piece)
 
-    def _read_line(self, session: MessageBasedResource, deadline: float) -> bytes:
+    def _read_line(self, session: MessageBasedResource, deadline: float, query: str) -> bytes:
         if self._socket is None:
-            return self._read_message(session, deadline)
+            return self._read_message(session, deadline, query)
         # pyvisa-py spins on a closed socket and never gives up on an endless line, so it is
         # asked only for bytes that have already arrived.
         line = bytearray()
@@ -176,22 +292,40 @@ class Link:
             line += session.read_bytes(arrived.find(b"\n") + 1 or len(arrived))
         return bytes(line)
 
-    def _read_message(self, session: MessageBasedResource, deadline: float) -> bytes:
+    def _read_message(self, session: MessageBasedResource, deadline: float, query: str) -> bytes:
         while (wait := deadline - time.monotonic()) > 0:
             session.timeout = max(wait, self.timeout) * 1000
             try:
                 return session.read_bytes(_LONGEST_REPLY, break_on_termchar=True)
             except pyvisa.VisaIOError as error:
-                # An AFG31000 answers so while it digests a block or a change of function.
-                if error.error_code != StatusCode.error_invalid_protocol:
+                if error.error_code not in _BUSY:
                     raise
-                time.sleep(_PROTOCOL_RETRY_SECONDS)
+                self.note(f"the read failed ({error.abbreviation})")
+            time.sleep(_POLL_SECONDS if self.hurried else _BUSY_SECONDS)
+            if query == "*OPC?":  # the reply may be lost, and this query alone is safe to repeat
+                self.write(query)
         raise TimeoutError
+
+    def _read_piece(self, session: MessageBasedResource, deadline: float, size: int) -> bytes:
+        # One read, with no terminator and for no more than is due: over VXI-11 an SDG2000X never
+        # marks the end of a binary reply, and gives all of it again to each further read.
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        session.read_termination = None
+        try:
+            return session.read_bytes(size, chunk_size=size, break_on_termchar=True)
+        finally:
+            session.read_termination = "\n"
 
     def _failure_to_open(self, error: Exception) -> InstrumentError:
         if getattr(error, "error_code", None) == StatusCode.error_invalid_resource_name:
             return InstrumentError(
                 f"{self.resource}: not a VISA resource name, such as TCPIP::192.168.1.20::INSTR"
+            )
+        lacks_package = isinstance(error, ValueError) and "install" in str(error).lower()
+        if self.resource.upper().startswith("USB") and not lacks_package:
+            return InstrumentLost(
+                f"{self.resource}: cannot connect ({error}); is it switched on? {_USB_ADVICE}"
             )
         if isinstance(error, ValueError):  # the backend lacks a package, and says which
             return InstrumentError(f"{self.resource}: cannot be opened: {error}")
@@ -201,20 +335,27 @@ class Link:
     def _reporting(self, doing: str, extra: float = 0.0) -> Iterator[None]:
         try:
             yield
+        except InstrumentLost:
+            raise
         except Exception as error:  # each backend and bus has exception types of its own
             timed_out = isinstance(error, TimeoutError) or (
                 getattr(error, "error_code", None) == StatusCode.error_timeout
             )
             waited = self.timeout + extra
             cause = f"timed out after {waited:g} s" if timed_out else f"link lost ({error})"
-            self._note("#", cause)
+            self._tell("lost", cause)
             raise InstrumentLost(f"{self.resource}: {cause} while {doing}") from error
 
-    def _note(self, direction: str, text: str) -> None:
+    def _tell_reply(self, text: bytes, data: bytes) -> None:
+        self._tell("received", text.decode("ascii", "backslashreplace").strip(), data)
+
+    def _tell(self, kind: str, text: str, data: bytes = b"") -> None:
+        tell(kind, data, resource=self.resource, text=text)
         if self._transcript is not None:
+            shown = f"{text}<{len(data)} bytes>" if data else text
             # A log that fails must not keep an output from being switched off.
             with suppress(Exception):
-                self._transcript(f"{self.resource} {direction} {text}")
+                self._transcript(f"{self.resource} {_MARKS.get(kind, '#')} {shown}")
 
 
 def _brief(text: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from instruments.drivers.generator import (
     INFINITY,
@@ -15,16 +16,18 @@ from instruments.drivers.generator import (
     Program,
     block_header,
 )
+from instruments.drivers.levels import Wave
 
-_TOP_CODE = 16383
 _PACKET_POINTS = 8192
-_POINTS_SURELY_COUNTED = 16384
 
 
 class Rigol(Generator):
     # The DG1022, with no Z, has another command set.
     limits_by_model: ClassVar = {r"DG1022Z": {"max_points": 2_000_000}, r"DG10[36]2Z": {}}
+    limits_by_kin: ClassVar = {r"DG1\d\d2Z.*": {"max_points": 2_000_000}}
     max_points = 8_000_000
+    code_range = (0, 16383)
+    lag = 0.25  # switched on any sooner than 50 ms after its settings, it plays the old waveform
     settle = 1.0  # a related model misses triggers for this long after output-on
     endless_burst = True
 
@@ -46,17 +49,7 @@ class Rigol(Generator):
 
     def arm(self, program: Program) -> None:
         for n, wave in program.waves.items():
-            self.send(f":SOUR{n}:FUNC:ARB:MODE SRATE")  # first, or the upload is resampled
-            codes = wave.codes(0, _TOP_CODE).astype("<u2")
-            # Equal packets, so that the last is never under the least size.
-            packets = np.array_split(codes, math.ceil(len(codes) / _PACKET_POINTS))
-            for packet in packets:
-                data, flag = packet.tobytes(), "END" if packet is packets[-1] else "CON"
-                header = f":SOUR{n}:TRAC:DATA:DAC16 VOLATILE,{flag},{block_header(data)}"
-                self.link.write(header, data)
-                self.wait()
-            levels = f"{wave.amplitude:g},{wave.offset:g}"
-            self.send(f":SOUR{n}:APPL:ARB {program.sample_rate:.12g},{levels}")
+            self.load_wave(n, wave, program.sample_rate)
             if program.start != "free":
                 self._arm_burst(n, program)
 
@@ -64,19 +57,17 @@ class Rigol(Generator):
         for n, wave in program.waves.items():
             expected: dict[str, Expected] = {
                 f":OUTP{n}:LOAD?": INFINITY,
-                f":OUTP{n}:POL?": ("NORM", "NORMAL"),
+                f":OUTP{n}:POL?": "NORM",
                 f":SOUR{n}:VOLT:UNIT?": "VPP",
                 f":SOUR{n}:VOLT?": wave.amplitude,
                 f":SOUR{n}:VOLT:OFFS?": wave.offset,
-                f":SOUR{n}:FUNC?": ("ARB", "USER"),
-                f":SOUR{n}:FUNC:ARB:MODE?": ("SRAT", "SRATE"),
-                f":SOUR{n}:FUNC:ARB:SRAT?": program.sample_rate,
                 f":SOUR{n}:MOD?": OFF,
                 f":SOUR{n}:SUM?": OFF,
                 f":SOUR{n}:SWE:STAT?": OFF,
-                ":SOUR1:TRACK?": OFF,
                 f":SOUR{n}:BURS?": OFF if program.start == "free" else ON,
             }
+            if self.channels > 1:
+                expected[":SOUR1:TRACK?"] = OFF
             if program.start != "free":
                 expected[f":SOUR{n}:BURS:MODE?"] = "INF" if program.endless else "TRIG"
                 expected[f":SOUR{n}:BURS:TRIG:SOUR?"] = _source(n, program)
@@ -85,10 +76,33 @@ class Rigol(Generator):
             if self.uses_trigger_line(program) and n == program.first_channel:
                 expected[f":SOUR{n}:BURS:TRIG:TRIGO?"] = "POS"
             self.confirm(expected)
-            query = f":SOUR{n}:DATA:POIN? VOLATILE"
-            reply = self.link.query(query)
-            if program.points <= _POINTS_SURELY_COUNTED or reply != str(_POINTS_SURELY_COUNTED):
-                self.compare(query, reply, program.points)
+            self.confirm_wave(n, program)
+
+    def load_wave(self, n: int, wave: Wave, sample_rate: float) -> None:
+        """Upload one channel's waveform, and select it at its rate and levels."""
+        self.send(f":SOUR{n}:FUNC:ARB:MODE SRATE")  # first, or the upload is resampled
+        self.upload(n, wave.codes(*self.code_range))
+        self.send(f":SOUR{n}:APPL:ARB {sample_rate:.12g},{wave.amplitude:g},{wave.offset:g}")
+
+    def confirm_wave(self, n: int, program: Program) -> None:
+        """Read back what `load_wave` selected."""
+        expected: dict[str, Expected] = {
+            f":SOUR{n}:FUNC?": ("ARB", "USER"),
+            f":SOUR{n}:FUNC:ARB:MODE?": ("SRAT", "SRATE"),
+            f":SOUR{n}:FUNC:ARB:SRAT?": program.sample_rate,
+        }
+        self.confirm(expected)
+        # DAC16 is said to fill a memory that this query does not count.
+        if (count := self.link.query(f":SOUR{n}:DATA:POIN? VOLATILE")) != str(program.points):
+            self.link.note(f"channel {n} counts {count} points, and {program.points} were sent")
+
+    def upload(self, n: int, codes: NDArray[np.int32]) -> None:
+        # Equal packets, so that the last is never under the least size.
+        packets = np.array_split(codes.astype("<i2"), math.ceil(len(codes) / _PACKET_POINTS))
+        for packet in packets:
+            data, flag = packet.tobytes(), "END" if packet is packets[-1] else "CON"
+            self.link.write(f":SOUR{n}:TRAC:DATA:DAC16 VOLATILE,{flag},{block_header(data)}", data)
+            self.wait()
 
     def align(self) -> None:
         self.send(":SOUR1:PHAS:SYNC")

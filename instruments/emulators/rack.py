@@ -18,7 +18,7 @@ class EmulatorRack:
     """Generators on loopback ports, serving from construction until `close`.
 
     Each of `models` is a family, or a family and a model, such as "siglent:SDG1032X". With
-    `realtime`, a Rigol misses triggers for a second after an output goes on.
+    `realtime`, units are as slow as real ones to follow their settings and their output switch.
 
     The callbacks run in the rack's thread, before the unit answers its next query. `on_trigger`
     gets the outputs that one trigger started. `on_level` gets a unit, a channel and the lowest
@@ -35,8 +35,8 @@ class EmulatorRack:
             family, _, model = name.partition(":")
             if family.lower() not in _EMULATORS:
                 raise ValueError(f"no emulator for {name!r}; there are {', '.join(_EMULATORS)}")
-            emulator = resolve_name(f"instruments.emulators.{_EMULATORS[family.lower()]}")
-            self.units.append(emulator(self, index, model.upper()))
+            emulate = resolve_name(f"instruments.emulators.{_EMULATORS[family.lower()]}")
+            self.units.append(emulate(self, index, model.upper()))
         self._server = Server(self.units, self.lock)
         self.resources = [f"TCPIP::127.0.0.1::{port}::SOCKET" for port in self._server.ports]
 

@@ -75,6 +75,9 @@ class ScpiUnit(Unit):
         self._path = ""
         return syntax.take_message(buffer)
 
+    def split_message(self, message: bytes) -> list[Command]:
+        return ScpiUnit.take_message(self, bytearray(message + b"\n")) or []
+
     def execute(self, command: Command) -> bytes | None:
         header, *rest = command.text.split(maxsplit=1) or [""]
         header, parameter = header.upper(), "".join(rest)

@@ -1,7 +1,7 @@
 """An emulated Siglent SDG2000X or SDG1000X.
 
 As on the instrument, a bad header queues an error but a bad value is dropped or clamped in
-silence, and every line feed ends a message, even among a waveform's bytes.
+silence, and on a socket every line feed ends a message, even among a waveform's bytes.
 """
 
 import math
@@ -12,7 +12,7 @@ from contextlib import suppress
 from instruments.emulators.channel import Channel
 from instruments.emulators.scpi import decode
 from instruments.emulators.syntax import choice, flag, number
-from instruments.emulators.unit import Command, Refused, Unit, within
+from instruments.emulators.unit import Command, Refused, Unit, Wiring, within
 
 _LONG_FORMS = {
     "OUTPUT": "OUTP",
@@ -32,16 +32,26 @@ _SHAPES = {"SINE": "SIN", "SQUARE": "SQU", "RAMP": "RAMP", "DC": "DC", "ARB": "A
 _SOURCES = {"INT": "timer", "EXT": "external", "MAN": "bus"}
 _EDGES = {"RISE": "POS", "FALL": "NEG", "OFF": "OFF"}
 _EFFECTS = {"MDWV": "AM", "SWWV": "SWEEP", "CMBN": "COMBINE"}
+_LARGE_UPLOAD = 65_536  # bytes
+_LARGE_UPLOADS_TO_FREEZE = 3
 
 Setter = Callable[[Channel, str, str], None]
+
+
+def emulate(wiring: Wiring, index: int, model: str) -> Unit:
+    return (Siglent1000 if model.startswith("SDG1") else Siglent)(wiring, index, model)
 
 
 class Siglent(Unit):
     default_model = "SDG2122X"
     identity_format = "Siglent Technologies,{model},{serial},2.01.01.39R7"
+    most_points = 8_000_000
+    lacks: tuple[str, ...] = ()  # headers and names that the series does not know
 
     def power_cycle(self) -> None:
         self.files: dict[str, bytes] = {}
+        self._settings_of: dict[str, dict[str, str]] = {}
+        self._large_uploads = 0
         super().power_cycle()
 
     def reset(self) -> None:
@@ -53,8 +63,12 @@ class Siglent(Unit):
     def take_message(self, buffer: bytearray) -> list[Command] | None:
         if (end := buffer.find(b"\n")) < 0:
             return None
-        text, marker, data = bytes(buffer[:end]).partition(b"WAVEDATA,")
+        message = bytes(buffer[:end])
         del buffer[: end + 1]
+        return self.split_message(message)
+
+    def split_message(self, message: bytes) -> list[Command]:
+        text, marker, data = message.partition(b"WAVEDATA,")
         if marker:
             return [Command((text + marker).decode("latin-1"), data)]
         return [Command(part.strip()) for part in text.decode("latin-1").split(";") if part.strip()]
@@ -65,6 +79,8 @@ class Siglent(Unit):
             raise Refused(-113)
         channel = self.channels[int(parts[1] or 1) - 1]
         header = _LONG_FORMS.get(parts[2].upper(), parts[2].upper())
+        if header in self.lacks:
+            raise Refused(-113)
         words = [word.strip() for word in parts[4].split(",") if word.strip()]
         if header == "WVDT" and parts[3]:
             return self._stored(words)
@@ -111,7 +127,7 @@ class Siglent(Unit):
         if name == "WVTP":
             channel.function = choice(value, _SHAPES)
         elif name == "FRQ":
-            channel.frequency = within(number(value, "HZ"), 1e-6, 2e7)
+            channel.frequency = round(within(number(value, "HZ"), 1e-6, 2e7), 6)
         elif name == "AMP":
             self.set_levels(channel, number(value, "V") / channel.shown, channel.offset)
         elif name == "OFST":
@@ -121,6 +137,9 @@ class Siglent(Unit):
         if name == "NAME" and value in self.files:
             channel.arb = (decode(self.files[value], "<i2", 2, 1 << 23) + 0.5) / 32767.5
             channel.arb_name, channel.aligned = value + ".bin", False
+            for stored, setting in (("FREQ", "FRQ"), ("OFST", "OFST"), ("AMPL", "AMP")):
+                if stored in self._settings_of[value]:
+                    self._set_wave(channel, setting, self._settings_of[value][stored])
 
     def _set_rate(self, channel: Channel, name: str, value: str) -> None:
         if name == "MODE":
@@ -137,13 +156,15 @@ class Siglent(Unit):
             channel.burst_mode = choice(value, {"NCYC": "triggered", "GATE": "gated"})
         elif name == "TIME":
             channel.cycles = within(number(value), 1, math.inf)
+            if channel.endless:
+                channel.source = "external"
         elif name == "STPS":
             channel.burst_phase = within(number(value), 0, 360)
         elif name == "TRSR":
             channel.source = choice(value, _SOURCES)
         elif name == "EDGE":
             channel.slope = choice(value, _EDGES)
-        elif name == "TRMD":
+        elif name == "TRMD" and channel.source != "external":
             channel.trigger_out = choice(value, _EDGES)
         elif name == "MTRIG":
             channels = self.channels if self.fires_both else [channel]
@@ -156,7 +177,7 @@ class Siglent(Unit):
             return
         elif name == "ACOUP":
             self.coupled = flag(value)
-        elif name == "TRDUCH":
+        elif name == "TRDUCH" and name not in self.lacks:
             self.fires_both = flag(value)
 
     def listens_to_line(self, channel: Channel) -> bool:
@@ -166,9 +187,11 @@ class Siglent(Unit):
     def _store(self, fields: dict[str, str], data: bytes) -> None:
         if not re.fullmatch(r"\w+", fields.get("WVNM", "")):
             raise Refused(-220)
-        most = 16_384 if self.model.startswith("SDG1") else 8_000_000
-        if points := min(len(data) // 2, most):
+        if points := min(len(data) // 2, self.most_points):
             self.files[fields["WVNM"]] = data[: 2 * points]
+            self._settings_of[fields["WVNM"]] = fields
+        self._large_uploads += len(data) > _LARGE_UPLOAD
+        self.faults.stalled |= self._large_uploads >= _LARGE_UPLOADS_TO_FREEZE  # and plays on
 
     def _stored(self, words: list[str]) -> bytes:
         if len(words) != 2 or words[1] not in self.files:
@@ -183,14 +206,22 @@ class Siglent(Unit):
             return self.identity
         if header == "*OPC":
             return "1"
-        if header == "SYST:ERR" and not self.model.startswith("SDG1"):
+        if header == "SYST:ERR":
             return self.next_error()
         if header == "COUP":
+            both = "" if "TRDUCH" in self.lacks else f",TRDUCH,{_on(self.fires_both)}"
             return (
                 f"COUP TRACE,{_on('TRACK' in self.channels[1].effects)},FCOUP,OFF,PCOUP,OFF,"
-                f"ACOUP,{_on(self.coupled)},TRDUCH,{_on(self.fires_both)}"
+                f"ACOUP,{_on(self.coupled)}{both}"
             )
         return f"C{channel.number}:{header} {_describe(channel, header)}"
+
+
+class Siglent1000(Siglent):
+    default_model = "SDG1032X"
+    identity_format = "Siglent Technologies,{model},{serial},1.01.01.33R1B6"
+    most_points = 16_384
+    lacks = ("SRATE", "SYST:ERR", "TRDUCH")
 
 
 def _describe(channel: Channel, header: str) -> str:
@@ -214,13 +245,11 @@ def _describe(channel: Channel, header: str) -> str:
         raise Refused(-113)
     if not channel.burst:
         return "STATE,OFF"
-    external = channel.source == "external"
-    edge = ("EDGE," if external else "TRMD,") + _word(
-        _EDGES, channel.slope if external else channel.trigger_out
-    )
+    period = "PRD,0.01S," if channel.source == "timer" else ""
+    out = "" if channel.source == "external" else f"TRMD,{_word(_EDGES, channel.trigger_out)},"
     return (
-        f"STATE,ON,PRD,0.01S,STPS,{channel.burst_phase:g},TRSR,{_word(_SOURCES, channel.source)},"
-        f"{edge},TIME,{channel.cycles:G},DLAY,6.29035e-07S,"
+        f"STATE,ON,{period}STPS,{channel.burst_phase:g},TRSR,{_word(_SOURCES, channel.source)},"
+        f"{out}TIME,{channel.cycles:G},DLAY,6.29035e-07S,"
         f"GATE_NCYC,{'GATE' if channel.burst_mode == 'gated' else 'NCYC'},"
         f"CARR,{_describe(channel, 'BSWV')}"
     )

@@ -1,16 +1,26 @@
-"""An emulated Tektronix AFG31000 or AFG3000C."""
+"""An emulated Tektronix AFG31000, or an AFG3000 with no letter, B or C."""
+
+import re
 
 import numpy as np
 
-from instruments.emulators.channel import Channel
+from instruments.emulators.channel import DEFAULT_ARB, Channel, F
 from instruments.emulators.scpi import FUNCTIONS, SLOPES, Handler, ScpiUnit, decode
 from instruments.emulators.syntax import choice, number
-from instruments.emulators.unit import Command, Refused, within
+from instruments.emulators.unit import Command, Refused, Unit, Wiring, within
 
 _TOP_CODE = 16382
 _MAX_POINTS = 131_072
 _SEGMENT_BYTES = 1460  # Ethernet's; loopback does not cut messages up
 _MEMORIES = {"EMEMory": 1, "EMEM1": 1, "EMEMORY1": 1, "EMEM2": 2, "EMEMORY2": 2}
+_SWITCH_SECONDS = 0.28
+_BUSY_AFTER_BLOCK = 0.2
+_BUSY_AFTER_CHANGE = 0.07
+
+
+def emulate(wiring: Wiring, index: int, model: str) -> Unit:
+    one_memory = re.fullmatch(r"AFG3\d{3}B?", model)
+    return (OlderTektronix if one_memory else Tektronix)(wiring, index, model)
 
 
 class Tektronix(ScpiUnit):
@@ -21,7 +31,7 @@ class Tektronix(ScpiUnit):
     separate_trigger_output = True
 
     def channel_count(self) -> int:
-        return 1 if self.model.removesuffix("C").endswith("1") else 2
+        return 1 if self.model.rstrip("ABCD").endswith("1") else 2
 
     def power_cycle(self) -> None:
         super().power_cycle()
@@ -51,7 +61,7 @@ class Tektronix(ScpiUnit):
             "DATA[:DATA]": Handler(upload=self._upload),
             "DATA:POINts": Handler(read=lambda channel: str(len(channel.arb))),
             "[SOURce#]:FUNCtion[:SHAPe]": Handler(
-                self._select, lambda c: "EMEM" if c.function == "ARB" else c.function
+                self._select, lambda c: c.arb_name or "EMEM" if c.function == "ARB" else c.function
             ),
             "[SOURce#]:FREQuency[:FIXed]": Handler(
                 self._set_frequency, lambda channel: self.format(channel.frequency)
@@ -63,7 +73,7 @@ class Tektronix(ScpiUnit):
             "[SOURce#]:VOLTage:LIMit:LOW": self.limit("limit_low"),
             "[SOURce#]:PHASe:INITiate": Handler(act=lambda _: self.align()),
         }
-        if not self.model.endswith("C"):
+        if re.match(r"AFG31\d{3}", self.model):
             handlers["[SOURce#]:BURSt:IDLE"] = Handler(self._set_idle)
         return handlers
 
@@ -85,13 +95,27 @@ class Tektronix(ScpiUnit):
         self.set_levels(channel, amplitude, offset)
 
     def pulses_line(self, started: list[Channel]) -> bool:
-        return bool(started)
+        return any(channel.number == 1 for channel in started)
+
+    def hears_trigger(self, channel: Channel) -> bool:
+        return not self.just_on(channel, _SWITCH_SECONDS)
+
+    def set_burst(self, channel: Channel, on: bool) -> None:
+        super().set_burst(channel, on)
+        self._be_busy(_BUSY_AFTER_CHANGE)
+
+    def format(self, value: float) -> str:
+        return "99.0e36" if value >= 9.9e37 else super().format(value)
 
     def channel_named(self, memory: str, channel: Channel) -> Channel:
         index = choice(memory.strip(), _MEMORIES) - 1
         if index >= len(self.channels):
             raise Refused(-224)
         return self.channels[index]
+
+    def _be_busy(self, seconds: float) -> None:
+        if self.wiring.realtime:
+            self.unreadable_until = max(self.unreadable_until, self.clock() + seconds)
 
     def _for_both(self, handler: Handler) -> Handler:
         def write(_: Channel, text: str) -> None:
@@ -110,8 +134,10 @@ class Tektronix(ScpiUnit):
         # Codes past the top are masked with no error, so they wrap round.
         codes = np.minimum(decode(data, ">u2", 2, _MAX_POINTS) % 16384, _TOP_CODE)
         self.channel_named(",".join(fields), channel).arb = codes * (2 / _TOP_CODE) - 1
+        self._be_busy(_BUSY_AFTER_BLOCK)
 
     def _select(self, channel: Channel, text: str) -> None:
+        self._be_busy(_BUSY_AFTER_CHANGE)
         if not text.upper().startswith("EMEM"):
             channel.function = choice(text, FUNCTIONS)
         elif self.channel_named(text, channel) is channel:
@@ -127,3 +153,39 @@ class Tektronix(ScpiUnit):
         if not channel.burst:
             raise Refused(-221)
         channel.idle = idle
+
+
+class OlderTektronix(Tektronix):
+    """One edit memory serves both channels, beside four stored waveforms."""
+
+    identity_format = "TEKTRONIX,{model},{serial},SCPI:99.0 FV:3.2.2"
+
+    def power_cycle(self) -> None:
+        self._edit = Channel(0)
+        self.stored: dict[str, F] = {f"USER{n}": DEFAULT_ARB for n in range(1, 5)}
+        super().power_cycle()
+
+    def handlers(self) -> dict[str, Handler]:
+        return super().handlers() | {"DATA:COPY": Handler(self._copy)}
+
+    def execute(self, command: Command) -> bytes | None:
+        reply = super().execute(command)
+        for channel in self.channels:
+            channel.arb = self.stored.get(channel.arb_name, self._edit.arb)
+        return reply
+
+    def channel_named(self, memory: str, channel: Channel) -> Channel:
+        return choice(memory.strip(), {"EMEMory": self._edit})
+
+    def _copy(self, channel: Channel, text: str) -> None:
+        name, _, memory = text.partition(",")
+        place = choice(name.strip(), {name: name for name in self.stored})
+        self.stored[place] = self.channel_named(memory, channel).arb
+
+    def _select(self, channel: Channel, text: str) -> None:
+        self._be_busy(_BUSY_AFTER_CHANGE)
+        if not text.upper().startswith(("EMEM", "USER")):
+            channel.function = choice(text, FUNCTIONS)
+            return
+        channel.arb_name = choice(text, {"EMEMory": ""} | {name: name for name in self.stored})
+        channel.function, channel.aligned = "ARB", False

@@ -65,11 +65,11 @@ class Unit(ABC):
     """One emulated generator. `log` holds its latest commands, as they were sent."""
 
     default_model: ClassVar[str]
-    identity_format: ClassVar[str]
+    identity_format: str
     no_error: ClassVar[str] = '0,"No error"'
     single_client: ClassVar[bool] = False
     separate_trigger_output: ClassVar[bool] = False
-    min_amplitude: ClassVar[float] = 0.002
+    min_amplitude: float = 0.002
 
     def __init__(self, wiring: Wiring, index: int, model: str) -> None:
         self.wiring = wiring
@@ -82,12 +82,18 @@ class Unit(ABC):
         self.errors: deque[str] = deque()
         self.boots = 0
         self.reply_at = 0.0
+        self.clock = time.monotonic  # for the unit's own delays, so that a test need not wait
+        self.unreadable_until = 0.0  # a VXI-11 read before this fails, and its reply is lost
         self._levels: dict[int, tuple[float, float]] = {}
         self.power_cycle()
 
     @abstractmethod
     def take_message(self, buffer: bytearray) -> list[Command] | None:
         """Remove one whole message from the buffer, if it holds one."""
+
+    def split_message(self, message: bytes) -> list[Command]:
+        """The commands in a message whose end the bus has marked, as VXI-11 and USB do."""
+        return self.take_message(bytearray(message + b"\n")) or []
 
     @abstractmethod
     def execute(self, command: Command) -> bytes | None:
@@ -154,8 +160,12 @@ class Unit(ABC):
 
     def switch(self, channel: Channel, on: bool) -> None:
         if on and not channel.on:
-            channel.on_since = time.monotonic()
+            channel.on_since = self.clock()
         channel.on = on
+
+    def just_on(self, channel: Channel, seconds: float) -> bool:
+        """Whether, in a rack that keeps real time, the output went on less than `seconds` ago."""
+        return self.wiring.realtime and self.clock() < channel.on_since + seconds
 
     def set_burst(self, channel: Channel, on: bool) -> None:
         channel.burst, channel.busy_until, channel.aligned = on, 0.0, False

@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 import pytest
 
-from instruments import GeneratorBank, InstrumentError
-from instruments.emulators import FAMILIES, EmulatorRack
-from tests.instruments.helpers import RATE, SAFE, assert_plays, lab, sine
+from instruments import InstrumentError
+from instruments.emulators import FAMILIES
+from tests.instruments.helpers import RATE, assert_plays, lab, sine
 
 each_family = pytest.mark.parametrize("family", FAMILIES)
 
@@ -34,6 +34,14 @@ def test_one_trigger_plays_every_output_of_a_rack_once(models):
     ("model", "channels", "max_points"),
     [
         ("keysight:33511B", 1, 1_000_000),
+        ("keysight:33220A", 1, 65_536),
+        ("keysight:33521A", 1, 1_000_000),
+        ("keysight:33522A", 2, 1_000_000),
+        ("rigol:DG811", 1, 2_000_000),
+        ("rigol:DG972", 2, 16_000_000),
+        ("rigol:DG2102", 2, 16_000_000),
+        ("tektronix:AFG3021", 1, 65_536),
+        ("tektronix:AFG3252B", 2, 131_072),
         ("keysight:33622A", 2, 4_000_000),
         ("rigol:DG1022Z", 2, 2_000_000),
         ("siglent:SDG1032X", 2, 16_384),
@@ -45,10 +53,13 @@ def test_other_models_lead_and_follow(model, channels, max_points):
     with lab(model, model, left_on=True) as bench:
         unit = bench.bank.units[0]
         assert (unit.channels, unit.max_points) == (channels, max_points)
-        shot = bench.play({(0, channels): sine(), (1, channels): sine()})
-        assert len(shot) == 2
-        for state in shot.values():
-            assert_plays(state, sine(), unit)
+        assert not any("not a listed" in warning for warning in bench.bank.warnings)
+        for loop in (False, True, False):
+            shot = bench.play({(0, channels): sine(), (1, channels): sine()}, loop=loop)
+            assert len(shot) == 2
+            for state in shot.values():
+                assert_plays(state, sine(), unit)
+                assert state.repeats == loop
 
 
 @pytest.mark.parametrize("first", range(4))
@@ -76,7 +87,7 @@ def test_units_change_between_leading_and_following(family):
 
 @pytest.mark.parametrize("models", [("tektronix", "keysight"), ("keysight", "tektronix")])
 def test_a_leader_whose_trigger_output_is_not_the_cabled_one_is_refused(models):
-    with lab(*models, "keysight") as bench, pytest.raises(InstrumentError, match="cannot lead"):
+    with lab(*models, models[1]) as bench, pytest.raises(InstrumentError, match="cannot lead"):
         bench.bank.load({(1, 1): sine(), (2, 1): sine()}, RATE)
 
 
@@ -137,19 +148,6 @@ def test_a_waveform_under_the_least_length_is_padded_with_rest_or_repeated():
         assert bench.play({(0, 1): pulse})[0, 1].volts.tolist() == [1, 2, 1, 1, 1, 1, 1, 1]
         bench.bank.load({(0, 1): pulse}, RATE, loop=True)
         assert bench.rack.output(0, 1).volts.tolist() == [1, 2, 1] * 3
-
-
-def test_a_rigol_misses_the_trigger_unless_it_has_time_to_settle():
-    for settle, plays in ((0, 0), (None, 1)):
-        with (
-            EmulatorRack(["rigol"], realtime=True) as rack,
-            GeneratorBank.open(rack.resources, SAFE, settle=settle) as bank,
-        ):
-            shots = []
-            rack.on_trigger = shots.append
-            bank.load({(0, 1): sine()}, RATE)
-            bank.fire()
-            assert len(shots) == plays
 
 
 def test_the_transcript_has_both_directions_and_no_binary():

@@ -53,10 +53,11 @@ def test_a_waveform_that_fills_the_range_stays_inside_it(family, safe):
         assert safe[1] - 0.006 < played.max() <= safe[1]
 
 
-@each_family
+@pytest.mark.parametrize("family", [*FAMILIES, "keysight:33220A", "rigol:DG811"])
 def test_any_one_ignored_command_gives_an_error_or_a_safe_output(family):
     with lab(family) as bench:
-        bench.play(BOTH)
+        waveforms = BOTH if bench.bank.units[0].channels > 1 else {(0, 1): sine()}
+        bench.play(waveforms)
         commands = {command.text for command in bench.rack.units[0].log if "?" not in command.text}
     refused = 0
     for command in sorted(commands):
@@ -67,11 +68,11 @@ def test_any_one_ignored_command_gives_an_error_or_a_safe_output(family):
             rack.on_level = lambda *level, seen=levels: seen.extend(level[2:])
             try:
                 with GeneratorBank.open(rack.resources, SAFE, timeout=0.5, settle=0) as bank:
-                    bank.load(BOTH, RATE)
+                    bank.load(waveforms, RATE)
             except InstrumentError:
                 refused += 1
             assert all(SAFE[0] <= level <= SAFE[1] for level in levels), command
-    assert refused >= 12
+    assert refused >= 6 * len(waveforms)
 
 
 @each_family
@@ -235,7 +236,7 @@ def test_another_instrument_at_the_same_address_is_not_driven():
         ({(-1, 1): sine()}, RATE, "no unit -1"),
         ({(0, 3): sine()}, RATE, "has 2 channel"),
         ({(0, 1): sine(), (0, 2): sine(801)}, RATE, "differ in length"),
-        ({(0, 1): sine(16_385)}, RATE, "16385 points do not fit"),
+        ({(0, 1): sine(32_769)}, RATE, "32769 points do not fit"),
         ({(0, 1): np.ones((2, 8))}, RATE, "one row"),
         ({(0, 1): sine() + 0j}, RATE, "real numbers"),
         ({(0, 1): sine() + 9}, RATE, "stops at ±10 V"),
@@ -244,7 +245,7 @@ def test_another_instrument_at_the_same_address_is_not_driven():
     ],
 )
 def test_a_bad_request_is_refused_and_leaves_nothing_armed(waveforms, rate, message):
-    with lab("siglent:SDG1032X", safe=(0, 20)) as bench:
+    with lab("siglent", safe=(0, 20)) as bench:
         bench.bank.load(BOTH, RATE)
         with pytest.raises(InstrumentError, match=message):
             bench.bank.load(waveforms, rate)

@@ -85,21 +85,16 @@ def test_a_reply_in_pieces_and_not_in_ascii_is_read_whole():
         assert link.query("*IDN?") == "café"
 
 
-def test_a_read_that_an_afg_refuses_while_busy_is_tried_again_without_asking_again(bus):
+@pytest.mark.parametrize("code", [StatusCode.error_invalid_protocol, StatusCode.error_io])
+@pytest.mark.parametrize(("query", "times"), [("*OPC?", 2), ("SYST:ERR?", 1)])
+def test_a_read_that_a_busy_unit_fails_is_tried_again_and_only_opc_is_asked_again(
+    bus, clock, code, query, times
+):
     link, session, _ = bus
-    session.read_bytes.side_effect = [pyvisa.VisaIOError(StatusCode.error_invalid_protocol), b"1\n"]
-    assert link.query("*OPC?") == "1"
-    session.write_raw.assert_called_once_with(b"*OPC?\n")
+    session.read_bytes.side_effect = [pyvisa.VisaIOError(code), b"1\n"]
+    assert link.query(query) == "1"
+    assert (session.write_raw.call_count, clock.waits) == (times, [0.25])
     session.clear.assert_not_called()
-
-
-def test_a_bus_is_cleared_on_reopening_after_a_timeout(bus):
-    link, session, _ = bus
-    session.read_bytes.side_effect = pyvisa.VisaIOError(StatusCode.error_timeout)
-    with pytest.raises(InstrumentLost, match="timed out"):
-        link.query("*OPC?")
-    link.open()
-    session.clear.assert_called_once()
 
 
 def test_a_siglent_gets_exact_codes_and_no_terminator_where_the_bus_ends_messages(bus):

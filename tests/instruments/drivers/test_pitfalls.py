@@ -58,9 +58,10 @@ def sent(bench, pattern):
 @pytest.mark.parametrize("points", [400, 600, 8193, 100_000])
 def test_an_upload_with_line_feed_bytes_is_whole_and_swallows_no_command(family, points):
     """pyvisa-py bug report 311."""
-    volts = np.random.default_rng(points).uniform(0.5, 2.5, points)
-    volts[1:3] = 0.5, 2.5
     with lab(family) as bench:
+        points = min(points, bench.bank.units[0].max_points)
+        volts = np.random.default_rng(points).uniform(0.5, 2.5, points)
+        volts[1:3] = 0.5, 2.5
         assert_plays(bench.play({(0, 1): volts})[0, 1], volts, bench.bank.units[0])
         data = b"".join(upload.data for upload in bench.uploads())
         assert len(data) == 2 * points
@@ -128,7 +129,9 @@ def test_an_error_queued_by_an_upload_is_quoted_and_nothing_plays(family):
         ("keysight", "FUNC ARB"),
         ("keysight", "FUNC:ARB RELAY"),
         ("rigol", "APPL:ARB"),
-        ("rigol", "DAC16"),
+        ("rigol:DG972", "APPL:SEQ"),
+        ("keysight:33220A", "FUNC:USER V"),
+        ("tektronix:AFG3022B", "FUNC EMEM"),
         ("siglent", "ARWV NAME"),
         ("siglent", "WVTP,ARB"),
         ("tektronix", "FUNC EMEM"),

@@ -120,10 +120,10 @@ def test_apply_undoes_a_burst_and_switches_the_output_on():
 
 
 def test_a_rigol_stretches_a_short_upload_in_frequency_mode_and_drops_its_burst():
-    with terminal("rigol") as (_, client):
+    with terminal("rigol") as (rack, client):
         client.send(":SOUR1:BURS ON", b":SOUR1:TRAC:DATA:DAC16 VOLATILE,END," + EIGHT_POINTS)
-        assert client.ask(":SOUR1:DATA:POIN? VOLATILE") == "8192"
         assert client.ask(":SOUR1:BURS?") == "OFF"
+        assert len(rack.units[0].channels[0].arb) == 8192
 
 
 def test_a_siglent_upload_ends_at_a_line_feed():
