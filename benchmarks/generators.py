@@ -1,7 +1,16 @@
-"""Time to load and fire 13,000 points on each family's emulator, with the emulator's own work."""
+"""Each family's emulator: the time to load and fire, or with `suite`, the default suite on it.
 
+python benchmarks/generators.py [suite]
+"""
+
+import json
 import statistics
+import subprocess
+import sys
+import tempfile
 import time
+from collections import Counter
+from pathlib import Path
 
 import numpy as np
 
@@ -9,6 +18,22 @@ from instruments import GeneratorBank
 from instruments.emulators import FAMILIES, EmulatorRack
 
 VOLTS = 1.65 + 1.5 * np.sin(np.linspace(0, 32 * np.pi, 13_000))
+# Each has eight channels or more, but for the last: one unit that can only loop its two.
+RACKS = [
+    *(([family] * 4, "burst") for family in FAMILIES),
+    (["keysight:33522A"] * 4, "burst"),
+    (["keysight:33220A"] * 8, "burst"),
+    (["rigol:DG822", "rigol:DG972", "rigol:DG2102", "rigol:DG832"], "burst"),
+    (["tektronix:AFG3022B", "tektronix:AFG3102", "tektronix:AFG3052C", "tektronix"], "burst"),
+    (["keysight:33521A", *["siglent:SDG1032X"] * 4], "burst"),
+    (["siglent", "tektronix", "rigol", "keysight"], "burst"),
+    (["tektronix", "siglent", "keysight", "rigol"], "loop"),
+    (
+        ["keysight:33220A", "siglent:SDG1032X", "rigol:DG811", "tektronix:AFG3022B", "rigol"],
+        "burst",
+    ),
+    (["siglent:SDG1032X"], "loop"),
+]
 
 
 def milliseconds(family: str, units: int, channels: int) -> float:
@@ -26,7 +51,30 @@ def milliseconds(family: str, units: int, channels: int) -> float:
     return 1000 * statistics.median(times)
 
 
+def verdicts(generators: list[str], play: str) -> Counter[str]:
+    """The verdicts of the default suite on a virtual bench of these generators."""
+    with tempfile.TemporaryDirectory() as name:
+        bench, out = Path(name, "bench.yaml"), Path(name, "run")
+        bench.write_text(json.dumps({"simulate": {"generators": generators}, "play": play}))
+        main = "import sys; from bench.cli import main; sys.exit(main())"
+        arguments = ["run", "--bench", str(bench), "--out", str(out), "--jobs", "1"]
+        subprocess.run([sys.executable, "-c", main, *arguments], stdout=subprocess.DEVNULL)
+        cases = json.loads((out / "results.json").read_text(encoding="utf-8"))["cases"]
+    return Counter(case["verdict"] for case in cases)
+
+
+def suite() -> int:
+    sound = True
+    for generators, play in RACKS:
+        counts = verdicts(generators, play)
+        sound &= counts["pass"] > 0 and counts.keys() <= {"pass", "skip"}
+        print(f"{dict(counts)} {play}: {', '.join(generators)}", flush=True)
+    return 0 if sound else 1
+
+
 if __name__ == "__main__":
+    if sys.argv[1:] == ["suite"]:
+        sys.exit(suite())
     print("median ms   1 channel, 1 unit   1 channel, 4 units   8 channels, 4 units")
     for name in FAMILIES:
         figures = (milliseconds(name, *size) for size in ((1, 1), (4, 1), (4, 8)))
