@@ -14,7 +14,7 @@ _LONGEST_ANSWER = 400
 
 def read_answers(output: bytes, samples: int, early: int, rate: float) -> Answer:
     """The first `early` of the `samples` lie before time 0. `failure` completes "the program"."""
-    printed = output.decode(errors="replace").split("\n")
+    printed = output.decode(errors="replace").removesuffix("\n").split("\n")
     answers = _find_answers(printed, samples)
     levels: dict[int, list[tuple[float, bool]]] = {}
     serial = _Serial()

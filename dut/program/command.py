@@ -78,6 +78,8 @@ class Command(Program):
         )
         # Of a flood, the start says all that there is to say.
         output = ending.output[: 1 << 16] if ending.flooded else ending.output
+        if ending.trouble:  # its buffer may have ended in the middle of an answer
+            output = output[: output.rfind(b"\n") + 1]
         answer = read_answers(output, len(samples), early, self.rate)
         if not (ending.trouble or answer.failure):
             return answer
@@ -102,8 +104,9 @@ class Command(Program):
                 if each.is_file():
                     return [str(each), *arguments]
             raise ProgramError(f"cannot start {name}: there is no such file in {self._folder}")
-        if name in ("python", "python3"):
-            return [sys.executable, *arguments]
+        if name in ("python", "python3"):  # an environment that is active, or else ours
+            active = shutil.which("python") if os.environ.get("VIRTUAL_ENV") else None
+            return [active or sys.executable, *arguments]
         if program := shutil.which(name):
             return [str(Path(program).absolute()), *arguments]
         hint = f"; for the file in {self._folder}, write ./{name}"
@@ -118,10 +121,9 @@ class Command(Program):
         digest = hashlib.sha256(repr((self._build, self._command)).encode())
         program = command[:1] if Path(self._command[0]).name != self._command[0] else ()
         for word in (*self._build[1:], *program, *command[1:]):
+            path = self._folder / word
             try:
-                content = (
-                    (self._folder / word).read_bytes() if (self._folder / word).is_file() else b""
-                )
+                content = path.read_bytes() if path.is_file() else b""
             except (OSError, ValueError):  # an argument that is no file's name
                 continue
             digest.update(content if _BINARY_MARK in content else content.replace(b"\r\n", b"\n"))

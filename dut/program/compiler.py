@@ -18,18 +18,28 @@ from dut.program.sources import Sources
 from dut.program.translate import translate
 
 _STANDIN = Path(__file__).parent / "arduino"
+# Libraries choose by these, and some would silently assume another supply without them.
 _DEFINES = {
-    "avr": ("-DARDUINO_ARCH_AVR", "-DARDUINO_AVR_UNO"),
+    "avr": ("-DARDUINO_ARCH_AVR", "-DARDUINO_AVR_UNO", "-D__AVR__", "-D__AVR_ATmega328P__"),
     "esp32": ("-DARDUINO_ARCH_ESP32", "-DESP32"),
 }
 # The IDE forgives as much. Overflow wraps, as it does on a chip, and zig would trap it.
 _FLAGS = ("-DARDUINO=10819", "-w", "-fwrapv", "-ffp-contract=off", "-fno-sanitize=undefined")
 _CPP_FLAGS = ("-std=gnu++17", "-fpermissive", "-Wno-narrowing", "-fno-exceptions", "-fno-rtti")
+# macOS hides ucontext.h without the first of these, and much else without the second.
+_CORE_FLAGS = ("-D_XOPEN_SOURCE=700", "-D_DARWIN_C_SOURCE", "-O1")
 # All that the stand-in has of these is in Arduino.h.
 _PARTS_OF_THE_CORE = (
     *("WProgram.h", "Stream.h", "HardwareSerial.h", "pins_arduino.h", "pgmspace.h", "SPI.h"),
     *("avr/io.h", "avr/interrupt.h", "avr/pgmspace.h", "avr/wdt.h", "util/delay.h"),
-    *("esp_timer.h", "freertos/FreeRTOS.h", "freertos/task.h"),
+    *(
+        "esp_timer.h",
+        "driver/adc.h",
+        "freertos/FreeRTOS.h",
+        "freertos/task.h",
+        "freertos/queue.h",
+        "freertos/semphr.h",
+    ),
 )
 _NO_HEADER = re.compile(r"error: '?([^\s:']+)'?(?:: No such file| file not found)")
 _NO_NAME = re.compile(
@@ -83,7 +93,7 @@ def build_sketch(sources: Sources, board: str) -> Path:
             make(*language, "-O0", *searched, "-Istandin", "-c", unit, f"-o{number}.o")
         with building(Path(f"{core}-build.lock")):
             if not reuse(core):
-                make(*_CPP_FLAGS, "-O1", "-c", "standin/all.cpp", "-ocore.o")
+                make(*_CPP_FLAGS, *_CORE_FLAGS, "-c", "standin/all.cpp", "-ocore.o")
                 (workspace / "core.o").replace(core)
         make(*(f"{number}.o" for number in range(len(units))), str(core), "-o", image.name)
         (workspace / image.name).replace(image)
@@ -144,6 +154,8 @@ def _headers(standin: Mapping[str, str], sources: Sources) -> dict[str, str]:
         for width in range(1, 9)
         for value in range(1 << width)
     )
+    files["standin_gpio.h"] = "".join(f"#define GPIO_NUM_{pin} {pin}\n" for pin in range(49))
+    files["Adafruit_GFX.h"] = "#include <standin_display.h>\n"
     # A sketch from Windows may spell a header in any case.
     known = {name.lower(): name for name in (*files, "math.h", "string.h")}
     for name in sorted(sources.others):

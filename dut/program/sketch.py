@@ -3,34 +3,40 @@
 import logging
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from dut.program.compiler import build_sketch, digest
-from dut.program.process import OUTPUT_LIMIT, Ending, converse
+from dut.program.events import MARK, Life
+from dut.program.process import OUTPUT_LIMIT, converse
 from dut.program.program import Answer, Codes, Program, ProgramError
 from dut.program.sources import gather
 
 _PINS = 256
-# For each board, the ways to name the ADC's channels, which are the inputs in their order.
+# For each board, the ways to name the ADC's channels. Channel 0 is input 1.
 _CHANNELS: Mapping[str, Sequence[Sequence[int]]] = {
     "avr": (range(14), [*range(14, 22), *range(62, 70)], range(54, 62)),
     "esp32": ((36, 37, 38, 39, 32, 33, 34, 35),),
 }
-_ONLY_ON_ESP32 = re.compile(
-    r"\b(analogReadMilliVolts|analogSet\w+|hw_timer_t|IRAM_ATTR|INPUT_PULLDOWN|ADC_11db)\b"
-)
-_ONLY_ON_AVR = re.compile(r"\b(TCCR\d[AB]|ADCSRA|analogReference|wdt_enable)\b")
-_EVENT = re.compile(rb"^\x1e(\w) (-?\d+) (.*)\n", re.MULTILINE)
+_ONLY_ON = {
+    "avr": re.compile(r"\b(TCCR\d[AB]|ADCSRA|analogReference|wdt_enable)\b"),
+    "esp32": re.compile(
+        r"\b(analogRead(MilliVolts|Resolution)|analogSet\w+|hw_timer_t|xTaskCreate\w*|GPIO_NUM_\d+)\b"
+    ),
+}
+_AVR_BITS = 10
 _BYTES_A_SAMPLE = 64
 
 
 class Sketch(Program):
     """`board` is "avr", "esp32", or "" to infer it. `include` has folders of libraries.
-    `analog_pins` gives the input at each pin, and then no other pin has one."""
+
+    `analog_pins` gives the input at a pin, where that is not the usual one. `wired` are the inputs
+    that have a signal, if not every row of the codes has. `contact_pins` tell a sketch that stops
+    after a trip from one that hangs while it blinks a light.
+    """
 
     rate = 50_000.0
     steady = False
@@ -45,160 +51,87 @@ class Sketch(Program):
         board: str = "",
         include: Sequence[Path] = (),
         analog_pins: Mapping[int, int] | None = None,
-        wired: Sequence[int] | None = None,
+        wired: Collection[int] | None = None,
+        contact_pins: Collection[int] = (),
     ) -> None:
         if board not in ("", *_CHANNELS):
             raise ProgramError(f"unknown board '{board}'; known: {', '.join(_CHANNELS)}")
         self._path = path.absolute()
-        self._adc = (round(read_time * 1e9), adc_bits, round(adc_reference * 1e3))
+        self._read_time = read_time
+        self._bits = adc_bits
+        self._reference = adc_reference
         self._patience = patience
         self._board = board
         self._include = [folder.absolute() for folder in include]
         self._analog_pins = dict(analog_pins or {})
         self._wired = wired
+        self._contact_pins = contact_pins
         self._image: Path | None = None
         self._noted: set[str] = set()
 
     def build(self, again: bool = False) -> str:
-        sources = gather(self._path, self._include)
-        self._board = self._board or self._infer_board(
-            "".join(sources.texts[tab] for tab in sources.tabs)
-        )
-        self._image = build_sketch(sources, self._board)
-        return digest([(path.name, text) for path, text in sources.texts.items()])[:12]
+        return self._build()[1]
 
     def run(self, idle: Codes, wait: float, codes: Codes) -> Answer:
-        if self._image is None:
-            self.build()
+        image = self._image or self._build()[0]
         early = max(0, math.ceil(wait * self.rate - 1e-6))
         inputs, samples = codes.shape
         wired = [n for n in range(1, inputs + 1) if self._wired is None or n in self._wired]
-        input_of = self._inputs_of_pins(wired)
-        # With one input and one pin there is nothing to mix up, whichever GPIO that is.
-        lone = self._board == "esp32" and len(wired) == 1 and not self._analog_pins
-        head = [
-            self.rate,
-            early,
-            idle.shape[1],
-            samples,
-            inputs,
-            *self._adc,
-            wired[0] if lone else 0,
-        ]
-        table = [0 if lone else input_of.get(pin, 0) for pin in range(_PINS)]
+        shot = [self.rate, early, idle.shape[1], samples, inputs, *self._adc(wired)]
         ending = converse(
-            [str(self._image)],
-            Path(str(self._image)).parent,
-            [
-                np.array(head + table, np.int64).tobytes(),
-                np.hstack([idle, codes]).T.astype(np.uint16).tobytes(),
-            ],
+            [str(image)],
+            image.parent,
+            [np.array(shot, np.int64).tobytes(), np.hstack([idle, codes]).T.astype("u2").tobytes()],
             lambda: self._patience,
-            lambda chunk: b"\x1e" in chunk,
-            OUTPUT_LIMIT + _BYTES_A_SAMPLE * samples,
+            lambda chunk: MARK in chunk,
+            OUTPUT_LIMIT + _BYTES_A_SAMPLE * (early + samples),
         )
-        life = _Life(round(early * 1e9 / self.rate), samples / self.rate)
-        for kind, time, text in _EVENT.findall(ending.output):
-            life.add(kind.decode(), int(time), text.decode(errors="replace"))
-        if "U" in life.said:
-            raise ProgramError(self._no_input(int(life.said["U"][1]), wired))
-        if "E" in life.said:
-            raise ProgramError(f"{self._path} {life.said['E'][1]}")
+        life = Life(ending, round(early * 1e9 / self.rate), samples / self.rate)
+        if pin := life.said("U"):
+            raise ProgramError(self._no_input(int(pin), wired))
+        if mistake := life.said("E"):
+            raise ProgramError(f"{self._path} {mistake}")
         for note in life.notes:
             if note not in self._noted:
                 logging.getLogger("dut.program").warning("%s %s", self._path.name, note)
                 self._noted.add(note)
-        failure = life.failure(ending)
+        failure = life.failure(self._contact_pins)
         return Answer(life.levels, life.lines, life.ready, failure and f"the sketch {failure}")
 
-    def _infer_board(self, text: str) -> str:
-        if bool(_ONLY_ON_ESP32.search(text)) != bool(_ONLY_ON_AVR.search(text)):
-            return "esp32" if _ONLY_ON_ESP32.search(text) else "avr"
-        return (
-            "avr"
-            if (self._adc[1] <= 10
-            and self._adc[2] > 3900)
-            or (self._adc[1] <= 10
-            and "analogReadResolution" not in text)
-            else "esp32"
-        )
+    def _build(self) -> tuple[Path, str]:
+        sources = gather(self._path, self._include)
+        if not self._board:
+            text = "\n".join(sources.texts[tab] for tab in sources.tabs)
+            boards = [board for board, names in _ONLY_ON.items() if names.search(text)]
+            by_bits = "avr" if self._bits <= _AVR_BITS else "esp32"
+            self._board = boards[0] if len(boards) == 1 else by_bits
+        self._image = build_sketch(sources, self._board)
+        return self._image, digest([(path.name, text) for path, text in sources.texts.items()])[:12]
 
-    def _inputs_of_pins(self, wired: Sequence[int]) -> dict[int, int]:
+    def _adc(self, wired: Sequence[int]) -> list[int]:
+        """The rest of the stand-in's `Shot`, from `read_time` on."""
+        # With one input and one pin there is nothing to mix up, whichever GPIO that is.
+        lone = self._board == "esp32" and len(wired) == 1 and not self._analog_pins
+        input_of = {} if lone else self._inputs_of_pins()
+        return [
+            *(round(self._read_time * 1e9), self._bits, round(self._reference * 1e3)),
+            wired[0] if lone else 0,
+            *(input_of[pin] if input_of.get(pin) in wired else 0 for pin in range(_PINS)),
+        ]
+
+    def _inputs_of_pins(self) -> dict[int, int]:
         usual = {pin: n for pins in _CHANNELS[self._board] for n, pin in enumerate(pins, 1)}
-        chosen = dict(self._analog_pins)
-        # A pin that was given an input keeps it under its other names, such as 2 for A2.
+        input_of = {pin: n for pin, n in usual.items() if n not in self._analog_pins.values()}
         for pin, number in self._analog_pins.items():
-            chosen = {each: number for each in usual if usual[each] == usual.get(pin)} | chosen
-        taken = set(chosen.values())
-        given = {pin: number for pin, number in usual.items() if number not in taken} | chosen
-        return {pin: number for pin, number in given.items() if number in wired}
+            aliases = [other for other in usual if usual[other] == usual.get(pin)]
+            input_of |= dict.fromkeys([pin, *aliases], number)
+        return input_of
 
     def _no_input(self, pin: int, wired: Sequence[int]) -> str:
         channel = next((pins.index(pin) for pins in _CHANNELS[self._board] if pin in pins), None)
         name = f"pin {pin}" if channel is None else f"A{channel} (pin {pin})"
-        usual = (
-            "" if channel is None else f" A{channel} is input {channel + 1} unless told otherwise."
-        )
         return (
-            f"{self._path} reads {name}, where the bench has no input: it has"
-            f" {', '.join(map(str, wired)) or 'none'}.{usual} Under relay.inputs, give that pin's"
-            f" signal 'pin: {pin}'. For a knob, add an input whose 'zero' is the knob's voltage"
+            f"{self._path} reads {name}, to which no input is wired. Under relay.inputs, give the"
+            f" signal that belongs there 'pin: {pin}'. For a knob, add an input whose 'zero' is the"
+            f" knob's voltage. The inputs now are: {', '.join(map(str, wired)) or 'none'}"
         )
-
-
-@dataclass
-class _Life:
-    """The stand-in's events. `start` is time 0 on its clock, and `end` is in seconds from there."""
-
-    start: int
-    end: float
-    levels: dict[int, list[tuple[float, bool]]] = field(default_factory=dict)
-    lines: list[tuple[float, str]] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    said: dict[str, tuple[float, str]] = field(default_factory=dict)
-
-    @property
-    def ready(self) -> float | None:
-        return self.said["R"][0] if "R" in self.said else None
-
-    def add(self, kind: str, clock: int, text: str) -> None:
-        time = (clock - self.start) / 1e9
-        self.said[kind] = (time, text)
-        if kind == "L" and time <= self.end:
-            self.lines.append((time, text))
-        elif kind == "N":
-            self.notes.append(text)
-        elif kind == "D":
-            pin, level = map(int, text.split())
-            changes = self.levels.setdefault(pin, [])
-            if changes and changes[-1][0] == time:  # pinMode and digitalWrite in one instant
-                changes.pop()
-            if not changes or changes[-1][1] != level:
-                changes.append((time, bool(level)))
-
-    def failure(self, ending: Ending) -> str:
-        if ending.trouble or "Z" not in self.said:
-            last = max((time for time, _ in self.said.values()), default=None)
-            when = "" if last is None or ending.flooded else f", at {last:.6g} s or later"
-            return f"{ending.trouble or 'ended early'}{when}" + (
-                f":\n{ending.errors}" if ending.errors else ""
-            )
-        if "F" in self.said:
-            time, text = self.said["F"]
-            return f"{text}, at {time:.6g} s"
-        for kind in self.said.keys() & {"P", "H"}:
-            read, place = self.said[kind]
-            if read * 1e9 + self.start < -0.5:
-                return f"stopped for good at {place}, before it had read any input"
-            if not self._parked(read, on_purpose=kind == "P"):
-                return (
-                    f"hung at {place}: it last read an input at {read:.6g} s, and has not moved a"
-                    " pin since, so it did not stop because it had tripped"
-                )
-        return ""
-
-    def _parked(self, read: float, on_purpose: bool) -> bool:
-        """Whether it acted on what it read last, and only then stopped."""
-        moved = [changes[-1][0] for changes in self.levels.values()]
-        printed = [self.said["L"][0]] if on_purpose and "L" in self.said else []
-        return any(time >= read for time in moved + printed)

@@ -92,7 +92,7 @@ def _items(tab: int, code: str) -> Iterator[_Item]:
             words = re.findall(r"(?<![\w.])(?<!->)\w+", code[start : mark.end()])
             name = function["name"] if function else ""
             # What follows a brace, as in "struct {...} name;", is no place for a declaration.
-            if name or not code[:start].endswith("}") or _starts_anew(whole):
+            if name or not code.endswith("}", 0, start) or _starts_anew(whole):
                 yield _Item(tab, opened - len(head), whole, frozenset(words), name)
             start = mark.end()
 
@@ -105,7 +105,7 @@ def _prototypes(items: Sequence[_Item], in_macros: set[str]) -> Iterator[tuple[_
     """Before each early use, as any one of them may be in an #if that is left out."""
     first = next((n for n, item in enumerate(items) if item.name), 0)
     for place, function in enumerate(items):
-        if not function.name or function.name in ("setup", "loop"):
+        if function.name in ("", "setup", "loop") or function.head.startswith("extern"):
             continue
         declared = re.compile(rf"[\w\s*&:<>,]*[\w*&>][\s*&]+{function.name} ?\(")
         for number, item in enumerate(items[:place]):

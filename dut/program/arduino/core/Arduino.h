@@ -11,6 +11,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef __cplusplus
+#include <cstdio> /* later, it would undo the macros below */
+#endif
 
 #include "binary.h"
 #include "standin.h"
@@ -24,6 +27,7 @@
 #define jn jn_
 #define gamma gamma_
 #define index index_
+#define select select_
 
 typedef uint8_t byte;
 typedef bool boolean;
@@ -123,6 +127,7 @@ int standin_printf(const char *format, ...);
 #define utoa standin_digits
 #define ultoa standin_digits
 #define printf standin_printf
+#define puts(text) printf("%s\n", text)
 
 #ifdef __cplusplus
 void setup();

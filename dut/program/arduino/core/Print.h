@@ -22,7 +22,10 @@ public:
     size_t print(long value, int base = DEC) { return print((long long)value, base); }
     size_t print(long long value, int base = DEC);
     size_t print(unsigned value, int base = DEC) { return print((long long)value, base); }
-    size_t print(unsigned long value, int base = DEC) { return print((long long)uint32_t(value), base); }
+    size_t print(unsigned long value, int base = DEC)
+    {
+        return print((long long)uint32_t(value), base);
+    }
     size_t print(unsigned long long value, int base = DEC);
     size_t print(double value, int places = 2);
     size_t println() { return write("\r\n"); }
@@ -83,7 +86,7 @@ private:
     static constexpr int BUFFER = 64;
 #endif
     int port_, buffer_;
-    int64_t letter_time_ = 0, sent_at_ = 0;
+    int64_t letter_time_ = 10 * standin::SECOND / 115200, sent_at_ = 0;
 };
 
 extern HardwareSerial Serial, Serial1, Serial2, Serial3;

@@ -33,8 +33,7 @@ void fire(Timer &timer)
     timer.due += ((clock - timer.due) / timer.period + 1) * timer.period;
     timer.running = timer.repeats;
     interrupted = true;
-    if (timer.plain) timer.plain();
-    if (timer.with_argument) timer.with_argument(timer.argument);
+    if (timer.handler) timer.handler();
     interrupted = masked = false;
 }
 
@@ -43,7 +42,28 @@ void advance(int64_t time)
     shot();
     follow_registers();
     if (++steps % BEAT_STEPS == 0) tell('B', clock, "");
-    const int64_t target = clock + time < end ? clock + time : end;
+    if (masked || interrupted) {
+        run_until(clock + time);
+    } else {
+        sleep_until(clock + time);
+    }
+}
+
+bool timers_run()
+{
+    for (Timer *each = timers; each; each = each->next) {
+        if (each->running) return true;
+    }
+    return false;
+}
+
+} // namespace
+
+bool is_over() { return codes && clock >= end; }
+
+void run_until(int64_t time)
+{
+    const int64_t target = min(time, end);
     while (!masked && !interrupted && clock < end) {
         Timer *first = nullptr;
         for (Timer *each = timers; each; each = each->next) {
@@ -55,13 +75,11 @@ void advance(int64_t time)
         follow_registers();
     }
     if (target > clock) clock = target;
-    if (watchdog_period && clock >= watchdog_due) {
+    if (watchdog_period && clock > watchdog_due) {
         clock = watchdog_due;
         stop('F', "did not feed its watchdog, which would restart the chip");
     }
 }
-
-} // namespace
 
 /* Read on first use, which may be in the constructor of a global. */
 Shot &shot()
@@ -97,7 +115,7 @@ void pass(int64_t time)
 {
     turns = 0;
     advance(time);
-    if (clock >= end) finish();
+    if (is_over()) finish();
 }
 
 void mask_interrupts(bool mask) { masked = mask; }
@@ -152,12 +170,9 @@ using namespace standin;
 void standin_turn(const char *file, int line, int endless)
 {
     if (++turns <= FREE_TURNS) return;
-    if (!codes || standin::clock < end) return advance(US);
-    if (timers && !masked && !interrupted) {
-        for (Timer *each = timers; each; each = each->next) {
-            if (each->running) finish(); /* it lives in its interrupts */
-        }
-    }
+    if (!is_over()) return advance(US);
+    /* It may well live in its interrupts or its other tasks. */
+    if (!masked && !interrupted && (timers_run() || has_tasks())) finish();
     if (turns < STUCK_TURNS) return;
     tell(endless ? 'P' : 'H', last_reading(), "%s:%d", file, line);
     finish();

@@ -30,6 +30,15 @@ void note(uint8_t pin, const char *format)
     pins[pin].noted = true;
 }
 
+void set_mode(uint8_t pin, uint8_t mode)
+{
+    if (pins[pin].mode == OUTPUT && mode != OUTPUT) {
+        note(pin, "makes an input of its output pin %d, which is taken to keep its last level");
+    }
+    pins[pin].mode = mode;
+    drive(pin);
+}
+
 } // namespace
 
 int64_t standin::last_reading() { return read_at; }
@@ -68,14 +77,10 @@ void analogReadResolution(int bits) { resolution = bits; }
 void pinMode(uint8_t pin, uint8_t mode)
 {
     pass(0);
-    if (pins[pin].mode == OUTPUT && mode != OUTPUT) {
-        note(pin, "makes an input of its output pin %d, which is taken to keep its last level");
-    }
-    pins[pin].mode = mode;
 #ifdef ARDUINO_ARCH_AVR
     if (mode != OUTPUT) pins[pin].latch = mode == INPUT_PULLUP; /* one bit serves both */
 #endif
-    drive(pin);
+    set_mode(pin, mode);
 }
 
 void digitalWrite(uint8_t pin, uint8_t level)
@@ -86,9 +91,23 @@ void digitalWrite(uint8_t pin, uint8_t level)
     pass(US);
 }
 
-int digitalRead(uint8_t number)
+int digitalRead(uint8_t pin)
 {
     pass(US);
+    return level_of(pin);
+}
+
+void standin::set_pin(uint8_t pin, bool output, bool latch)
+{
+    pins[pin].latch = latch;
+    set_mode(pin, output ? OUTPUT : INPUT);
+}
+
+bool standin::is_output(uint8_t pin) { return pins[pin].mode == OUTPUT; }
+bool standin::latch_of(uint8_t pin) { return pins[pin].latch; }
+
+int standin::level_of(uint8_t number)
+{
     const Pin &pin = pins[number];
 #ifdef ARDUINO_ARCH_AVR
     if (pin.mode == OUTPUT || pin.latch) return pin.latch;
@@ -102,6 +121,7 @@ int digitalRead(uint8_t number)
 
 void analogWrite(uint8_t pin, int duty)
 {
+    if (duty > 0 && duty < 255) note(pin, "puts PWM on pin %d, which counts as HIGH");
     pinMode(pin, OUTPUT);
     digitalWrite(pin, duty > 0);
 }
@@ -127,7 +147,11 @@ unsigned long pulseIn(uint8_t pin, uint8_t, unsigned long timeout)
 
 void attachInterrupt(uint8_t pin, void (*)(), int)
 {
-    note(pin, "attaches an interrupt (%d) to a pin that nothing drives here: it never runs");
+#ifdef ARDUINO_ARCH_AVR
+    if (pin < 2) pin += 2; /* an Uno's interrupts 0 and 1 */
+#endif
+    if (pins[pin].mode == INPUT_PULLUP) return; /* a button, which nobody presses */
+    note(pin, "attaches an interrupt to pin %d, which nothing drives here: it never runs");
 }
 
 void detachInterrupt(uint8_t) {}
@@ -151,7 +175,10 @@ long random(long above)
     return above ? random_state % above : 0;
 }
 
-long random(long least, long above) { return least < above ? least + random(above - least) : least; }
+long random(long least, long above)
+{
+    return least < above ? least + random(above - least) : least;
+}
 
 void randomSeed(unsigned long seed)
 {

@@ -38,6 +38,11 @@ int64_t last_reading();
 int64_t now();
 /* Lets time pass, with the timers that fall due. Never returns once the shot is over. */
 void pass(int64_t time);
+/* As `pass`, but to a time, and they return at the end of the shot. The second runs other tasks. */
+void run_until(int64_t time);
+void sleep_until(int64_t time);
+bool is_over();
+bool has_tasks();
 void mask_interrupts(bool masked);
 
 /* One line to the bench: a letter, the time, and the rest. */
@@ -45,16 +50,22 @@ void tell(char kind, int64_t time, const char *format, ...);
 /* Ends the run: 'F' is the sketch's failure, and 'E' something that the bench file must mend. */
 [[noreturn]] void stop(char kind, const char *format, ...);
 
+using Handler = void (*)();
+
 struct Timer {
-    void (*plain)();
-    void (*with_argument)(void *);
-    void *argument;
+    Handler handler;
     int64_t period, due;
     bool repeats, running;
     Timer *next;
     void start(int64_t period, bool repeats = true);
     void stop() { running = false; }
 };
+/* For a pin that a register sets: one bit of the AVR's is both its level and its pull-up. */
+void set_pin(uint8_t pin, bool output, bool latch);
+bool is_output(uint8_t pin);
+bool latch_of(uint8_t pin);
+int level_of(uint8_t pin);
+
 void watchdog(int64_t period);
 void feed_watchdog();
 

@@ -20,21 +20,42 @@ static const uint8_t A0 = 14, A1 = 15, A2 = 16, A3 = 17, A4 = 18, A5 = 19, A6 = 
 #define _delay_us(time) delayMicroseconds(time)
 #define square(x) sq((double)(x))
 
-enum { WDTO_15MS, WDTO_30MS, WDTO_60MS, WDTO_120MS, WDTO_250MS, WDTO_500MS, WDTO_1S, WDTO_2S, WDTO_4S, WDTO_8S };
+enum {
+    WDTO_15MS,
+    WDTO_30MS,
+    WDTO_60MS,
+    WDTO_120MS,
+    WDTO_250MS,
+    WDTO_500MS,
+    WDTO_1S,
+    WDTO_2S,
+    WDTO_4S,
+    WDTO_8S
+};
 enum { CS10, CS11, CS12, WGM12, WGM13, WGM10 = 0, WGM11, TOIE1 = 0, OCIE1A };
 enum { CS20, CS21, CS22, WGM22, WGM20 = 0, WGM21, TOIE2 = 0, OCIE2A };
-/* The ADC's clock may be set, but a reading still takes the bench file's read_time. */
-enum { ADPS0, ADPS1, ADPS2 };
+enum { ADPS0, ADPS1, ADPS2, ADIE, ADIF, ADATE, ADSC, ADEN };
+enum { MUX0, MUX1, MUX2, MUX3, ADLAR = 5, REFS0, REFS1 };
+enum { PB0, PB1, PB2, PB3, PB4, PB5 };
+enum { PC0, PC1, PC2, PC3, PC4, PC5 };
+enum { PD0, PD1, PD2, PD3, PD4, PD5, PD6, PD7 };
+#define _SFR_BYTE(name) (name)
+#define bit_is_set(name, n) ((name) & _BV(n))
+#define bit_is_clear(name, n) (!bit_is_set(name, n))
+#define loop_until_bit_is_set(name, n) while (bit_is_clear(name, n))
+#define loop_until_bit_is_clear(name, n) while (bit_is_set(name, n))
 
 #ifdef __cplusplus
 #define ISR(vector, ...) void standin::vector()
 namespace standin {
-void TIMER1_COMPA_vect(), TIMER1_OVF_vect(), TIMER2_COMPA_vect(), TIMER2_OVF_vect();
+void TIMER1_COMPA_vect(), TIMER1_OVF_vect(), TIMER2_COMPA_vect(), TIMER2_OVF_vect(), ADC_vect();
 }
 extern "C" {
 #endif
-extern volatile uint8_t TCCR1A, TCCR1B, TIMSK1, TCCR2A, TCCR2B, TIMSK2, OCR2A, ADCSRA;
-extern volatile uint16_t OCR1A;
+extern volatile uint8_t TCCR1A, TCCR1B, TIMSK1, TCCR2A, TCCR2B, TIMSK2, OCR2A;
+extern volatile uint8_t ADMUX, ADCSRB, ADCL, ADCH, DIDR0;
+extern volatile uint16_t OCR1A, ADC;
+#define ADCW ADC
 void analogReference(uint8_t source);
 void wdt_enable(uint8_t period);
 void wdt_disable(void);
@@ -53,7 +74,20 @@ struct Counter {
     operator uint16_t();
 };
 
+/* A register that acts when it is read or written. */
+struct Register {
+    uint8_t (*get)(int which);
+    void (*set)(int which, uint8_t value);
+    int which;
+    operator uint8_t() const;
+    void operator=(int value) const;
+    void operator|=(int bits) const { *this = get(which) | bits; }
+    void operator&=(int bits) const { *this = get(which) & bits; }
+    void operator^=(int bits) const { *this = get(which) ^ bits; }
+};
+
 } // namespace standin
 
 extern standin::Counter TCNT1, TCNT2;
+extern const standin::Register ADCSRA, DDRB, DDRC, DDRD, PORTB, PORTC, PORTD, PINB, PINC, PIND;
 #endif

@@ -152,7 +152,10 @@ static String capitals(String text)
 }
 
 size_t Print::print(long long value, int base) { return print(capitals(String(value, base))); }
-size_t Print::print(unsigned long long value, int base) { return print(capitals(String(value, base))); }
+size_t Print::print(unsigned long long value, int base)
+{
+    return print(capitals(String(value, base)));
+}
 
 /* The chips round a half upwards, and give up on what 32 bits cannot hold. */
 size_t Print::print(double value, int places)

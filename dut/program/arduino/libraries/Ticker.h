@@ -14,7 +14,7 @@ public:
 private:
     void start(double period, void (*handler)(), bool repeats)
     {
-        timer_.plain = handler;
+        timer_.handler = handler;
         timer_.start(llround(period), repeats);
     }
     /* It stays in the clock's list for good, so it must outlive this object. */

@@ -7,10 +7,10 @@ public:
     void setPeriod(unsigned long microseconds) { timer_.start(microseconds * standin::US); }
     void attachInterrupt(void (*handler)(), unsigned long microseconds = 0)
     {
-        timer_.plain = handler;
+        timer_.handler = handler;
         if (microseconds) setPeriod(microseconds);
     }
-    void detachInterrupt() { timer_.plain = nullptr; }
+    void detachInterrupt() { timer_.handler = nullptr; }
     void start() { timer_.start(timer_.period); }
     void restart() { start(); }
     void stop() { timer_.stop(); }

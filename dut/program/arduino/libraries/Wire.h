@@ -12,8 +12,10 @@ public:
     using Print::write;
     uint8_t requestFrom(int address, int, int = true)
     {
-        standin::stop('E', "reads the I2C device at 0x%02x, which is not there. Put a stand-in for"
-                      " its library in a folder that `include` names", address);
+        standin::stop('E',
+                      "reads the I2C device at 0x%02x, which is not there. Put a stand-in for"
+                      " its library in a folder that `include` names",
+                      address);
     }
 
     int64_t byte_time = 90 * standin::US;

@@ -34,3 +34,38 @@ private:
 };
 
 } // namespace standin
+
+/* It draws into memory, which is quick. Sending that to the display is what takes time. */
+class Adafruit_GFX : public Print {
+public:
+    Adafruit_GFX(int width, int height) : width_(width), height_(height) {}
+    int16_t width() const { return width_; }
+    int16_t height() const { return height_; }
+    size_t write(uint8_t) override { return standin::pass(standin::US), 1; }
+    using Print::write;
+    STANDIN_TAKES(standin::US, setCursor)
+    STANDIN_TAKES(standin::US, setTextSize)
+    STANDIN_TAKES(standin::US, setTextColor)
+    STANDIN_TAKES(standin::US, setTextWrap)
+    STANDIN_TAKES(standin::US, setFont)
+    STANDIN_TAKES(standin::US, setRotation)
+    STANDIN_TAKES(standin::US, cp437)
+    STANDIN_TAKES(standin::US, fillScreen)
+    STANDIN_TAKES(standin::US, drawPixel)
+    STANDIN_TAKES(standin::US, drawLine)
+    STANDIN_TAKES(standin::US, drawFastHLine)
+    STANDIN_TAKES(standin::US, drawFastVLine)
+    STANDIN_TAKES(standin::US, drawRect)
+    STANDIN_TAKES(standin::US, fillRect)
+    STANDIN_TAKES(standin::US, drawRoundRect)
+    STANDIN_TAKES(standin::US, fillRoundRect)
+    STANDIN_TAKES(standin::US, drawCircle)
+    STANDIN_TAKES(standin::US, fillCircle)
+    STANDIN_TAKES(standin::US, drawTriangle)
+    STANDIN_TAKES(standin::US, fillTriangle)
+    STANDIN_TAKES(standin::US, drawBitmap)
+    STANDIN_TAKES(standin::US, drawChar)
+
+private:
+    int width_, height_;
+};

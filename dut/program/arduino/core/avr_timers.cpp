@@ -1,10 +1,10 @@
-/* An Uno's timers 1 and 2, its ADC's reference and its watchdog. */
+/* An Uno's timers 1 and 2, and its watchdog. */
 #include "Arduino.h"
 #ifdef ARDUINO_ARCH_AVR
 
 using namespace standin;
 
-volatile uint8_t TCCR1A, TCCR1B, TIMSK1, TCCR2A, TCCR2B, TIMSK2, OCR2A, ADCSRA;
+volatile uint8_t TCCR1A, TCCR1B, TIMSK1, TCCR2A, TCCR2B, TIMSK2, OCR2A;
 volatile uint16_t OCR1A;
 Counter TCNT1, TCNT2;
 
@@ -21,7 +21,7 @@ static void schedule(Counter &counter, int64_t count)
 {
     counter.preset = count;
     counter.zero_at = now() - duration(count * counter.tick);
-    if (!counter.tick || !counter.timer.plain) return counter.timer.stop();
+    if (!counter.tick || !counter.timer.handler) return counter.timer.stop();
     counter.timer.start(duration((counter.top + 1) * counter.tick));
     counter.timer.due -= duration(count % (counter.top + 1) * counter.tick);
 }
@@ -44,24 +44,27 @@ Counter::operator uint16_t()
     return count_now(*this);
 }
 
-static void follow(Counter &counter, int64_t tick, int64_t top, void (*handler)())
+static void follow(Counter &counter, int64_t tick, int64_t top, Handler handler)
 {
-    if (tick == counter.tick && top == counter.top && handler == counter.timer.plain) return;
+    if (tick == counter.tick && top == counter.top && handler == counter.timer.handler) return;
     const int64_t count = count_now(counter);
     counter.tick = tick;
     counter.top = top;
-    counter.timer.plain = handler;
+    counter.timer.handler = handler;
     schedule(counter, count);
 }
 
 /* The mask's bits are the overflow and compare A. The core leaves a timer in a PWM mode. */
-static void (*handler(int timer, int mask, bool normal, bool clears, void (*overflow)(), void (*compare)()))()
+static Handler handler(int timer, int mask, bool normal, bool clears, Handler overflow,
+                       Handler compare)
 {
     if (mask == 0) return nullptr;
     if (mask == 1 && normal) return overflow;
     if (mask == 2 && clears) return compare;
-    stop('E', "uses timer %d in a way that the stand-in lacks: it has the overflow in normal mode,"
-         " and compare A in CTC mode", timer);
+    stop('E',
+         "uses timer %d in a way that the stand-in lacks: it has the overflow in normal mode,"
+         " and compare A in CTC mode",
+         timer);
 }
 
 void standin::follow_registers()
@@ -75,10 +78,12 @@ void standin::follow_registers()
     seen = state;
     const int mode1 = TCCR1A % 4 | (TCCR1B >> WGM12) % 4 << 2, tick1 = ticks1[TCCR1B % 8];
     const int mode2 = TCCR2A % 4 | (TCCR2B >> WGM22) % 2 << 2, tick2 = ticks2[TCCR2B % 8];
-    follow(TCNT1, tick1, mode1 == 4 ? OCR1A : 0xffff,
-           handler(1, tick1 ? TIMSK1 : 0, mode1 == 0, mode1 == 4, TIMER1_OVF_vect, TIMER1_COMPA_vect));
-    follow(TCNT2, tick2, mode2 == 2 ? OCR2A : 0xff,
-           handler(2, tick2 ? TIMSK2 : 0, mode2 == 0, mode2 == 2, TIMER2_OVF_vect, TIMER2_COMPA_vect));
+    follow(
+        TCNT1, tick1, mode1 == 4 ? OCR1A : 0xffff,
+        handler(1, tick1 ? TIMSK1 : 0, mode1 == 0, mode1 == 4, TIMER1_OVF_vect, TIMER1_COMPA_vect));
+    follow(
+        TCNT2, tick2, mode2 == 2 ? OCR2A : 0xff,
+        handler(2, tick2 ? TIMSK2 : 0, mode2 == 0, mode2 == 2, TIMER2_OVF_vect, TIMER2_COMPA_vect));
 }
 
 /* As the core leaves them before setup(): 8-bit PWM, with 64 cycles to a tick. */
@@ -87,14 +92,6 @@ void standin::start_board()
     TCCR1A = TCCR2A = 1;
     TCCR1B = 3;
     TCCR2B = 4;
-}
-
-void analogReference(uint8_t source)
-{
-    static const Range ranges[] = {
-        {}, {"the supply as its reference", 1800, 5500}, {"the 1.1 V reference", 1000, 1200},
-        {"the internal reference", 1000, 2800}, {"the 2.56 V reference", 2400, 2800}};
-    select_range(-1, ranges[source % 5]);
 }
 
 void wdt_enable(uint8_t period) { watchdog(16 * MS << period); }
