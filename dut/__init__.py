@@ -19,10 +19,15 @@ from dut.errors import (
 from dut.protocol.board import Board
 from dut.protocol.layout import baud_needed
 from dut.relay import (
+    DECISION as DECISION,
+    PIN as PIN,
     FixedInput as FixedInput,
+    Line as Line,
     Observation as Observation,
     Offer as Offer,
     Relay as Relay,
+    SeenBy as SeenBy,
+    Timed as Timed,
 )
 from dut.setup import BoardInfo as BoardInfo, Channel, Setup, Stream
 from dut.simulation.board import SimulatedBoard

@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Container, Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, NamedTuple
+
+import numpy as np
 
 from dut.capture import Capture, LinkHealth
 from dut.setup import BoardInfo, Setup
+from reference import Samples
+
+SeenBy = Literal["relay", "witness", "nobody"]
+Line = tuple[float, str]
+DECISION = "decision"
+PIN = "trip"
+"""The contact that a relay with our blocks raises while any block trips."""
 
 
 class FixedInput(NamedTuple):
@@ -23,10 +32,15 @@ class FixedInput(NamedTuple):
 @dataclass(frozen=True)
 class Offer:
     """What a relay can do, as far as is known before it is opened. By default it takes its wiring,
-    rate and blocks from each case, and sends whichever outputs it is asked for.
+    rate and blocks from each case, and sends its samples and whichever outputs it is asked for.
 
-    `inputs` is by signal, in lower case. Without `at_rest`, a shot finds it as the last one left
-    it, and without `phase_known` the origin of its phasors' angles is unknown.
+    Names are in lower case. `inputs` is by signal, and `outputs` are sent at every sample. `timed`
+    has what comes only now and then: DECISION, or the unit of readings if that is known.
+    `seen_by` says whose ADC shows the wires: the relay's, a witness's, or nobody's. That ADC sees
+    `gain` * (the volts at the relay's input) + `offset`, and its inputs in `taken` carry contacts.
+    If the relay's own codes are known beside a witness's, each is `step` volts.
+    Without `at_rest`, a shot finds the relay as the last one left it, and without `phase_known`
+    the origin of its phasors' angles is unknown.
     """
 
     inputs: Mapping[str, FixedInput] = field(default_factory=dict)
@@ -36,18 +50,61 @@ class Offer:
     phase_known: bool = True
     adc_bits: int = 12
     adc_reference: float = 3.0
+    timed: Mapping[str, str | None] = field(default_factory=dict)
+    seen_by: SeenBy = "relay"
+    gain: float = 1.0
+    offset: float = 0.0
+    taken: frozenset[int] = frozenset()
+    step: float = 0.0
+
+
+class Timed(NamedTuple):
+    """Values at rising times, each of which is known to `doubt` seconds either way."""
+
+    times: Samples
+    values: Samples
+    doubt: float = 0.0
+
+    @classmethod
+    def of(cls, pairs: Sequence[tuple[float, float]], doubt: float = 0.0) -> Timed:
+        times, values = np.array(pairs, dtype=np.float64).reshape(-1, 2).T
+        return cls(times, values, doubt)
+
+    def at(self, times: Samples) -> Samples:
+        """The last value up to each time, and the first before that."""
+        return self.values[np.maximum(np.searchsorted(self.times, times, "right") - 1, 0)]
 
 
 @dataclass(frozen=True)
 class Observation:
-    """All that was seen of a relay in one shot. Scoring reads nothing else."""
+    """All that was seen of a relay in one shot. Scoring reads nothing else.
 
-    link: LinkHealth
-    samples: Capture
+    `samples` are the relay's own, and `witness` those of its wires as another saw them; with
+    `in_step`, the two began at one instant on one clock. `edges` has each decision's first level
+    and its changes. They, `readings` and the printed `lines` are timed from the witness's first
+    sample, or else from the order to fire, which was carried out within `fired_by`.
+    `failure` says how the relay crashed or hung, and `warnings` what is not known about it.
+    """
 
-    @classmethod
-    def of(cls, capture: Capture) -> Observation:
-        return cls(capture.link, capture)
+    link: LinkHealth = LinkHealth()  # noqa: RUF009 (it is frozen)
+    samples: Capture | None = None
+    witness: Capture | None = None
+    in_step: bool = False
+    readings: Mapping[str, Timed] = field(default_factory=dict)
+    edges: Mapping[str, Timed] = field(default_factory=dict)
+    lines: Sequence[Line] = ()
+    fired_by: float = 0.0
+    failure: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def facts(self) -> Capture:
+        """The link's health and the cost of a sample, whether or not there are samples."""
+        nothing = Capture(0.0, np.zeros((0, 0), np.uint16), {}, self.link)
+        return replace(self.samples or nothing, link=self.link)
+
+    def capture(self, seen_by: SeenBy) -> Capture | None:
+        return {"relay": self.samples, "witness": self.witness}.get(seen_by)
 
 
 class Relay(ABC):

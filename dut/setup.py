@@ -31,7 +31,8 @@ class Shape(NamedTuple):
 
 @dataclass(frozen=True)
 class BoardInfo:
-    """`adc_reference` is in volts. `shapes` has an entry for each algorithm that states one."""
+    """`adc_reference` is in volts. `shapes` has an entry for each algorithm that states one.
+    `witness` names the board that watches this one."""
 
     protocol: int
     build_id: str
@@ -42,6 +43,7 @@ class BoardInfo:
     algorithms: tuple[str, ...]
     limits: Limits = Limits()
     shapes: Mapping[str, Shape] = field(default_factory=dict)
+    witness: str = ""
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from reference import ALGORITHMS, INPUT_UNIT, Algorithm, Setting
 from scenarios.cases.blocks import Polar
 from scenarios.cases.expectations import Entry, Threshold, TruePhasor
 from scenarios.cases.layout import Scenario
+from scenarios.cases.outputs import Scored
 from scenarios.cases.sweep import ROOTS, Range
 from scenarios.models import SOURCES
 from scenarios.parsing.schema import Section
@@ -22,7 +23,7 @@ _WRITTEN_WHOLE = {model.__name__ for model in (Entry, Threshold, TruePhasor, Ran
 
 def json_schema(algorithms: Mapping[str, Algorithm] = ALGORITHMS) -> Json:
     """Every key, model and algorithm. Units, and the names of outputs, are left to the loader."""
-    models: list[type[Section]] = [Scenario, Entry, Polar, Range, *SOURCES.values()]
+    models: list[type[Section]] = [Scenario, Entry, Polar, Range, Scored, *SOURCES.values()]
     references, whole = models_json_schema(
         [(model, "validation") for model in models], ref_template="#/definitions/{model}"
     )
@@ -39,6 +40,8 @@ def json_schema(algorithms: Mapping[str, Algorithm] = ALGORITHMS) -> Json:
     definitions["Relay"]["properties"]["blocks"]["additionalProperties"] = _chosen_by(
         "algorithm", blocks
     )
+    declared = {"anyOf": [{"type": "string"}, link[Scored]]}
+    definitions["Relay"]["properties"]["outputs"]["additionalProperties"] = declared
     definitions["Entry"]["properties"]["rises"]["anyOf"].append({"const": True})
     text_or_list = {"type": ["string", "array"], "items": {"type": ["string", "number"]}}
     scenario = take(Scenario)

@@ -1,6 +1,21 @@
+import os
+import sys
 from pathlib import Path
 
 import pytest
+
+# The matrices here are small, and with a worker on each core more threads only cost time.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Many tests start Python, which would compile the whole project anew each time.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+
+
+@pytest.fixture(scope="session", autouse=True)
+def state_of_its_own(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("RELAYBENCH_STATE", str(tmp_path_factory.mktemp("state")))
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -5,14 +5,14 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from dut.simulation import ADC_BITS, ADC_INPUTS
-from instruments import FAMILY_NAMES
-from scenarios.parsing import Count, Flag, Invalid, Ratio, Seconds, Section, Text, Volts, choose
+from instruments import check_emulated
+from scenarios.parsing import Count, Flag, Invalid, Ratio, Seconds, Section, Text, Volts
 
 ADC_REFERENCE = 3.0
 CUTOFF = 10e3
 _LAN_DELAY = 0.010
 
-Family = Annotated[Text, AfterValidator(lambda name: choose(name, FAMILY_NAMES, "generator"))]
+Family = Annotated[Text, AfterValidator(check_emulated)]
 
 
 class Tolerances(Section):

@@ -8,7 +8,7 @@ from types import ModuleType
 
 from bench.benchfile.schema import BenchFile
 from bench.benchfile.user_guards import UserFile, guarded
-from reference import ALGORITHMS, Algorithm, entry_problem
+from reference import ALGORITHMS, NEWER_ALGORITHMS, Algorithm, entry_problem
 from scenarios import InputError
 from scenarios.parsing import decode_text, fold
 
@@ -16,7 +16,8 @@ from scenarios.parsing import decode_text, fold
 def load_algorithms(bench: BenchFile) -> Mapping[str, Algorithm]:
     """The built-in catalogue, and the list `ALGORITHMS` of each of the bench's files."""
     catalogue = dict(ALGORITHMS)
-    origins = {fold(name): "built in" for name in catalogue}
+    # A user's block keeps a name that was free in the first release.
+    origins = {fold(name): "built in" for name in catalogue.keys() - NEWER_ALGORITHMS}
     for path in dict.fromkeys(map(Path, bench.algorithms)):
         file = UserFile(path)
         tree = _parse(file)

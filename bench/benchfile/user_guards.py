@@ -112,6 +112,8 @@ def guarded(algorithm: Algorithm, file: UserFile, line: int) -> Algorithm:
         recovery=guard("recovery", algorithm.recovery, lambda found, *_: _count(found, 0)),
         memory=guard("memory", algorithm.memory, lambda found, *_: _count(found, 0)),
         check=check,
+        idle_outputs=guard("idle_outputs", algorithm.idle_outputs, _needs),
+        idle_keys=guard("idle_keys", algorithm.idle_keys, _needs),
         multiplications=counted
         and guard("multiplications", counted, lambda found, *_: _count(found, 0)),
     )
@@ -149,6 +151,12 @@ def _cautions(found: object, *_: object) -> list[Caution]:
     if not (isinstance(found, list | tuple) and all(isinstance(c, Caution) for c in found)):
         raise _Mistake("must raise BlockError, or return a list of Caution or nothing")
     return list(found)
+
+
+def _needs(found: object, *_: object) -> Mapping[str, str]:
+    if not (isinstance(found, Mapping) and all(isinstance(need, str) for need in found.values())):
+        raise _Mistake("must return a dict from each idle name to what it needs")
+    return found
 
 
 def _outputs(found: object, algorithm: Algorithm, length: int) -> Traces:

@@ -6,15 +6,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from bench.benchfile.calibration import Calibration
-from bench.benchfile.relays import relay_of
+from bench.benchfile.relays import offer_of
 from bench.benchfile.schema import BenchFile, Connection
-from bench.benchfile.simulation import ADC_REFERENCE
 from bench.planning.plan import Wire
 from dut import BoardInfo, Offer
 from dut.simulation import ADC_INPUTS
 from instruments import Generator
 
-_HEADROOM = 0.9  # of the usable range, which leaves room for gain and offset errors
+HEADROOM = 0.9  # of the usable range, which leaves room for gain and offset errors
 
 
 class WrongBench(Exception):
@@ -43,8 +42,8 @@ class _AssumedUnit:
 def assumed_capacity(bench: BenchFile, algorithms: Iterable[str]) -> Capacity:
     """Without opening the bench: two channels a unit, and an ADC like the LaunchPad's."""
     count = len(bench.simulate.generators if bench.simulate else bench.generators)
-    offer = relay_of(bench).offer
-    inputs = max([ADC_INPUTS, *(wire.input for wire in bench.wires)])
+    offer = offer_of(bench)
+    inputs = max([ADC_INPUTS, *(wire.input for wire in bench.wires), *bench.relay.wired_inputs])
     board = BoardInfo(0, "", "", inputs, offer.adc_bits, offer.adc_reference, tuple(algorithms))
     return survey(bench, [_AssumedUnit()] * count, board, offer, None)
 
@@ -62,11 +61,14 @@ def survey(
             f"the board states an ADC that cannot be: {board.inputs} inputs of {board.adc_bits}"
             f" bits over {board.adc_reference:g} V"
         )
-    per_volt = 2**board.adc_bits / board.adc_reference
+    per_code = board.adc_reference / 2**board.adc_bits
     zeros = {
-        fixed.adc_input + 1: round(fixed.zero * per_volt, 6) for fixed in offer.inputs.values()
+        fixed.adc_input + 1: round((offer.gain * fixed.zero + offer.offset) / per_code, 6)
+        for fixed in offer.inputs.values()
     }
-    inputs = sorted(zeros) or range(1, board.inputs + 1)
+    inputs = sorted(zeros) or [n + 1 for n in range(board.inputs) if n not in offer.taken]
+    if max(inputs, default=0) > board.inputs and offer.seen_by == "witness":
+        raise WrongBench(f"the witness has no input {max(inputs)}, where the relay has a signal")
     outlets = [(u, c + 1) for u, unit in enumerate(units, 1) for c in range(unit.channels)]
     connections = bench.wires or [
         Connection.model_construct(generator=generator, channel=channel, input=number)
@@ -81,12 +83,13 @@ def survey(
             raise WrongBench(
                 f"a wire goes to input {connection.input}, which the board does not have"
             )
-        gain, offset, lag = bench.front_end.gain, bench.front_end.offset, 0.0
+        gain, lag = offer.gain * bench.front_end.gain, 0.0
+        offset = offer.gain * bench.front_end.offset + offer.offset
         if calibration:
             gain, offset, lag = calibration.correct(connection, gain, offset)
         low, high = _usable_codes(bench, gain, offset, board)
-        middle = zeros.get(connection.input) or round((low + high) / 2)
-        reach = math.floor(_HEADROOM * min(middle - low, high - middle))
+        middle = zeros.get(connection.input, round((low + high) / 2))
+        reach = math.floor(HEADROOM * min(middle - low, high - middle))
         if reach < 0.02 * 2**board.adc_bits:
             raise WrongBench(
                 f"the safe range lets input {connection.input} reach only the codes {low:.0f} to"
@@ -113,7 +116,5 @@ def survey(
 def _usable_codes(
     bench: BenchFile, gain: float, offset: float, board: BoardInfo
 ) -> tuple[float, float]:
-    safe = bench.relay.safe_range
-    ends = (safe.low, safe.high) if safe else (0.0, ADC_REFERENCE)
-    low, high = sorted((gain * volts + offset) / board.adc_reference for volts in ends)
+    low, high = sorted((gain * volts + offset) / board.adc_reference for volts in bench.safe_volts)
     return max(low, 0) * 2**board.adc_bits, min(high, 1) * 2**board.adc_bits

@@ -1,39 +1,43 @@
 """Fitting a case to a bench before anything is played: wires, generator memory and baud rate."""
 
 import math
-from collections.abc import Container
 from dataclasses import replace
 
 from bench.benchfile.schema import BenchFile
-from bench.planning.capacity import Capacity
+from bench.planning.base import DoesNotFit, at_fixed_scales, base_plan, in_memory, wired_signals
+from bench.planning.capacity import HEADROOM, Capacity
+from bench.planning.own_relay import plan_own_relay
 from bench.planning.passes import LineTooSlow, plan_passes
 from bench.planning.plan import Plan, Wire
-from bench.planning.waveform import cycles_played, lead_cycles, synthesize
-from dut import Offer, Stream
+from bench.planning.waveform import lead_cycles, synthesize
+from dut import Stream
 from scenarios import Case, InputError
 from scenarios.parsing import fold
 
-# Primes, so that the ADC's samples never keep step with the generator's points.
-_POINTS_PER_CYCLE = (509, 401, 307, 251, 199, 151, 127, 101, 83, 67, 53, 41, 29)
 _LONGEST_SILENCE = 60.0
-
-
-class DoesNotFit(Exception):
-    """This bench is too small for the case, which is skipped with the reason."""
 
 
 def plan_case(case: Case, bench: BenchFile, capacity: Capacity) -> Plan:
     """Raises DoesNotFit, or InputError for what no choice of wires would mend."""
-    offer, rate = capacity.offer, case.chain.sampling.rate
-    if not math.isclose(rate, offer.sample_rate or rate, rel_tol=0.01):
-        raise DoesNotFit(f"needs {rate:g} samples a second; the board takes {offer.sample_rate:g}")
+    offer, sampling = capacity.offer, case.chain.sampling
+    if case.own_relay:
+        return plan_own_relay(case, case.own_relay, bench, capacity)
+    if offer.seen_by != "relay":
+        raise DoesNotFit("is for a relay that takes its blocks; it declares no relay.outputs")
+    if not math.isclose(sampling.rate, offer.sample_rate or sampling.rate, rel_tol=0.01):
+        needs = f"needs {sampling.rate:g} samples a second"
+        raise DoesNotFit(f"{needs}; the board takes {offer.sample_rate:g}")
     wires = _fixed_wires(case, capacity) if offer.inputs else _free_wires(case, capacity)
-    memory = min(capacity.points[capacity.wires.index(wire)] for wire in wires.values())
     quiet = 0 if offer.at_rest and bench.play != "loop" else _quiet_cycles(case)
-    plan = base_plan(bench, capacity, wires, _points_per_cycle(case, memory, quiet))
-    plan = replace(plan, lead_cycles=lead_cycles(case), quiet_cycles=quiet)
-    if offer.outputs is not None:
-        return _with_fixed_settings(case, offer, offer.outputs, plan)
+    plan = base_plan(bench, capacity, wires, 0)
+    plan = in_memory(case, capacity, plan, lead_cycles(case), quiet, sampling.samples_per_cycle)
+    if offer.outputs is not None:  # it has its own blocks, and prints what it likes
+        printed = [
+            Stream(name)
+            for name, node in case.chain.outputs.items()
+            if name in offer.outputs and (plan.phase_known or not node.harmonic)
+        ]
+        return at_fixed_scales(case, capacity, replace(plan, passes=(tuple(printed),)))
     by_unit = {"A": bench.full_scale.current, "V": bench.full_scale.voltage}
     scales = {s: case.full_scale.get(s) or by_unit.get(case.stimulus.units[s]) for s in wires}
     try:
@@ -44,30 +48,10 @@ def plan_case(case: Case, bench: BenchFile, capacity: Capacity) -> Plan:
         reason = f"needs {error.needed:.0f} baud; the bench has {bench.relay.baud}"
         raise DoesNotFit(reason) from None
     fixed = {signal: scale for signal, scale in scales.items() if scale}
-    plan = replace(plan, full_scale=fixed, passes=passes)
+    plan = replace(_filled(case, plan), full_scale=fixed, passes=passes)
     if plan.full_scale:
         synthesize(case, plan)  # refuses a signal past its full scale now, not in mid-run
     return plan
-
-
-def base_plan(bench: BenchFile, capacity: Capacity, wires: dict[str, Wire], points: int) -> Plan:
-    """The part of a plan that comes from the bench: one pass, and codes alone."""
-    return Plan(
-        wires=wires,
-        full_scale={},
-        passes=((),),
-        points_per_cycle=points,
-        lead_cycles=0,
-        quiet_cycles=0,
-        adc_bits=capacity.board.adc_bits,
-        adc_reference=capacity.board.adc_reference,
-        cutoff=bench.front_end.cutoff,
-        filter_order=bench.front_end.order,
-        looped=bench.play == "loop",
-        limits=bench.limits,
-        at_rest=capacity.offer.at_rest,
-        phase_known=capacity.offer.phase_known,
-    )
 
 
 def _free_wires(case: Case, capacity: Capacity) -> dict[str, Wire]:
@@ -75,37 +59,34 @@ def _free_wires(case: Case, capacity: Capacity) -> dict[str, Wire]:
     if len(signals) > len(capacity.wires):
         wanted = f"{len(signals)} wires ({', '.join(signals)})"
         raise DoesNotFit(f"needs {wanted}; the bench has {len(capacity.wires)}")
-    return dict(zip(signals, capacity.wires, strict=False))
+    by_input = {wire.adc_input + 1: wire for wire in capacity.wires}
+    asked = {
+        name: n for name in signals if name in case.signals and (n := case.signals[name].input)
+    }
+    if len(set(asked.values())) < len(asked):
+        raise InputError(case.path, None, f"{case.id}: two signals ask for the same input")
+    for name in (name for name, number in asked.items() if number not in by_input):
+        raise DoesNotFit(f"needs a wire to input {asked[name]} for {name}; the bench has none")
+    free = (wire for number, wire in by_input.items() if number not in asked.values())
+    return {name: by_input[asked[name]] if name in asked else next(free) for name in signals}
+
+
+def _filled(case: Case, plan: Plan) -> Plan:
+    """With each wire's reach as its signal asks. The safe range binds all the same."""
+    wires = dict(plan.wires)
+    for name, wire in plan.wires.items():
+        if name in case.signals and (fill := case.signals[name].fill):
+            reach = max(math.floor(wire.reach * fill / HEADROOM), 1)
+            wires[name] = replace(wire, reach=reach, to_the_ends=fill > HEADROOM)
+    return replace(plan, wires=wires)
 
 
 def _fixed_wires(case: Case, capacity: Capacity) -> dict[str, Wire]:
-    by_input = {wire.adc_input: wire for wire in capacity.wires}
-    wired = {name: by_input.get(fixed.adc_input) for name, fixed in capacity.offer.inputs.items()}
+    wired = wired_signals(capacity)
     wires = {name: wire for name in case.chain.used_signals if (wire := wired.get(fold(name)))}
     if missing := [name for name in case.chain.used_signals if name not in wires]:
         raise DoesNotFit(f"needs {', '.join(missing)}, which the board has no wired column for")
     return wires
-
-
-def _with_fixed_settings(case: Case, offer: Offer, sent: Container[str], plan: Plan) -> Plan:
-    """Such a board has its own scale and its own blocks, and prints what it likes."""
-    scales = {}
-    for name, wire in plan.wires.items():
-        fixed, unit = offer.inputs[fold(name)], case.stimulus.units[name]
-        if fixed.unit not in (None, unit):
-            raise DoesNotFit(f"has {name} in {unit}; the board has it in {fixed.unit}")
-        scales[name] = fixed.per_volt * plan.volts_per_code * wire.reach
-    printed = [
-        Stream(name)
-        for name, node in case.chain.outputs.items()
-        if name in sent and (plan.phase_known or not node.harmonic)
-    ]
-    plan = replace(plan, full_scale=scales, passes=(tuple(printed),))
-    try:
-        synthesize(case, plan)
-    except InputError as error:
-        raise DoesNotFit(error.reason) from None
-    return plan
 
 
 def _quiet_cycles(case: Case) -> int:
@@ -114,15 +95,4 @@ def _quiet_cycles(case: Case) -> int:
         raise DoesNotFit(f"needs {seconds:.0f} s to reset from the play before, on this bench")
     return chain.recovery and math.ceil(
         (chain.recovery + chain.memory) / chain.sampling.samples_per_cycle
-    )
-
-
-def _points_per_cycle(case: Case, memory: int, quiet_cycles: int) -> int:
-    cycles = cycles_played(case) + quiet_cycles
-    usable = [p for p in _POINTS_PER_CYCLE if p > 2 * case.chain.sampling.samples_per_cycle]
-    for points in usable:
-        if points * cycles <= memory:
-            return points
-    raise DoesNotFit(
-        f"needs {math.ceil(usable[-1] * cycles)} points of generator memory; the bench has {memory}"
     )

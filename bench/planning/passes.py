@@ -1,12 +1,13 @@
 """Which outputs the serial line carries at which samples, and in how many plays of a case."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from bench.planning.base import DoesNotFit
 from bench.planning.plan import Wire
 from dut import AlgorithmMismatch, BoardError, BoardInfo, Channel, Setup, Stream, baud_needed
 from dut.protocol import setup_commands
-from reference import Chain
+from reference import ALGORITHMS, NEWER_ALGORITHMS, Node
 from scenarios import Case, InputError
 from scenarios.cases import Expectation
 
@@ -21,13 +22,13 @@ class LineTooSlow(InputError):
     needed: float
 
 
-def outputs_needed(expectation: Expectation, chain: Chain) -> tuple[str, ...]:
+def outputs_needed(expectation: Expectation, nodes: Mapping[str, Node]) -> tuple[str, ...]:
     """The outputs that must arrive at every sample, in one pass, to judge an expectation."""
     name = expectation.output
     if expectation.kind == "tve":
         return f"{name}.re", f"{name}.im"
     phasor, _, part = name.rpartition(".")
-    if chain.outputs[name].harmonic and part != "angle":
+    if nodes[name].harmonic and part != "angle":
         return f"{phasor}.re", f"{phasor}.im"
     return (name,)
 
@@ -56,6 +57,10 @@ def plan_passes(
     def needed(chosen: tuple[Stream, ...]) -> float:
         return baud_needed(Setup(case.chain, channels, chosen), board.adc_bits)
 
+    algorithms = (block.algorithm for block in case.chain.blocks)
+    used = {each.name for each in algorithms if each is ALGORITHMS.get(each.name)}
+    if lacking := sorted(used & NEWER_ALGORITHMS - set(board.algorithms)):
+        raise DoesNotFit(f"needs {', '.join(lacking)}, which is newer than this firmware")
     try:
         setup_commands(Setup(case.chain, channels, streams([], [], 1)), board)
     except AlgorithmMismatch as error:
@@ -85,7 +90,7 @@ def plan_passes(
 def _groups(case: Case, decisions: list[str]) -> list[list[str]]:
     """The outputs that expectations read, grouped where one needs two in the same pass."""
     groups: list[list[str]] = []
-    needs = [outputs_needed(expectation, case.chain) for expectation in case.expectations]
+    needs = [outputs_needed(expectation, case.nodes) for expectation in case.expectations]
     for names in sorted(needs, key=len, reverse=True):
         if names[0] not in decisions and not any(names[0] in group for group in groups):
             groups.append(list(names))

@@ -41,15 +41,16 @@ class Waveform:
         return len(self.codes[0]) / self.rate
 
 
-def lead_cycles(case: Case) -> int:
+def lead_cycles(case: Case, least_seconds: float = 0.0) -> int:
     """The fade-in, and then long enough for every block to forget it."""
-    return _FADE_IN_CYCLES + math.ceil(case.chain.memory / case.chain.sampling.samples_per_cycle)
+    memory = case.chain.memory / case.chain.sampling.samples_per_cycle
+    return _FADE_IN_CYCLES + math.ceil(max(memory, least_seconds * case.frequency))
 
 
-def cycles_played(case: Case) -> float:
+def cycles_from_zero(case: Case) -> float:
     marker = (len(_MARKER_CHIPS) + 1) / _CHIPS_PER_CYCLE
     body = case.duration * case.frequency + _OVERHANG_CYCLES
-    return lead_cycles(case) + body + _FADE_OUT_CYCLES + marker + 0.1
+    return body + _FADE_OUT_CYCLES + marker + 0.1
 
 
 def coarseness(plan: Plan) -> list[str]:
@@ -69,8 +70,9 @@ def synthesize(case: Case, plan: Plan) -> Waveform:
     fade_in, fade_out = _FADE_IN_CYCLES * per_cycle, int(_FADE_OUT_CYCLES * per_cycle)
     end = math.ceil(case.duration * rate + _OVERHANG_CYCLES * per_cycle) + fade_out
     times = np.arange(-plan.lead_cycles * per_cycle, end) / rate
-    sampled = case.stimulus.sample(list(plan.wires), times)
-    values = np.array([sampled[signal] for signal in plan.wires])
+    sampled = case.stimulus.sample([s for s in plan.wires if s in case.stimulus.units], times)
+    # An input that the scenario leaves out is held at zero: 0 V would be a full-scale signal.
+    values = np.array([sampled.get(signal, np.zeros(len(times))) for signal in plan.wires])
     values[:, :fade_in] *= _fade(fade_in)
     values[:, -fade_out:] *= _fade(fade_out)[::-1]
 
@@ -87,8 +89,8 @@ def synthesize(case: Case, plan: Plan) -> Waveform:
 
 
 def with_marker(shares: Samples, plan: Plan) -> Samples:
-    """Rows in shares of full scale, as codes, each followed by the marker."""
-    marker = _marker(plan.points_per_cycle)
+    """Rows in shares of full scale, as codes, each followed by the marker if an ADC shows it."""
+    marker = _marker(plan.points_per_cycle) * (plan.seen_by != "nobody")
     codes = np.hstack([shares, np.broadcast_to(marker, (len(shares), len(marker)))])
     codes *= np.array([[wire.reach] for wire in plan.wires.values()])
     return codes
@@ -110,12 +112,14 @@ def generator_volts(waveform: Waveform, plan: Plan) -> dict[tuple[int, int], Sam
 
 
 def _full_scales(case: Case, plan: Plan, peaks: Samples) -> list[float]:
-    units = [case.stimulus.units[signal] for signal in plan.wires]
+    units = [case.stimulus.units.get(signal, "") for signal in plan.wires]
     scales = []
     for signal, unit, peak in zip(plan.wires, units, peaks, strict=True):
         limit = min(plan.full_scale.get(signal, math.inf), _PEAK_RANGE[1])
-        if not peak <= limit * (1 + 1e-9):
-            reason = f"{signal} reaches {peak:.4g} {unit}, past its full scale of {limit:g} {unit}"
+        if not peak <= abs(limit) * (1 + 1e-9):
+            reason = (
+                f"{signal} reaches {peak:.4g} {unit}, past its full scale of {abs(limit):g} {unit}"
+            )
             raise InputError(case.path, None, f"{case.id}: {reason}")
         # A signal that is nothing but rounding is not blown up to fill the range.
         largest_alike = max(p for p, u in zip(peaks, units, strict=True) if u == unit)

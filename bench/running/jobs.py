@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import shlex
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, fields, replace
@@ -14,6 +15,7 @@ from bench.benchfile.user_algorithms import load_algorithms
 from bench.running.loop import Conduct, Judge, judge_in_turn
 from bench.running.selection import narrow, select_cases
 from bench.running.session import new_run, run_cases
+from bench.running.trust import is_known, remember
 from bench.stands.opening import open_rig
 from bench.stands.replay import open_replay
 from bench.stands.stand import Stand
@@ -49,6 +51,27 @@ class Request:
             **{key: getattr(self, key) and _absolute(getattr(self, key)) for key in _PATHS},
         }
 
+    @property
+    def code(self) -> tuple[Path | None, Path | None]:
+        """The bench file and the firmware tree that it would run, where they are not our own."""
+        is_file = self.bench not in (*BUILT_IN, REPLAY, "")
+        return Path(self.bench) if is_file else self.algorithms_from, self.firmware
+
+    def refuse_unless_named(self, named: Request, folder: Path, option: str) -> None:
+        """For a request that was read from `folder`, of which the user has `named` some part."""
+        parts = zip(self.code, named.code, strict=True)
+        if all(ours is None or _same(ours, theirs) for ours, theirs in parts) or is_known(
+            *self.code
+        ):
+            return
+        flags = {"--bench": self.bench, "--firmware": self.firmware}
+        flags["--algorithms-from"] = self.algorithms_from
+        words = [str(word) for flag in flags.items() if flag[1] for word in flag]
+        command = shlex.join(["relaybench", "run", option, str(folder), *words])
+        names = " and ".join(str(path) for path in self.code if path)
+        reason = f"it would run {names}, which you have not run here. If you trust that, type:"
+        raise InputError(folder, None, f"{reason} {command}")
+
     @classmethod
     def of(cls, run: Run, folder: Path) -> Request:
         if "targets" not in run.request:
@@ -56,6 +79,10 @@ class Request:
         stored = {key.name: run.request[key.name] for key in fields(cls) if key.name in run.request}
         stored.update({key: Path(stored[key]) for key in _PATHS if stored.get(key)})
         return cls(**stored)
+
+
+def _same(one: Path, other: Path | None) -> bool:
+    return other is not None and _absolute(one) == _absolute(other)
 
 
 def _absolute(path: str | Path) -> str:
@@ -124,6 +151,7 @@ def prepare(request: Request, seed: int = 0, jobs: int = 1) -> Job:
 def _job(request: Request, seed: int, jobs: int) -> Job:
     baseline = open_baseline(request.baseline) if request.baseline else None
     job = _replay_job(request) if request.bench == REPLAY else _bench_job(request, seed, jobs)
+    remember(*request.code)
     job.run.request, job.baseline = request.to_json(), baseline
     return job
 
@@ -145,12 +173,18 @@ def _failed_cases(cases: Sequence[Case], request: Request, folder: Path) -> list
     return chosen
 
 
-def prepare_resume(folder: Path, jobs: int = 1) -> Job:
+def prepare_resume(folder: Path, named: Request, jobs: int = 1) -> Job:
     """Passed and failed cases stand. Those that were not judged are played now."""
     folder = folder.parent if folder.name == RESULTS else folder
     refuse_if_running(folder)
     run = open_run(folder)
-    job = _job(Request.of(run, folder), run.seed, jobs)
+    request = Request.of(run, folder)
+    pairs = zip(named.code, request.code, strict=True)
+    other_bench = named.bench in (*BUILT_IN, REPLAY) and named.bench != request.bench
+    if other_bench or any(given and not _same(given, stored) for given, stored in pairs):
+        raise InputError(folder, None, "a resumed run keeps its own bench and firmware")
+    request.refuse_unless_named(named, folder, "--resume")
+    job = _job(request, run.seed, jobs)
     cases = {case.id: case for case in job.cases}
     changed = [name for name in run.planned if name not in cases]
     changed += [r.id for r in run.cases if r.id in cases and r.scenario_hash != cases[r.id].digest]

@@ -5,15 +5,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from bench.planning.fitting import DoesNotFit
+from bench.planning.base import DoesNotFit
+from bench.planning.own_relay import unplayed_signals
 from bench.planning.plan import Plan
 from bench.planning.waveform import coarseness, synthesize
 from bench.running.searching import run_search
 from bench.scoring.nominal import with_nominal
-from bench.scoring.shot import Scored, merge_checks, no_reference, score_shot
+from bench.scoring.own_relay import LEFT_OPEN
+from bench.scoring.shot import Scored, firmware_failure, merge_checks, no_reference, score_shot
 from bench.stands.shots import save_shot
 from bench.stands.stand import Log, Shot, Stand
-from dut import BoardError, Capture, Setup
+from dut import BoardError, Capture, FirmwareFault
 from instruments import InstrumentError
 from reports import CaseResult, Check
 from reports.results import LAYERS, worst
@@ -32,6 +34,7 @@ def unplayed(case: Case, reason: str) -> CaseResult:
         tags=case.tags,
         parameters=dict(case.parameters),
         warnings=case.warnings,
+        known_failure=case.known_failure,
     )
 
 
@@ -63,9 +66,11 @@ def judge_case(case: Case, stand: Stand, run_folder: Path | None, plan: Plan | N
         else:
             trial.checks.append(run_search(case, trial.play))
     except DoesNotFit as reason:
-        if not trial.captures:
+        if not trial.shots:
             return replace(result, reason=str(reason))
         trial.checks.append(Check("link", "bench", "error", message=str(reason)))
+    except FirmwareFault as error:
+        trial.checks.append(firmware_failure(str(error)))
     except (BoardError, InstrumentError) as error:
         trial.checks.append(Check("link", "bench", "error", message=str(error)))
     except InputError as error:  # such as a value that a search reached, and the scenario refuses
@@ -82,7 +87,12 @@ def _unless_unjudged(case: Case, result: CaseResult) -> CaseResult:
     missing = [e.output for e in case.expectations if e.text not in judged]
     if case.search and case.search.text not in judged:
         missing.append(case.search.output)
-    if result.verdict != "pass" or not missing:
+    if result.verdict != "pass":
+        return result
+    for check in result.checks:
+        if check.verdict == "skip" and check.message.startswith(LEFT_OPEN):
+            return replace(result, verdict="skip", reason=f"{check.name} is {check.message}")
+    if not missing:
         return result
     outputs = ", ".join(dict.fromkeys(missing))
     reason = f"its expectations of {outputs} cannot be judged from what the board sends"
@@ -99,6 +109,7 @@ class _Trial:
     plots: dict[tuple[str, str], Plot] = field(default_factory=dict)
     captures: list[Capture] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    shots: int = 0
     signal_seconds: float = 0.0
     played_seconds: float = 0.0
 
@@ -108,21 +119,23 @@ class _Trial:
         waveform = synthesize(case, plan)
         self.warnings += coarseness(plan)
         self.signal_seconds += case.duration
-        for turn, streams in enumerate(plan.passes):
-            setup = Setup(case.chain, waveform.channels, streams)
-            shot = Shot(self.case_id, step, turn, plan, waveform, setup)
+        self.warnings += unplayed_signals(case, plan)
+        for turn in range(len(plan.passes)):
+            shot = Shot.of(case, step, turn, plan, waveform)
             seen = self.stand.shoot(shot, self.log)
-            self.captures.append(seen.samples)
+            self.shots += 1
+            self.captures += filter(None, [seen.samples])
+            self.warnings += seen.warnings
             self.played_seconds += waveform.duration
             if self.folder:
-                save_shot(self.folder, len(self.captures), shot, seen)
+                save_shot(self.folder, self.shots, shot, seen)
             scored = score_shot(case, plan, waveform, seen)
             # The curves kept are those of the first capture that failed, or else the last.
             spoilt = worst(check.verdict for check in self.checks) in ("fail", "error")
             fresh = {(plot.kind, plot.name): plot for plot in scored.plots}
             self.plots = fresh | self.plots if spoilt else self.plots | fresh
             self.checks += scored.checks
-            if not seen.link.clean:
+            if not seen.link.clean or seen.failure:
                 break
         if step is None and self.folder:  # only a later run reads the nominal values
             try:

@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 
-from bench.planning.fitting import DoesNotFit
+from bench.planning.base import DoesNotFit
 from bench.planning.passes import LineTooSlow
 from bench.planning.plan import Plan
 from bench.running.judging import judge_case, unplayed

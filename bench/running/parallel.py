@@ -85,7 +85,8 @@ def _follow_parent() -> None:
 def _rig(workers: Workers) -> Rig:
     stack = contextlib.ExitStack()
     multiprocessing.util.Finalize(None, stack.close, exitpriority=1)
-    return stack.enter_context(open_rig(load_bench(workers.bench), workers.seed, workers.firmware))
+    bench = load_bench(workers.bench)
+    return stack.enter_context(open_rig(bench, workers.seed, workers.firmware, built=True))
 
 
 @lru_cache(maxsize=2)

@@ -21,8 +21,8 @@ def run_search(case: Case, play: Callable[[Case, float], Scored]) -> Check:
 
     def operates(value: float) -> bool:
         shot = case.at(value)
-        timeline = play(shot, value).timeline
-        if timeline is None or search.output not in timeline.outputs:
+        timeline = play(shot, value).timelines.get(search.output)
+        if timeline is None:
             raise _Unjudged
         return bool(timeline.output(search.output)[timeline.window(0, shot.duration)].any())
 
@@ -34,6 +34,9 @@ def run_search(case: Case, play: Callable[[Case, float], Scored]) -> Check:
             return replace(
                 blank, message=f"it {'operates at both' if at_low else 'is quiet at both'} {ends}"
             )
+        if search.operates == ("above" if at_low else "below"):
+            side = "below" if at_low else "above"
+            return replace(blank, message=f"it operates {side} the change, not {search.operates}")
         while high - low > search.resolution or _straddles_limit(low, high, case):
             middle = (low + high) / 2
             low, high = (middle, high) if operates(middle) == at_low else (low, middle)

@@ -25,7 +25,7 @@ def with_nominal(checks: Sequence[Check], case: Case, waveform: Waveform) -> lis
     expectations = [e for e in case.expectations if e.kind != "stays" and e.text in measured]
     if not expectations:
         return list(checks)
-    read = [name for e in expectations for name in outputs_needed(e, case.chain)]
+    read = [name for e in expectations for name in outputs_needed(e, case.nodes)]
     timeline = _timeline(case, waveform, read)
     nominal = {e.text: measure(e, timeline) for e in expectations}
     return [
@@ -45,4 +45,4 @@ def _timeline(case: Case, waveform: Waveform, wanted: list[str]) -> Timeline:
         for channel, codes in zip(waveform.channels, waveform.codes, strict=True)
     }
     outputs = {name: trace.value for name, trace in case.chain.evaluate(inputs, wanted).items()}
-    return Timeline(case, waveform.start + elapsed, 1 / waveform.rate, outputs)
+    return Timeline(case, waveform.start + elapsed, 1 / waveform.rate, outputs, 1 / rate)

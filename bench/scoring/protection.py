@@ -21,17 +21,19 @@ class Timeline:
     """Outputs at every sample of a capture, in scenario time.
 
     `blur` is how far from its place an edge of the waveform may lie. A sample that near to the
-    end of a window could belong to either side of it, and is left out.
+    end of a window could belong to either side of it, and is left out. A change is seen
+    within `period`.
     """
 
     case: Case
     times: Samples
     blur: float
     outputs: Mapping[str, Samples]
+    period: float
 
     def output(self, name: str) -> Samples:
         """A phasor's parts are turned from the board's first sample to scenario time 0."""
-        harmonic = self.case.chain.outputs[name].harmonic
+        harmonic = self.case.nodes[name].harmonic
         if not harmonic:
             return self.outputs[name]
         cycles = np.arange(len(self.times)) / self.case.chain.sampling.samples_per_cycle
@@ -56,18 +58,20 @@ class Timeline:
         return np.full(len(times), target, dtype=np.float64)
 
 
-def score_expectation(expectation: Expectation, board: Timeline, reference: Timeline) -> Check:
+def score_expectation(
+    expectation: Expectation, board: Timeline, reference: Timeline | None
+) -> Check:
     blank = Check("protection", expectation.output, "fail", expectation=expectation.text)
     window = board.window(expectation.start, expectation.end)
     if window.start == window.stop:
         return replace(blank, verdict="error", message="no sample fell within its window")
-    for name in outputs_needed(expectation, board.case.chain):
+    for name in outputs_needed(expectation, board.case.nodes):
         finite = np.isfinite(board.outputs[name][window])
         if not finite.all():
             time = float(board.times[window][finite.argmin()])
             return replace(blank, time=time, message="the board gave no finite number")
     check = _judge(_Trial(expectation, board, window, blank))
-    return replace(check, reference=measure(expectation, reference))
+    return replace(check, reference=measure(expectation, reference)) if reference else check
 
 
 def measure(expectation: Expectation, timeline: Timeline) -> float | None:
@@ -100,7 +104,7 @@ class _Trial:
 
     @property
     def unit(self) -> str:
-        return self.timeline.case.chain.outputs[self.expectation.output].unit
+        return self.timeline.case.nodes[self.expectation.output].unit
 
     @property
     def target(self) -> Samples:
@@ -108,7 +112,7 @@ class _Trial:
 
     @property
     def period(self) -> float:
-        return 1 / self.timeline.case.chain.sampling.rate
+        return self.timeline.period
 
     def allowance(self, target: Samples) -> Samples:
         scale = np.abs(target) if self.expectation.relative else np.ones(len(target))
@@ -116,7 +120,7 @@ class _Trial:
 
     def error(self, target: Samples) -> Samples:
         error = self.values - target
-        wraps = self.timeline.case.chain.outputs[self.expectation.output].output.kind == "angle"
+        wraps = self.timeline.case.nodes[self.expectation.output].output.kind == "angle"
         return wrap_degrees(error) if wraps else error
 
     def verdict(
@@ -207,7 +211,7 @@ def _stays(trial: _Trial) -> Check:
     if not differs.any():
         return trial.verdict("", 0, 0, "samples", None)
     first = int(differs.argmax())
-    labels = trial.timeline.case.chain.outputs[trial.expectation.output].output.labels
+    labels = trial.timeline.case.nodes[trial.expectation.output].output.labels
     fault = f"it is {label(values[first], labels)}"
     return trial.verdict(fault, differs.sum(), 0, "samples", trial.times[first])
 

@@ -1,59 +1,91 @@
-"""One capture through all four layers. One that rests on a broken one is skipped, not blamed."""
+"""An observation through all four layers. One that rests on a broken one is skipped."""
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bench.planning.passes import outputs_needed
 from bench.planning.plan import Plan
 from bench.planning.waveform import Waveform
-from bench.scoring.alignment import SIGMAS, Alignment
+from bench.scoring.alignment import Alignment
 from bench.scoring.analog import align_and_score
+from bench.scoring.clock import NOT_FOUND, Clock, place_outputs
 from bench.scoring.firmware import score_output
 from bench.scoring.link import score_link
+from bench.scoring.own_relay import LEFT_OPEN, check_rest, score_readings, score_timed, timeline_of
+from bench.scoring.pin import score_pin
+from bench.scoring.plots import output_plots, signal_plots, timed_plot
 from bench.scoring.protection import Timeline, score_expectation
-from bench.scoring.zones import zones_of
-from dut import Capture, Observation, Series
-from reference import Samples, Trace
+from dut import Observation, Series, Timed
+from reference import Trace
 from reports import Check
 from reports.results import Layer
 from reports.store import Plot
 from scenarios import Case, InputError
-
-_OUTPUTS_PLOTTED_UNASKED = 4
+from scenarios.cases import OwnRelay
 
 
 @dataclass
 class Scored:
-    """`timeline` has the outputs that came at every sample, if they could be placed in time."""
+    """`timelines` has each output that came whole and could be placed in time."""
 
     checks: list[Check]
     plots: list[Plot] = field(default_factory=list)
-    timeline: Timeline | None = None
+    timelines: dict[str, Timeline] = field(default_factory=dict)
 
 
 def score_shot(case: Case, plan: Plan, waveform: Waveform, seen: Observation) -> Scored:
-    capture = seen.samples
-    checks = score_link(capture, case.budget)
-    if not capture.link.clean:
+    capture = seen.capture(plan.seen_by)
+    checks = score_link(seen.facts, case.budget)
+    if not seen.link.clean:
         return Scored(
             checks + _skipped("the link layer failed", "analog", "firmware", "protection")
         )
-
-    codes = capture.codes.astype(np.float64)
-    alignment, analog = align_and_score(capture, case.chain.sampling.rate, waveform, plan)
+    alignment = None
+    if capture:
+        sampling = plan.own.sampling if plan.own else case.chain.sampling
+        alignment, analog = align_and_score(capture, sampling.rate, waveform, plan)
+    else:
+        analog = _skipped("no witness shows the wires", "analog")
     checks += analog
+    plots = signal_plots(case, waveform, capture, alignment) if capture else []
+    sound = not any(check.verdict == "fail" for check in analog)
+    if seen.failure:
+        rest = Scored(
+            [
+                firmware_failure(seen.failure),
+                *_skipped("the relay failed", "firmware", "protection"),
+            ]
+        )
+    else:
+        try:
+            score = _score_own if plan.own else _score_blocks
+            rest = score(case, plan, waveform, seen, alignment, sound)
+        except InputError as error:
+            skipped = _skipped("the reference could not be run", "protection")
+            rest = Scored([no_reference(error), *skipped])
+    return Scored(checks + rest.checks, plots + rest.plots, rest.timelines)
 
-    try:
-        reference = case.chain.evaluate(_inputs(codes, waveform, plan))
-    except InputError as error:
-        skipped = _skipped("the reference could not be run", "protection")
-        return Scored([*checks, no_reference(error), *skipped])
+
+def _score_blocks(
+    case: Case,
+    plan: Plan,
+    waveform: Waveform,
+    seen: Observation,
+    alignment: Alignment | None,
+    sound: bool,
+) -> Scored:
+    """A relay that runs the scenario's blocks is held to the reference at every sample."""
+    capture, sampling = seen.samples, case.chain.sampling
+    assert capture is not None
+    count = capture.codes.shape[1]
+    reference = case.chain.evaluate(_inputs(capture.codes, waveform, plan))
     times = alignment.times if alignment else None
-    quiet = plan.quiet_cycles * case.chain.sampling.samples_per_cycle
-    checks += [
+    quiet = plan.quiet_cycles * sampling.samples_per_cycle
+    checks = [
         score_output(
             name,
             node,
@@ -64,24 +96,77 @@ def score_shot(case: Case, plan: Plan, waveform: Waveform, seen: Observation) ->
         for name, node in case.chain.outputs.items()  # in block order: a cause before its effects
         if name in capture.outputs
     ]
+    checks += score_pin(case, plan, waveform, seen, alignment)
+    shown = waveform.start + np.arange(count) / sampling.rate if times is None else times
+    plots = output_plots(case, shown, capture, reference, checks)
+    if alignment is None or not sound:
+        return Scored(checks + _skipped("the analog layer failed", "protection"), plots)
 
-    timeline = None
-    if alignment is None or any(check.verdict == "fail" for check in analog):
-        checks += _skipped("the analog layer failed", "protection")
-    else:
-        whole = {n: s.value for n, s in capture.outputs.items() if len(s.value) == codes.shape[1]}
-        # However vague the clock, an edge is seen between two samples. Without that bound a long
-        # flat waveform would excuse an early trip, and empty the ends of its windows.
-        doubt = min(SIGMAS * alignment.time_uncertainty, 1 / capture.sample_rate)
-        blur = 1 / waveform.rate + doubt
-        timeline = Timeline(case, alignment.times, blur, whole)
-        ideal = Timeline(case, alignment.times, blur, {n: reference[n].value for n in whole})
-        checks += [
-            score_expectation(expectation, timeline, ideal)
-            for expectation in case.expectations
-            if whole.keys() >= set(outputs_needed(expectation, case.chain))
-        ]
-    return Scored(checks, _plots(case, waveform, capture, alignment, reference, checks), timeline)
+    whole = {n: s.value for n, s in capture.outputs.items() if len(s.value) == count}
+    blur = Clock.of_capture(alignment, capture.sample_rate, waveform).blur
+    timeline = Timeline(case, alignment.times, blur, whole, 1 / sampling.rate)
+    ideal = replace(timeline, outputs={name: reference[name].value for name in whole})
+    checks += [
+        score_expectation(expectation, timeline, ideal)
+        for expectation in case.expectations
+        if whole.keys() >= set(outputs_needed(expectation, case.nodes))
+    ]
+    return Scored(checks, plots, dict.fromkeys(whole, timeline))
+
+
+def _score_own(
+    case: Case,
+    plan: Plan,
+    waveform: Waveform,
+    seen: Observation,
+    alignment: Alignment | None,
+    sound: bool,
+) -> Scored:
+    """A relay with its own settings is held to what it was seen to do."""
+    own, own_plan = case.own_relay, plan.own
+    assert own is not None and own_plan is not None
+    placed = place_outputs(case, plan, waveform, seen, alignment)
+    if placed is None or not sound:
+        lost = [] if not sound else [Check("analog", "witness.wiring", "fail", message=NOT_FOUND)]
+        return Scored(lost + _skipped("the analog layer failed", "firmware", "protection"))
+    clock, outputs = placed
+    if restless := check_rest(own_plan, case, outputs):
+        return Scored(restless + _skipped("the relay was not at rest", "firmware", "protection"))
+    references = _references(case, own, plan, waveform, seen, clock)
+    exact = bool(own_plan.channels) or plan.seen_by == "relay"
+    checks = [
+        score_readings(name, own.outputs[name], outputs[name], reference, exact, case, seen)
+        for name, reference in references.items()
+    ]
+    checks = checks or _skipped("no output of this relay has a reference", "firmware")
+    checks += [score_timed(case, e, outputs[e.output], clock.blur, seen) for e in case.expectations]
+    timelines = {name: timeline_of(case, name, each, clock.blur) for name, each in outputs.items()}
+    start = waveform.start + plan.quiet_cycles / case.frequency
+    plots = [timed_plot(case, name, outputs[name], references.get(name), start) for name in outputs]
+    return Scored(checks, plots, timelines)
+
+
+def _references(
+    case: Case, own: OwnRelay, plan: Plan, waveform: Waveform, seen: Observation, clock: Clock
+) -> dict[str, Timed]:
+    """For each output that has one, the reference on the relay's samples or else the witness's."""
+    wanted = {name: each.reference for name, each in own.outputs.items() if each.reference}
+    if not wanted or plan.own is None:
+        return {}
+    per_cycle, channels = plan.own.reference_per_cycle, plan.own.channels
+    capture = seen.samples if channels else seen.capture(plan.seen_by)
+    assert capture is not None
+    stride = 1 if channels else plan.own.sampling.samples_per_cycle // per_cycle
+    rows = zip(channels or waveform.channels, capture.codes[:, ::stride], strict=True)
+    inputs = {channel.signal: channel.trace(codes) for channel, codes in rows}
+    traces = own.chain(per_cycle).evaluate(inputs, wanted.values())
+    times = np.arange(0, capture.codes.shape[1], stride) / capture.sample_rate
+    return {name: clock.place(Timed(times, traces[each].value)) for name, each in wanted.items()}
+
+
+def firmware_failure(how: str) -> Check:
+    """Like a missed deadline, it is the relay's own failure, and leaves nothing to judge."""
+    return Check("link", "running", "fail", message=how)
 
 
 def no_reference(error: InputError) -> Check:
@@ -93,8 +178,11 @@ def merge_checks(checks: Iterable[Check]) -> list[Check]:
     """Where several captures made the same check, the worst one stands for all."""
     rank = {"error": 0, "fail": 1, "pass": 2, "skip": 3}
 
-    def badness(check: Check) -> tuple[int, float]:
-        return rank[check.verdict], math.inf if check.margin is None else check.margin
+    def badness(check: Check) -> tuple[float, float]:
+        is_open = check.message.startswith(LEFT_OPEN)  # another shot's pass does not settle it
+        return 1.5 if is_open else rank[
+            check.verdict
+        ], math.inf if check.margin is None else check.margin
 
     merged: dict[tuple[str, str, str], Check] = {}
     for check in checks:
@@ -116,7 +204,7 @@ def _skipped(reason: str, *layers: Layer) -> list[Check]:
     return [Check(layer, layer, "skip", message=f"not judged: {reason}") for layer in layers]
 
 
-def _inputs(codes: Samples, waveform: Waveform, plan: Plan) -> dict[str, Trace]:
+def _inputs(codes: NDArray[np.uint16], waveform: Waveform, plan: Plan) -> dict[str, Trace]:
     inputs = {}
     for row, channel, wire in zip(codes, waveform.channels, plan.wires.values(), strict=True):
         trace = channel.trace(row)
@@ -125,40 +213,3 @@ def _inputs(codes: Samples, waveform: Waveform, plan: Plan) -> dict[str, Trace]:
             trace = Trace.within(trace.value, trace.bound + widening)
         inputs[channel.signal] = trace
     return inputs
-
-
-def _plots(
-    case: Case,
-    waveform: Waveform,
-    capture: Capture,
-    alignment: Alignment | None,
-    reference: dict[str, Trace],
-    checks: list[Check],
-) -> list[Plot]:
-    """Every signal, and the outputs that an expectation reads or that failed."""
-    count = capture.codes.shape[1]
-    rate = case.chain.sampling.rate
-    times = alignment.times if alignment else waveform.start + np.arange(count) / rate
-    span = alignment.span if alignment else slice(0, count)
-    plots = []
-    for row, channel in enumerate(waveform.channels):
-        if alignment:
-            intended = alignment.wires[row].intended
-        else:
-            points = (times - waveform.start) * waveform.rate
-            intended = np.interp(points, np.arange(waveform.codes.shape[1]), waveform.codes[row])
-        captured = channel.trace(capture.codes[row, span]).value
-        unit = case.stimulus.units[channel.signal]
-        scaled = intended * channel.units_per_code
-        plots.append(Plot("signal", channel.signal, unit, times[span], captured, scaled))
-
-    asked = [name for e in case.expectations for name in outputs_needed(e, case.chain)]
-    failed = [c.name for c in checks if c.layer == "firmware" and c.verdict != "pass"]
-    for name in dict.fromkeys(asked + failed) or list(capture.outputs)[-_OUTPUTS_PLOTTED_UNASKED:]:
-        if series := capture.outputs.get(name):
-            node = case.chain.outputs[name]
-            labels = node.output.labels if node.output.kind == "decision" else ()
-            expected = reference[name].value[series.index]
-            curves = times[series.index], series.value, expected
-            plots.append(Plot("output", name, node.unit, *curves, labels, zones_of(name, case)))
-    return plots

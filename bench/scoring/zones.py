@@ -42,7 +42,7 @@ def limits_of(expectation: Expectation, case: Case, times: Samples) -> tuple[Sam
 def _zone(expectation: Expectation, case: Case) -> Zone:
     start, end = window_of(expectation)
     # A phasor's parts are plotted as the board gives them, and judged turned to scenario time 0.
-    if expectation.kind not in _BELOW + _ABOVE or case.chain.outputs[expectation.output].harmonic:
+    if expectation.kind not in _BELOW + _ABOVE or case.nodes[expectation.output].harmonic:
         return Zone(expectation.text, start, end)
     low, high = limits_of(expectation, case, np.linspace(start, end, _POINTS))
     return Zone(expectation.text, start, end, _edge(low), _edge(high))

@@ -13,10 +13,12 @@ from scenarios import InputError
 
 
 @contextlib.contextmanager
-def reserved(bench: BenchFile, seed: int = 0, firmware: Path | None = None) -> Iterator[BenchFile]:
+def reserved(
+    bench: BenchFile, seed: int = 0, firmware: Path | None = None, built: bool = False
+) -> Iterator[BenchFile]:
     """The bench, for this process alone: a real one is locked, and a simulated one started."""
     if bench.simulate is not None:
-        with VirtualBench(bench, seed, firmware) as virtual:
+        with VirtualBench(bench, seed, firmware, built) as virtual:
             yield virtual.bench
         return
     if firmware is not None:
@@ -24,12 +26,16 @@ def reserved(bench: BenchFile, seed: int = 0, firmware: Path | None = None) -> I
             f"--firmware builds the virtual relay, and cannot change the board of '{bench.name}'"
         )
         raise InputError(firmware, None, reason)
-    with locked([*bench.generators, str(bench.relay.port)], bench.lock_wait):
+    ports = [bench.relay.port, bench.witness.port if bench.witness else None]
+    with locked([*bench.generators, *filter(None, ports)], bench.lock_wait):
         yield bench
 
 
 @contextlib.contextmanager
-def open_rig(bench: BenchFile, seed: int = 0, firmware: Path | None = None) -> Iterator[Rig]:
+def open_rig(
+    bench: BenchFile, seed: int = 0, firmware: Path | None = None, built: bool = False
+) -> Iterator[Rig]:
+    """`built` says that another process of this run has built the bench's program."""
     calibration = load_calibration(bench)
-    with reserved(bench, seed, firmware) as ready, Rig(ready, calibration) as rig:
+    with reserved(bench, seed, firmware, built) as ready, Rig(ready, calibration) as rig:
         yield rig

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from bench.planning.fitting import DoesNotFit
+from bench.planning.base import DoesNotFit
 from bench.planning.passes import plan_passes
 from bench.planning.plan import Plan
 from bench.stands.stand import Log, Shot
@@ -37,7 +37,7 @@ class Replay:
 
     def plan(self, case: Case, case_id: str, step: float | None) -> Plan:
         plan = self.source.plan(case, case_id, step)
-        if plan.adc_bits > self.board.info.adc_bits or not plan.at_rest:
+        if plan.adc_bits > self.board.info.adc_bits or plan.own or not plan.at_rest:
             raise DoesNotFit("its codes come from a board that the virtual relay cannot stand for")
         wires = {
             signal: replace(wire, adc_input=number)
@@ -48,7 +48,6 @@ class Replay:
 
     def shoot(self, shot: Shot, log: Log) -> Observation:
         stored = self.source.stored(shot.case_id, shot.step, 0).seen.samples
-        if not stored.link.clean:
+        if stored is None or not stored.link.clean:
             raise BoardError("the stored capture was damaged on its link, and cannot be replayed")
-        capture = self.board.play(shot.setup, stored.codes)
-        return Observation.of(replace(capture, sample_rate=stored.sample_rate))
+        return self.board.play(shot.setup, stored.codes, stored.sample_rate)

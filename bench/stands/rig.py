@@ -15,7 +15,7 @@ from bench.planning.fitting import plan_case
 from bench.planning.plan import Plan
 from bench.planning.waveform import generator_volts
 from bench.stands.stand import Log, Shot
-from dut import BoardError, Capture, LinkHealth, LinkLost, Observation
+from dut import BoardError, Capture, FirmwareFault, LinkHealth, LinkLost, Observation
 from instruments import GeneratorBank, InstrumentError, InstrumentLost, UnsafeLevel
 from scenarios import Case
 
@@ -58,10 +58,20 @@ class Rig:
 
     @property
     def virtual(self) -> bool:
-        return self.bench.virtual or self.capacity.board.name.startswith(("host", "qemu"))
+        board = self.capacity.board
+        names = (board.name, board.witness)
+        return self.bench.virtual or any(name.startswith(("host", "qemu")) for name in names)
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._generators.warnings if self._generators else []
 
     def describe(self) -> dict[str, Any]:
-        board = self.capacity.board
+        board, witness = self.capacity.board, self.bench.witness
+        line = {"port": self.bench.relay.port, "baud": self.bench.relay.baud}
+        adc = {"adc_bits": board.adc_bits, "adc_reference": board.adc_reference}
+        own = {"protocol": board.protocol, **adc} if self.capacity.offer.seen_by == "relay" else {}
+        watched = {"witness": {"name": board.witness, "port": witness.port}} if witness else {}
         return {
             "name": self.bench.name,
             "generators": [
@@ -70,13 +80,12 @@ class Rig:
             ],
             "board": {
                 "name": board.name,
-                "port": self.bench.relay.port,
-                "baud": self.bench.relay.baud,
-                "protocol": board.protocol,
+                **(line if line["port"] else {}),
                 "build_id": board.build_id,
-                "adc_bits": board.adc_bits,
-                "adc_reference": board.adc_reference,
+                **own,
             },
+            **watched,
+            "warnings": self.warnings,
             "calibration": self._calibration.model_dump(mode="json") if self._calibration else None,
             "front_end": self.bench.front_end.model_dump(),
             "limits": self.bench.limits.model_dump(),
@@ -98,7 +107,7 @@ class Rig:
                 if not _is_link_trouble(seen.link):
                     return seen
                 log.retries.append(seen.link.problem or "data was lost or damaged on the link")
-                log.spoilt.append(seen.samples.raw)
+                log.spoilt += [each.raw for each in (seen.samples, seen.witness) if each][:1]
             return self._attempt(shot)
 
     @contextlib.contextmanager
@@ -129,9 +138,9 @@ class Rig:
             self._generators.fire()
             seen = self._relay.observe()
         except (BoardError, InstrumentError) as error:
-            self._make_safe(isinstance(error, LinkLost))
+            self._make_safe(isinstance(error, LinkLost | FirmwareFault))
             raise
-        self._danger = _overdriven(shot, seen.samples)
+        self._danger = _overdriven(shot, seen.capture(shot.plan.seen_by))
         if seen.link.problem or self._danger:
             self._make_safe(board_lost=bool(seen.link.problem))
         return seen
@@ -176,11 +185,9 @@ class Rig:
 def open_generators(
     bench: BenchFile, resources: Sequence[str], transcript: Callable[[str], None] | None = None
 ) -> GeneratorBank:
-    safe = bench.relay.safe_range
-    assert safe is not None
     return GeneratorBank.open(
         resources,
-        (safe.low, safe.high),
+        bench.safe_volts,
         bench.visa_library,
         bench.timeout,
         transcript,
@@ -188,8 +195,10 @@ def open_generators(
     )
 
 
-def _overdriven(shot: Shot, capture: Capture) -> str:
+def _overdriven(shot: Shot, capture: Capture | None) -> str:
     """The ADC cannot see past its range, so an input pinned at the top may be at any voltage."""
+    if capture is None:
+        return ""
     wired = {wire.adc_input for wire in shot.plan.wires.values()}
     for channel, codes in zip(shot.setup.channels, capture.codes, strict=True):
         pinned = np.count_nonzero(codes > _PINNED * 2**shot.plan.adc_bits)
@@ -203,4 +212,6 @@ def _overdriven(shot: Shot, capture: Capture) -> str:
 
 def _is_link_trouble(link: LinkHealth) -> bool:
     """A restart or a missed deadline may be the firmware's doing, so a retry must not hide it."""
-    return not link.clean and not (link.resets or link.overruns or link.dropped_frames)
+    return not link.clean and not (
+        link.crashed or link.resets or link.overruns or link.dropped_frames
+    )

@@ -1,11 +1,12 @@
 """Where captures come from: a bench with instruments, or a stored run."""
 
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 from bench.planning.plan import Plan
 from bench.planning.waveform import Waveform
 from dut import Observation, Setup
+from reference import Chain
 from scenarios import Case
 
 
@@ -19,6 +20,15 @@ class Shot:
     plan: Plan
     waveform: Waveform
     setup: Setup
+
+    @classmethod
+    def of(cls, case: Case, step: float | None, turn: int, plan: Plan, waveform: Waveform) -> Self:
+        chain = case.chain
+        if plan.own:  # no blocks are sent; it only says what to listen for, and how fast
+            chain = Chain(plan.own.sampling, {})
+            chain.outputs = dict(case.nodes)
+        setup = Setup(chain, waveform.channels, plan.passes[turn])
+        return cls(case.id, step, turn, plan, waveform, setup)
 
 
 @dataclass

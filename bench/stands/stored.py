@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.benchfile.limits import Limits
-from bench.planning.fitting import DoesNotFit
+from bench.planning.base import DoesNotFit
 from bench.planning.plan import Plan
 from bench.stands.shots import StoredShot, load_shots
 from bench.stands.stand import Log, Shot
@@ -49,7 +49,9 @@ class StoredRun:
 
     def plan(self, case: Case, case_id: str, step: float | None) -> Plan:
         plan = self.stored(case_id, step, 0).plan
-        if list(plan.wires) != case.chain.used_signals:
+        if bool(plan.own) != bool(case.own_relay) or not (
+            plan.own or list(plan.wires) == case.chain.used_signals
+        ):
             raise InputError(case.path, None, f"{case_id} was captured with other signals")
         return replace(plan, limits=self._limits or plan.limits)
 

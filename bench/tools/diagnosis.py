@@ -1,23 +1,26 @@
 """A bench examined from its instruments to its wires, with what to do about each fault."""
 
 import contextlib
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from bench.benchfile.calibration import Calibration
-from bench.benchfile.relays import relay_of
+from bench.benchfile.relays import offer_of, relay_of
 from bench.benchfile.schema import BenchFile
 from bench.planning.capacity import WrongBench
 from bench.planning.plan import Wire
 from bench.stands.rig import Rig, open_generators
-from bench.tools.probing import measure_wires, wire_gains
+from bench.tools.probing import measure_wires, observe_at_rest, wire_gains
 from dut import BoardError, BoardGarbled, BoardInfo, BoardSilent
+from dut.text import what_was_printed
 from instruments import InstrumentError, InstrumentLost
 from reports import Check
 from reports.results import quantity
 
 _COMMON_BAUDS = (1_000_000, 115_200, 921_600, 460_800, 230_400, 57_600, 9_600)
 _BAUD_TRIAL_SECONDS = 0.3
+_RESTING_SECONDS = 3.0
 _CONNECTED = 0.25  # the least gain that is a wire and not crosstalk
 _CALIBRATE = "check front_end in the bench file, or run relaybench calibrate"
 _ADVICE = {
@@ -42,6 +45,11 @@ class Finding:
     text: str
 
 
+_UNSEEN = Finding(
+    "wiring", True, "not measured, as there is no witness: check each input's volts with a meter"
+)
+
+
 def examine(bench: BenchFile, calibration: Calibration | None) -> Iterator[Finding]:
     """Nothing is played until every device answers, and nothing large until the wires are right."""
     devices = [_generator(bench, number) for number in range(len(bench.generators))]
@@ -52,12 +60,34 @@ def examine(bench: BenchFile, calibration: Calibration | None) -> Iterator[Findi
     try:
         with Rig(bench, calibration) as rig:
             yield _calibration(rig, calibration)
-            wiring = examine_wiring(rig)
+            yield from (Finding("generators", True, f"warning: {each}") for each in rig.warnings)
+            wiring = [_UNSEEN] if rig.capacity.offer.seen_by == "nobody" else examine_wiring(rig)
             yield from wiring
-            if all(finding.sound for finding in wiring):
+            if not all(finding.sound for finding in wiring):
+                return
+            if rig.capacity.offer.timed:
+                yield from _outputs(rig)
+            if wiring != [_UNSEEN]:
                 yield from analog_findings(measure_wires(rig)[1])
     except (BoardError, InstrumentError, WrongBench) as error:
         yield Finding("wiring", False, _with_load_advice(str(error)))
+
+
+def _outputs(rig: Rig) -> Iterator[Finding]:
+    """With no signal, no decision is up, and each pattern of readings finds a number."""
+    seen = observe_at_rest(rig, _RESTING_SECONDS)
+    if seen.failure:
+        yield Finding("relay", False, seen.failure)
+    for name, edges in seen.edges.items():
+        advice = "it is up with no signal. Check 'zero', 'invert' and the reset"
+        yield Finding(name, not edges.values[-1], advice if edges.values[-1] else "at rest")
+    for name, readings in seen.readings.items():
+        if len(readings.values) and math.isfinite(last := float(readings.values[-1])):
+            level = quantity(last, rig.capacity.offer.timed[name] or "")
+            yield Finding(name, True, f"reads {level} with no signal")
+        else:
+            text = f"its pattern found no number in {_RESTING_SECONDS:g} s"
+            yield Finding(name, False, f"{text}: {what_was_printed(seen.lines)}")
 
 
 def examine_wiring(rig: Rig) -> list[Finding]:
@@ -152,7 +182,10 @@ def _board(bench: BenchFile) -> Finding:
         return Finding("board", False, str(error))
     build = f", protocol {info.protocol}, build {info.build_id}" if info.protocol else ""
     adc = f"{info.adc_bits} bits over {info.adc_reference:g} V"
-    return Finding("board", True, f"{info.name} on {bench.relay.port}{build}, {adc}")
+    parts = [f"{info.name}{f' on {bench.relay.port}' * bool(bench.relay.port)}{build}"]
+    parts += [adc] * (offer_of(bench).seen_by == "relay")
+    parts += [f"watched by {info.witness} on {bench.witness.port}"] if bench.witness else []
+    return Finding("board", True, ", ".join(parts))
 
 
 def _greeting(bench: BenchFile) -> BoardInfo:
@@ -163,8 +196,8 @@ def _greeting(bench: BenchFile) -> BoardInfo:
 
 
 def _answering_baud(bench: BenchFile) -> int | None:
-    if "://" in str(bench.relay.port):
-        return None  # a socket has no baud rate to try
+    if "://" in (bench.relay.port or "://") or offer_of(bench).seen_by != "relay":
+        return None  # a socket has no baud rate to try, and a boot is too slow to wait out for each
     for baud in (rate for rate in _COMMON_BAUDS if rate != bench.relay.baud):
         relay = bench.relay.model_copy(update={"baud": baud})
         trial = bench.model_copy(update={"relay": relay, "timeout": _BAUD_TRIAL_SECONDS})

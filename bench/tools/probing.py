@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from bench.planning.base import base_plan
 from bench.planning.capacity import WrongBench
-from bench.planning.fitting import base_plan
 from bench.planning.plan import Plan, Wire
 from bench.planning.waveform import Waveform, with_marker
 from bench.scoring.alignment import Alignment
@@ -14,7 +14,7 @@ from bench.scoring.analog import align_and_score
 from bench.scoring.link import score_link
 from bench.stands.rig import Rig
 from bench.stands.stand import Log, Shot
-from dut import Capture, Channel, LinkLost, Setup
+from dut import Capture, Channel, LinkLost, Observation, Setup
 from reference import Chain, Samples, Sampling
 from reports import Check
 
@@ -23,6 +23,7 @@ _TONE_CYCLES = 10
 _SINE_CYCLES = 30
 _SINE_RATIO = 1.07  # off the mains frequency, so that hum counts as noise and not as gain
 _SINE_LEVEL = 0.8
+_RESTING_RATE = 2000.0
 
 
 def wire_gains(rig: Rig) -> tuple[list[int], Samples]:
@@ -39,7 +40,8 @@ def wire_gains(rig: Rig) -> tuple[list[int], Samples]:
     codes = tones * np.array([[wire.reach] for wire in wires])
     waveform = Waveform(_POINTS_PER_CYCLE * sampling.frequency, 0, codes, count, ())
     fixed = rig.capacity.offer.inputs.values()
-    inputs = sorted(each.adc_input for each in fixed) or list(range(rig.capacity.board.inputs))
+    free = sorted(set(range(rig.capacity.board.inputs)) - rig.capacity.offer.taken)
+    inputs = sorted(each.adc_input for each in fixed) or free
     capture = _play(rig, plan, waveform, inputs)
 
     one_play = round(waveform.duration * capture.sample_rate)
@@ -69,7 +71,7 @@ def measure_wires(rig: Rig) -> tuple[Alignment | None, list[Check]]:
 def _sampling(rig: Rig) -> Sampling:
     """The slowest that a board offers, so that all its inputs fit through a slow line."""
     rate = rig.capacity.offer.sample_rate
-    if rate is None:
+    if rate is None or rig.capacity.offer.seen_by != "relay":
         return Sampling(12, 50)
     per_cycle = max(round(rate / 50), 1)
     return Sampling(per_cycle, rate / per_cycle)
@@ -96,16 +98,30 @@ def _at_half_level(wire: Wire, rig: Rig) -> Wire:
     return replace(wire, middle=middle, reach=0.4 * (most - least) * abs(wire.gain) / per_code)
 
 
+def observe_at_rest(rig: Rig, seconds: float) -> Observation:
+    """What the relay does while every input stands at its zero."""
+    plan = _plan(rig, list(rig.capacity.wires))
+    codes = np.zeros((len(plan.wires), round(seconds * _RESTING_RATE)))
+    inputs = [wire.adc_input for wire in rig.capacity.wires]
+    return _observe(rig, plan, Waveform(_RESTING_RATE, 0, codes, codes.shape[1], ()), inputs)
+
+
 def _play(rig: Rig, plan: Plan, waveform: Waveform, inputs: list[int]) -> Capture:
+    capture = _observe(rig, plan, waveform, inputs).capture(plan.seen_by)
+    assert capture is not None
+    return capture
+
+
+def _observe(rig: Rig, plan: Plan, waveform: Waveform, inputs: list[int]) -> Observation:
     channels = tuple(Channel(f"input_{number}", number, 0, 1) for number in inputs)
     chain = Chain(_sampling(rig), {channel.signal: "V" for channel in channels})
     if min(rig.capacity.points) < waveform.codes.shape[1]:
         raise WrongBench(
             f"the test signal needs {waveform.codes.shape[1]} points of generator memory"
         )
-    capture = rig.shoot(
-        Shot("", None, 0, plan, waveform, Setup(chain, channels, ())), Log()
-    ).samples
-    if faults := [check.message for check in score_link(capture, None) if check.verdict != "pass"]:
+    seen = rig.shoot(Shot("", None, 0, plan, waveform, Setup(chain, channels, ())), Log())
+    if faults := [
+        check.message for check in score_link(seen.facts, None) if check.verdict != "pass"
+    ]:
         raise LinkLost(f"{'; '.join(faults)}. Check the cable and the baud rate")
-    return capture
+    return seen

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +13,18 @@ from dut.simulation import ADC_BITS, ADC_INPUTS
 from instruments.emulators import OutputState
 from reference import Samples
 
-_CODES = 2**ADC_BITS
-_MIDDLE = ADC_REFERENCE / 2
 _FORGOTTEN = 12  # time constants after which a step of full scale is under a tenth of a code
+
+
+class SignalPath(NamedTuple):
+    """A pin sees `gain` * (its generator's volts) + `offset`, and the ADC spans `reference`."""
+
+    gain: float = 1.0
+    offset: float = 0.0
+    reference: float = ADC_REFERENCE
+
+
+_DIRECT = SignalPath()
 
 
 @dataclass(frozen=True)
@@ -32,7 +42,10 @@ class _Input:
 class FrontEndModel:
     """Its errors are drawn once from the seed, as a real board's are fixed when it is built."""
 
-    def __init__(self, settings: Simulation, cutoff: float, seed: int) -> None:
+    def __init__(
+        self, settings: Simulation, cutoff: float, seed: int, path: SignalPath = _DIRECT
+    ) -> None:
+        self._path = path
         draw = np.random.default_rng([seed, 0]).uniform
         within = settings.tolerances
         self._clock = 1 + draw(-within.clock, within.clock) + settings.clock_error
@@ -60,6 +73,7 @@ class FrontEndModel:
         sample_rate: float,
         count: int,
         random: np.random.Generator,
+        bits: int = ADC_BITS,
     ) -> NDArray[np.uint16]:
         """Codes for every input. `outputs` has the wires that are on, and `starts` the time after
         the first sample at which each began to play, if it did."""
@@ -74,7 +88,7 @@ class FrontEndModel:
                 volts = _through_filter(output, elapsed, channel.time_constant)
             else:
                 volts = np.full(count, output.rest)
-            row[:] = _digitise(volts, channel, random)
+            row[:] = _digitise(volts, channel, self._path, bits, random)
         return codes
 
 
@@ -100,14 +114,19 @@ def _through_filter(output: OutputState, elapsed: Samples, time_constant: float)
     return np.asarray(volts, dtype=np.float64)
 
 
-def _digitise(volts: Samples, channel: _Input, random: np.random.Generator) -> NDArray[np.uint16]:
-    pin = _MIDDLE + (volts - _MIDDLE) * channel.gain + channel.offset
+def _digitise(
+    volts: Samples, channel: _Input, path: SignalPath, bits: int, random: np.random.Generator
+) -> NDArray[np.uint16]:
+    """Noise and bow are in codes of our own ADC, and so the same share of any other's range."""
+    middle = path.reference / 2
+    pin = middle + (path.gain * volts + path.offset - middle) * channel.gain + channel.offset
     if channel.fault.clip is not None:
         pin = np.minimum(pin, channel.fault.clip)
-    share = pin / ADC_REFERENCE
-    level = share * _CODES + channel.bow * np.sin(2 * math.tau * share)
+    share = pin / path.reference
+    level = share * 2**ADC_BITS + channel.bow * np.sin(2 * math.tau * share)
     level += random.normal(0, channel.noise, len(level))
-    codes: NDArray[np.uint16] = np.clip(np.rint(level), 0, _CODES - 1).astype(np.uint16)
+    level *= 2.0 ** (bits - ADC_BITS)
+    codes: NDArray[np.uint16] = np.clip(np.rint(level), 0, 2**bits - 1).astype(np.uint16)
     if channel.fault.stuck_bit is not None:
         codes |= 1 << channel.fault.stuck_bit
     return codes

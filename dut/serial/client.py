@@ -101,7 +101,8 @@ class ClientRelay(Relay):
         self._client.start(math.ceil(seconds * self._rate) + _SPARE_SAMPLES)
 
     def observe(self) -> Observation:
-        return Observation.of(self._client.collect())
+        capture = self._client.collect()
+        return Observation(capture.link, capture)
 
     def close(self) -> None:
         self._client.close()

@@ -16,6 +16,7 @@ from dut.errors import BoardError
 from dut.protocol.framing import DELIMITER
 from dut.serial.splitter import Splitter
 from dut.simulation.endpoints import Endpoint, PtyEndpoint, TcpEndpoint
+from dut.simulation.probe import Probe
 from dut.simulation.process import (
     ADC_BITS,
     ADC_INPUTS,
@@ -56,6 +57,7 @@ class SimulatedBoard:
         self._realtime = realtime
         self._tamper = tamper
         self._splitter = Splitter(DELIMITER)
+        self.probe = Probe()
         self._lock = threading.Lock()
         self._closed = threading.Event()
         # Both are compared by identity: each start makes a new object.
@@ -101,6 +103,7 @@ class SimulatedBoard:
             self._act_on(self._firmware.overrun(ticks))
 
     def _power_on(self, cause: str) -> None:
+        self.probe.pin = [(-1, False)]
         self._firmware = FirmwareProcess(self._command, self._patience)
         try:
             self._act_on(self._firmware.power_on(self._baud, cause))
@@ -124,6 +127,7 @@ class SimulatedBoard:
                     self._restart(str(error))
 
     def _act_on(self, pins: Pins) -> None:
+        self.probe.note(pins.trips, bool(pins.started))
         data = bytes(pins.uart)
         if self._tamper is not None:
             data = b"".join(self._tamper(frame + DELIMITER) for frame in self._splitter.feed(data))
@@ -136,7 +140,7 @@ class SimulatedBoard:
             threading.Thread(target=self._sample, args=[pins.started], daemon=True).start()
 
     def _sample(self, wanted: Sampling) -> None:
-        began = time.monotonic()
+        self.began = began = time.monotonic()
         try:
             codes, failure = _checked(self._acquire(*wanted), wanted.samples), ""
         except Exception as error:  # the caller's code; unreported, it would look like silence
@@ -150,6 +154,7 @@ class SimulatedBoard:
             if failure:
                 self._restart(failure)
                 return
+            self.probe.codes = codes
         self._play(capture, codes, began)
 
     def _play(self, capture: Sampling, codes: Codes, began: float) -> None:

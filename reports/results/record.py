@@ -88,6 +88,7 @@ class CaseResult:
     cost: Mapping[str, str | float] = field(default_factory=dict)
     folder: str = ""
     bench: str = ""
+    known_failure: str = ""
 
     @property
     def first_problem(self) -> Check | None:

@@ -2,9 +2,11 @@
 
 import math
 import re
+from collections import Counter
 
 from reports.results.record import CaseResult, Check, Run
 
+NOT_MEASURED = "not measured"
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _PREFIXES = {-3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M"}
 _SCALED = {"%": 1e2, "ppm": 1e6}
@@ -88,3 +90,24 @@ def describe_case(case: CaseResult) -> str:
 
 def printable_lines(text: str) -> str:
     return "\n".join(printable(line) for line in text.split("\n"))
+
+
+def unmeasured(run: Run) -> list[str]:
+    """What the bench could not see of the firmware, in how many cases, and why."""
+    names: dict[str, dict[str, None]] = {}
+    counts: Counter[str] = Counter()
+    for case in run.cases:
+        unseen = [
+            check
+            for check in case.checks
+            if (check.layer, check.verdict) == ("firmware", "skip")
+            and check.message.startswith(NOT_MEASURED)
+        ]
+        counts.update({check.message for check in unseen})
+        for check in unseen:
+            names.setdefault(check.message, {})[check.name] = None
+    return [
+        f"{' and '.join(names[why])} {NOT_MEASURED} in {counted(count, 'case')}"
+        + why.removeprefix(NOT_MEASURED)
+        for why, count in counts.items()
+    ]

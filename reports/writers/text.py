@@ -3,14 +3,14 @@
 import shlex
 import sys
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from rich.console import Console
 from rich.text import Text
 
 from reports.results.record import LAYERS, CaseResult, Run
-from reports.results.wording import counted, describe_case, printable, printable_lines
+from reports.results.wording import counted, describe_case, printable, printable_lines, unmeasured
 from reports.store.folder import RESULTS
 
 _STYLES = {"pass": "green", "fail": "bold red", "error": "bold magenta", "skip": "yellow"}
@@ -21,10 +21,13 @@ def headline(run: Run) -> str:
     return "NOTHING JUDGED" if run.verdict == "skip" else run.verdict.upper()
 
 
-def show_run(folder: Path, run: Run) -> None:
+def show_run(folder: Path, run: Run, announced: Iterable[str] = ()) -> None:
+    """A warning is shown once, unless it was `announced` before, and under each case that fails."""
     console = Console(highlight=False, soft_wrap=True)
     if run.cases:
-        console.print(_table(run.cases))
+        console.print(_table(run.cases, set(announced)))
+    for line in (*unmeasured(run), *(f"warning: {w}" for w in run.bench.get("warnings", ()))):
+        console.print(Text(printable(line), _STYLES["skip"]))
     show_differences(run.regressions, run.changes)
     if run.problem:
         print(f"bench error: {printable_lines(run.problem)}", file=sys.stderr)
@@ -67,7 +70,7 @@ def show_differences(regressions: Sequence[str], changes: Sequence[str]) -> None
         console.print(Text(f"regression: {printable(regression)}", _STYLES["fail"]))
 
 
-def _table(cases: Sequence[CaseResult]) -> Text:
+def _table(cases: Sequence[CaseResult], announced: set[str]) -> Text:
     width = min(max(len("case"), *(len(printable(case.id)) for case in cases)), _WIDEST_ID)
     table = Text()
     table.append(f"{'case':{width}}  verdict  {'  '.join(LAYERS)}\n", "bold")
@@ -79,15 +82,16 @@ def _table(cases: Sequence[CaseResult]) -> Text:
             cell = "-" if verdict == "skip" else verdict
             padded = cell if layer == LAYERS[-1] else cell.ljust(len(layer))
             table.append(f"  {padded}", "dim" if verdict in ("pass", "skip") else _STYLES[verdict])
-        table.append("".join(f"\n    {note}" for note in _notes(case) if note) + "\n")
+        table.append("".join(f"\n    {note}" for note in _notes(case, announced) if note) + "\n")
+        announced.update(case.warnings)
     return table
 
 
-def _notes(case: CaseResult) -> Iterator[str]:
+def _notes(case: CaseResult, announced: Container[str]) -> Iterator[str]:
     yield describe_case(case)
     yield from (f"retried: {printable(why)}" for why in case.retries)
-    if case.verdict == "fail":
-        yield from (f"warning: {printable(warning)}" for warning in case.warnings)
+    told = () if case.verdict == "fail" else announced
+    yield from (f"warning: {printable(each)}" for each in case.warnings if each not in told)
     for check in case.checks:
         if (check.layer, check.name, check.verdict) == ("link", "cost", "skip"):
             yield f"its budget was {printable(check.message)}"

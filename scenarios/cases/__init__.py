@@ -1,4 +1,6 @@
 """From a scenario's sections to its cases: blocks, expectations, sweeps and searches."""
 
 from scenarios.cases.blocks import add_block as add_block
+from scenarios.cases.case import OwnRelay as OwnRelay
 from scenarios.cases.expectations import Expectation as Expectation
+from scenarios.cases.outputs import Declared as Declared

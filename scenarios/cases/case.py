@@ -6,11 +6,31 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from reference import Chain
+from reference import Chain, Node
 from scenarios.cases.archive import Archive
 from scenarios.cases.expectations import Expectation
+from scenarios.cases.layout import Signal
+from scenarios.cases.outputs import Declared
 from scenarios.cases.search import Search
 from scenarios.models import Stimulus
+
+
+@dataclass(frozen=True)
+class OwnRelay:
+    """What a scenario says of a relay with its own settings.
+
+    `needs` are the signals that must reach it. `chain` gives the blocks at any samples a cycle,
+    and raises InputError; the scenario may state the `samples_per_cycle` that it means.
+    """
+
+    outputs: Mapping[str, Declared]
+    needs: tuple[str, ...]
+    samples_per_cycle: int | None
+    chain: Callable[[int], Chain]
+
+    @property
+    def nodes(self) -> dict[str, Node]:
+        return {name: declared.node for name, declared in self.outputs.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +39,7 @@ class Case:
 
     `full_scale` is the peak for each signal whose scenario fixes it, and `budget` the worst cost
     that a sample may have. Cases with the same relay share one `chain`: do not add to it.
+    `own_relay` is set where the scenario declares `relay.outputs`.
     """
 
     id: str
@@ -38,6 +59,14 @@ class Case:
     warnings: tuple[str, ...]
     _archive: Archive = field(repr=False)
     _shot: Callable[[float], Case] = field(repr=False)
+    own_relay: OwnRelay | None = field(default=None, repr=False)
+    signals: Mapping[str, Signal] = field(default_factory=dict, repr=False)
+    known_failure: str = ""
+
+    @property
+    def nodes(self) -> Mapping[str, Node]:
+        """The outputs that expectations and a search can name."""
+        return self.own_relay.nodes if self.own_relay else self.chain.outputs
 
     @property
     def digest(self) -> str:

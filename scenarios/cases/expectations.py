@@ -8,7 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 from pydantic import Field, field_validator
 
-from reference import Chain, Node
+from reference import Node
 from scenarios.models import Stimulus
 from scenarios.parsing.errors import Invalid, choose, quoted, under
 from scenarios.parsing.schema import Section, find_key, validate
@@ -114,7 +114,8 @@ class Entry(Section):
 class Subject:
     """What expectations can speak of."""
 
-    chain: Chain
+    nodes: Mapping[str, Node]
+    period: float
     stimulus: Stimulus
 
 
@@ -123,7 +124,7 @@ def read_expectations(raw: object, place: Place, subject: Subject) -> list[Expec
     entry = validate(Entry, raw)
     kinds = _kinds(entry)
     with under("output"):
-        output, node = _output(entry.output, kinds[0], subject.chain)
+        output, node = _output(entry.output, kinds[0], subject.nodes)
     whole = (0.0, subject.stimulus.duration)
     start, end = _span(("from", entry.start), ("to", entry.to), whole, "scenario", subject)
     blank = Expectation(output, kinds[0], start, end, place.line, unit=node.unit, path=place.path)
@@ -134,8 +135,8 @@ def read_expectations(raw: object, place: Place, subject: Subject) -> list[Expec
     return [replace(check, text=_describe(check, node, entry)) for check in checks]
 
 
-def decision_output(name: str, chain: Chain) -> str:
-    return _output(name, "rises", chain)[0]
+def decision_output(name: str, nodes: Mapping[str, Node]) -> str:
+    return _output(name, "rises", nodes)[0]
 
 
 def tolerance(within: Quantity, target: float | str | None, unit: str) -> tuple[float, bool]:
@@ -168,13 +169,15 @@ def _kinds(entry: Entry) -> list[Kind]:
     return kinds
 
 
-def _output(written: str, kind: Kind, chain: Chain) -> tuple[str, Node]:
+def _output(written: str, kind: Kind, nodes: Mapping[str, Node]) -> tuple[str, Node]:
     if kind == "tve":
-        phasors = [name.removesuffix(".re") for name in chain.outputs if name.endswith(".re")]
+        phasors = [name.removesuffix(".re") for name in nodes if name.endswith(".re")]
         name = choose(written, phasors, "phasor")
-        return name, chain.outputs[f"{name}.re"]
-    name = choose(written, chain.outputs, "output")
-    node = chain.outputs[name]
+        return name, nodes[f"{name}.re"]
+    name = choose(written, nodes, "output")
+    node = nodes[name]
+    if node.idle and kind != "stays":  # to show that it stays off is a test of the switch
+        raise Invalid(f"{node.idle}, so nothing can be expected of it")
     if node.output.kind == "decision" and kind not in _ON_DECISIONS:
         raise Invalid(f"{name} is a decision, and '{kind}' needs a number; use 'stays' or 'rises'")
     if node.output.kind != "decision" and kind in _ON_DECISIONS:
@@ -201,7 +204,7 @@ def _span(
     start = low if first[1] is None else max(first[1], low)
     end = high if last[1] is None else min(last[1], high)
     # The board's clock runs free, so only a whole period is sure to hold a sample.
-    period = 1 / subject.chain.sampling.rate
+    period = subject.period
     if end - start < period - _TIME_SLACK:
         raise Invalid(
             f"the window from {_time(start)} to {_time(end)} holds no sample for certain; "
@@ -247,7 +250,7 @@ def _refuse_vanishing(check: Expectation, subject: Subject) -> None:
     if not isinstance(check.target, str) or not (check.relative or check.unit == "deg"):
         return
     size = check.target.replace(".angle", ".rms")
-    period = 1 / subject.chain.sampling.rate
+    period = subject.period
     start = min(check.before or check.start, check.end - period)  # until then it may be settling
     count = min(round((check.end - start) / period), _MOST_PROBES)
     times = start + (np.arange(count) + 0.5) * (check.end - start) / count

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,14 +10,17 @@ from pathlib import Path
 from reference import ALGORITHMS, Algorithm, Chain, Sampling
 from scenarios.cases.archive import Archive
 from scenarios.cases.blocks import add_block
-from scenarios.cases.case import Case
+from scenarios.cases.case import Case, OwnRelay
 from scenarios.cases.expectations import Expectation, Subject, read_expectations
-from scenarios.cases.layout import Scenario
+from scenarios.cases.layout import MOST_SAMPLES, Scenario
 from scenarios.cases.misspelt import check_states, check_varied
 from scenarios.cases.naming import Namer
+from scenarios.cases.outputs import read_outputs
 from scenarios.cases.search import Search, read_search
 from scenarios.cases.sweep import Change, Row, path_name, read_sweep, value_path
 from scenarios.models import SOURCES, Context, Source, Stimulus
+from scenarios.models.record import RecordSource
+from scenarios.models.states import States
 from scenarios.parsing import limits
 from scenarios.parsing.errors import InputError, Invalid, choose, quoted, under
 from scenarios.parsing.includes import read_scenario_tree
@@ -66,8 +69,16 @@ def load_cases(
             raise repeat.place.error(f"sweep: this repeats the case {name}")
         cases[name] = replace(case, id=name, parameters=parameters)
         made_from[name] = rows
-    check_varied(root, _varied(root, axes, cases.values()), {c.chain for c in cases.values()})
+    check_varied(root, _varied(root, axes, cases.values()), _read(cases.values()))
     return list(cases.values())
+
+
+def _read(cases: Iterable[Case]) -> set[str]:
+    """The signals that may reach the relay. One with its own settings may read any."""
+    chains = {(case.chain, bool(case.own_relay)) for case in cases}
+    return {
+        name for chain, own in chains for name in (chain.signals if own else chain.used_signals)
+    }
 
 
 def _varied(root: Table, axes: list[list[Row]], cases: Iterable[Case]) -> dict[Keys, Place]:
@@ -132,10 +143,15 @@ class _Builder:
                 source = _source(scenario.source)
                 stimulus = self._stimulus(source, scenario, root)
             full_scale = _full_scales(scenario, stimulus)
-            chain = self._chain(scenario, stimulus)
+            chain_at = partial(self._chain, root, scenario, stimulus)
+            chain = chain_at(_samples_per_cycle(scenario))
             with under("source"):
                 strays = check_states(source, chain.used_signals)
-            search = _search(scenario, root, chain, changes)
+            own = _own_relay(scenario, source, chain, chain_at)
+            subject = Subject(
+                own.nodes if own else chain.outputs, 1 / chain.sampling.rate, stimulus
+            )
+            search = _search(scenario, root, subject, changes)
             case = Case(
                 id=self._archive.path.stem,
                 name=self._archive.path.stem,
@@ -148,12 +164,15 @@ class _Builder:
                 duration=stimulus.duration,
                 chain=chain,
                 full_scale=full_scale,
-                expectations=tuple(_expectations(scenario, root, chain, stimulus)),
+                expectations=tuple(_expectations(scenario, root, subject)),
                 search=search,
                 budget=scenario.relay.budget,
                 warnings=(*stimulus.warnings, *strays, *_cautions(chain)),
                 _archive=self._archive,
                 _shot=partial(self._shot, root, changes, search),
+                own_relay=own,
+                signals=match_keys(scenario.signals, stimulus.units),
+                known_failure=scenario.known_failure,
             )
         return case, source
 
@@ -176,7 +195,7 @@ class _Builder:
         stimulus = source.build(
             Context(
                 frequency=scenario.frequency,
-                samples_per_cycle=scenario.relay.samples_per_cycle,
+                samples_per_cycle=_samples_per_cycle(scenario),
                 folder=written_in.parent,
                 seed=scenario.seed,
                 units=units,
@@ -191,19 +210,38 @@ class _Builder:
             self._archive.records[written_in, scenario.source[key]] = stimulus.files
         return stimulus
 
-    def _chain(self, scenario: Scenario, stimulus: Stimulus) -> Chain:
-        sampling = Sampling(scenario.relay.samples_per_cycle, scenario.frequency)
-        key = repr((sampling, stimulus.units, scenario.relay.blocks))
+    def _chain(self, root: Table, scenario: Scenario, stimulus: Stimulus, per_cycle: int) -> Chain:
+        sampling = Sampling(per_cycle, scenario.frequency)
+        for_firmware = self._for_firmware and not scenario.relay.outputs
+        key = repr((sampling, stimulus.units, scenario.relay.blocks, for_firmware))
         if key not in self._chains:
             chain = Chain(sampling, stimulus.units)
             for name, written in scenario.relay.blocks.items():
-                with under("relay", "blocks", name):
+                with located(root), under("relay", "blocks", name):
                     block = add_block(chain, name, as_mapping(written), self._algorithms)
                     for caution in block.cautions:
-                        if caution.unfit_for_firmware and self._for_firmware:
+                        if caution.unfit_for_firmware and for_firmware:
                             raise Invalid(caution.reason, caution.key)
             self._chains[key] = chain
         return self._chains[key]
+
+
+def _samples_per_cycle(scenario: Scenario) -> int:
+    return scenario.relay.samples_per_cycle or MOST_SAMPLES
+
+
+def _own_relay(
+    scenario: Scenario, source: Source, chain: Chain, chain_at: Callable[[int], Chain]
+) -> OwnRelay | None:
+    if not scenario.relay.outputs:
+        return None
+    with under("relay", "outputs"):
+        outputs = read_outputs(scenario.relay.outputs, chain)
+    if not (scenario.expect or scenario.search or any(o.reference for o in outputs.values())):
+        raise Invalid("nothing is expected of these, so any relay would pass", "relay", "outputs")
+    # A circuit gives every signal that it has. These two give only what the user wrote.
+    written = chain.signals if isinstance(source, States | RecordSource) else chain.used_signals
+    return OwnRelay(outputs, tuple(written), scenario.relay.samples_per_cycle, chain_at)
 
 
 def _source(written: Mapping[str, object]) -> Source:
@@ -232,21 +270,20 @@ def _full_scales(scenario: Scenario, stimulus: Stimulus) -> dict[str, float]:
     return peaks
 
 
-def _expectations(
-    scenario: Scenario, root: Table, chain: Chain, stimulus: Stimulus
-) -> Iterator[Expectation]:
-    subject = Subject(chain, stimulus)
+def _expectations(scenario: Scenario, root: Table, subject: Subject) -> Iterator[Expectation]:
     for index, entry in enumerate(scenario.expect):
         with under("expect", index):
             checks = read_expectations(entry, follow(root, ("expect", index))[0], subject)
         yield from checks
 
 
-def _search(scenario: Scenario, root: Table, chain: Chain, changes: list[Change]) -> Search | None:
+def _search(
+    scenario: Scenario, root: Table, subject: Subject, changes: list[Change]
+) -> Search | None:
     if scenario.search is None:
         return None
     with under("search"):
-        search = read_search(scenario.search, root.places["search"].line, chain)
+        search = read_search(scenario.search, root.places["search"].line, subject.nodes)
         keys = value_path(search.vary)
         if keys[0] in ("search", "expect"):
             raise Invalid("a search varies the source or the relay", "vary")

@@ -1,9 +1,8 @@
 """A signal may have any name, so a misspelt one is known only by nothing reading it."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 
-from reference import Chain
 from scenarios.cases.sweep import path_name
 from scenarios.models import Source
 from scenarios.models.states import States
@@ -43,9 +42,9 @@ def check_states(source: Source, read: Iterable[str]) -> list[str]:
     return warnings
 
 
-def check_varied(root: Table, paths: Mapping[Keys, Place], chains: Collection[Chain]) -> None:
+def check_varied(root: Table, paths: Mapping[Keys, Place], signals: Iterable[str]) -> None:
     """Refuses a path that adds a signal which no case reads: varying it would change nothing."""
-    read = {fold(name) for chain in chains for name in chain.used_signals or chain.signals}
+    read = set(map(fold, signals))
     for keys, place in paths.items():
         is_new = len(follow(root, keys)[1]) < len(keys)
         if is_new and _SIGNAL_PATH.fullmatch(path_name(keys)) and fold(keys[-1]) not in read:

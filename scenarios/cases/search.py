@@ -1,16 +1,20 @@
 """A search by bisection for the value at which a decision starts or stops operating."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 from pydantic import Field
 
-from reference import Chain
+from reference import Node
 from scenarios.cases.expectations import decision_output, tolerance
 from scenarios.cases.sweep import value_path
 from scenarios.parsing import limits
 from scenarios.parsing.errors import Invalid, under
 from scenarios.parsing.schema import Section
 from scenarios.parsing.units import Quantity, Text, Tolerance, shared_unit
+
+Side = Literal["above", "below"]
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class Search:
     within: float
     line: int
     text: str
+    operates: Side | None = None
 
 
 class SearchSection(Section):
@@ -35,16 +40,17 @@ class SearchSection(Section):
     to: Quantity
     resolution: Quantity | None = None
     output: Text
+    operates: Side | None = None
     near: Quantity
     within: Tolerance
 
 
-def read_search(section: SearchSection, line: int, chain: Chain) -> Search:
+def read_search(section: SearchSection, line: int, nodes: Mapping[str, Node]) -> Search:
     """Raises Invalid."""
     with under("vary"):
         vary = ".".join(value_path(section.vary))
     with under("output"):
-        output = decision_output(section.output, chain)
+        output = decision_output(section.output, nodes)
     unit = shared_unit({"from": section.start, "to": section.to, "near": section.near})
     low, high = sorted((section.start.value, section.to.value))
     near = section.near.value
@@ -62,4 +68,6 @@ def read_search(section: SearchSection, line: int, chain: Chain) -> Search:
             raise Invalid(f"so fine a search is over the limit of {limits.SEARCH_STEPS} steps")
     limit = f"{100 * section.within.value:g} %" if relative else f"{within:g} {unit}".strip()
     text = f"{output} changes with {vary} within {limit} of {near:g} {unit}".strip()
-    return Search(vary, low, high, resolution, unit, output, near, within, line, text)
+    return Search(
+        vary, low, high, resolution, unit, output, near, within, line, text, section.operates
+    )

@@ -14,6 +14,7 @@ KEYS = (
     "include",
     "description",
     "tags",
+    "known_failure",
     "frequency",
     "seed",
     "source",

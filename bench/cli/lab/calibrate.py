@@ -5,6 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from bench.benchfile.calibration import Calibration, WireCalibration
+from bench.benchfile.relays import offer_of
 from bench.benchfile.schema import load_bench
 from bench.cli import BENCH_ERROR, PASSED
 from bench.cli.common.options import add_simulation
@@ -34,6 +35,10 @@ def run(args: argparse.Namespace) -> int:
     bench = load_bench(args.bench, calibrating=True)
     if bench.calibration is None:
         raise InputError(args.bench, None, "a built-in bench has no file to keep a calibration by")
+    if offer_of(bench).seen_by == "nobody":
+        raise InputError(
+            args.bench, None, "nothing on this bench measures the wires; add a witness"
+        )
     with reserved(bench, args.seed, args.firmware) as ready:
         with Rig(ready) as rig:
             calibration, faults = _measure(rig)

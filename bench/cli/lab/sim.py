@@ -7,11 +7,12 @@ from pathlib import Path
 
 import yaml
 
-from bench.benchfile.schema import FORMAT, BenchFile, load_bench
+from bench.benchfile.schema import load_bench
 from bench.cli import PASSED
 from bench.cli.common.console import warn
 from bench.cli.common.options import add_bench, add_simulation, file_to_write
 from bench.virtual.server import VirtualBench
+from bench.virtual.serving import served
 from reports.store import replace_file
 from scenarios import InputError
 
@@ -46,8 +47,11 @@ def run(args: argparse.Namespace) -> int:
     with (
         contextlib.suppress(KeyboardInterrupt),
         VirtualBench(bench, args.seed, args.firmware) as virtual,
+        served(virtual, bench) as stated,
     ):
-        replace_file(path, _HEADING + _as_yaml(virtual.bench))
+        if bench.relay.text and "text" not in stated["relay"]:
+            warn("only the relay's contacts are served; its printed lines need --realtime")
+        replace_file(path, _HEADING + yaml.safe_dump(stated, sort_keys=False))
         print(f"Serving the virtual bench. Use it with: relaybench run --bench {path}", flush=True)
         while True:
             time.sleep(0.1)
@@ -63,9 +67,3 @@ def _clear_the_way(path: Path) -> None:
         if content and not content.startswith(_HEADING.strip().encode()):
             raise InputError(path, None, "this file was not written by sim, and is not overwritten")
         path.unlink()
-
-
-def _as_yaml(bench: BenchFile) -> str:
-    stated = bench.model_dump(mode="json", exclude_defaults=True)
-    relay = bench.relay.model_dump(mode="json", exclude_none=True)
-    return yaml.safe_dump({"format": FORMAT, **stated, "relay": relay}, sort_keys=False)

@@ -8,8 +8,9 @@ from bench.benchfile.user_algorithms import load_algorithms
 from bench.cli import BAD_INPUT, PASSED
 from bench.cli.common.console import warn
 from bench.cli.common.options import add_bench, add_selection
+from bench.planning.base import DoesNotFit
 from bench.planning.capacity import assumed_capacity
-from bench.planning.fitting import DoesNotFit, plan_case
+from bench.planning.fitting import plan_case
 from bench.running.selection import narrow, scenario_files
 from reports.results import printable
 from scenarios import Case, InputError, load_cases

@@ -4,6 +4,7 @@ import argparse
 import json
 from pathlib import Path
 
+from bench.benchfile.relays import offer_of
 from bench.benchfile.schema import load_bench
 from bench.benchfile.user_algorithms import load_algorithms
 from bench.cli import FAILED, PASSED
@@ -64,8 +65,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     bench = load_bench(args.bench)
-    if bench.simulate is None or bench.simulate.target != "host":
-        raise InputError(args.bench, None, "mutants run only on a virtual bench of the host's")
+    if bench.simulate is None or bench.simulate.target != "host" or offer_of(bench).inputs:
+        raise InputError(
+            args.bench, None, "mutants run only on a virtual bench of the host's, with our firmware"
+        )
     firmware = firmware_tree(args.firmware)
     algorithms = load_algorithms(bench)
     cases = select_cases(args.targets, args.tag, args.text, algorithms)

@@ -15,5 +15,5 @@ def carry_out(
         warn(warning)
     with progress_bar("opening the bench", len(job.cases)) as advance:
         run, folder = job.execute(out, fail_fast, time_limit, lambda case: advance(case.id))
-    show_run(folder, run)
+    show_run(folder, run, (text for case in job.cases for text in case.warnings))
     return {"pass": PASSED, "fail": FAILED}.get(run.verdict, BENCH_ERROR)

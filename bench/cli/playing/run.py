@@ -73,15 +73,22 @@ def _new(args: argparse.Namespace) -> Job:
         args.algorithms_from
         or (like.algorithms_from if args.bench in (None, like.bench) else None),
     )
+    if args.failed:
+        request.refuse_unless_named(_named(args), args.failed, "--failed")
     return prepare(request, seed if args.seed is None else args.seed, args.jobs)
 
 
+def _named(args: argparse.Namespace) -> Request:
+    bench = args.bench or ""
+    return Request(bench=bench, firmware=args.firmware, algorithms_from=args.algorithms_from)
+
+
 def _resumed(args: argparse.Namespace) -> Job:
-    given = (args.targets, args.tag, args.text, args.bench, args.firmware, args.baseline)
-    if any(given) or args.out or args.failed or args.algorithms_from or args.seed is not None:
-        reason = "a resumed run keeps its own scenarios, bench, seed and folder; leave those out"
+    given = (args.targets, args.tag, args.text, args.baseline)
+    if any(given) or args.out or args.failed or args.seed is not None:
+        reason = "a resumed run keeps its own scenarios, seed and folder; leave those out"
         raise InputError(args.resume, None, reason)
-    job = prepare_resume(args.resume, args.jobs)
+    job = prepare_resume(args.resume, _named(args), args.jobs)
     if job.run.serial_number and args.serial_number not in ("", job.run.serial_number):
         reason = f"cannot be resumed on another relay: it is of {job.run.serial_number}"
         raise InputError(args.resume, None, reason)

@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bench.benchfile.schema import load_bench
 from bench.benchfile.user_algorithms import load_algorithms
@@ -15,8 +16,10 @@ from bench.cli.common.console import warn
 from bench.planning.waveform import synthesize
 from bench.running.selection import narrow
 from bench.scoring.alignment import align
+from bench.scoring.clock import place_outputs
 from bench.stands.shots import StoredShot, load_shots
 from bench.stands.stored import StoredRun
+from dut import Timed
 from reference import Output, Samples
 from reports.results import counted, printable
 from reports.store import case_folder_name
@@ -68,6 +71,9 @@ def _records(source: StoredRun, case: Case, whole: bool) -> Iterator[tuple[str, 
     if not shots:
         warn(f"{case.id}: left out, as it has no capture")
     for number, shot in enumerate(shots, 1):
+        if shot.seen.capture(shot.plan.seen_by) is None:
+            warn(f"{case.id}: capture {number} is left out, as no ADC saw it")
+            continue
         if not shot.seen.link.clean:
             warn(f"{case.id}: capture {number} is left out, as samples of it are lost or damaged")
             continue
@@ -82,7 +88,8 @@ def _records(source: StoredRun, case: Case, whole: bool) -> Iterator[tuple[str, 
 
 def _record(case: Case, shot: StoredShot, whole: bool) -> Record:
     case = case if shot.step is None else case.at(shot.step)
-    capture, waveform = shot.seen.samples, synthesize(case, shot.plan)
+    capture, waveform = shot.seen.capture(shot.plan.seen_by), synthesize(case, shot.plan)
+    assert capture is not None
     count = capture.codes.shape[1]
     alignment = align(capture.codes.astype(np.float64), capture.sample_rate, waveform, shot.plan)
     times = alignment.times if alignment else np.arange(count) / capture.sample_rate
@@ -93,19 +100,35 @@ def _record(case: Case, shot: StoredShot, whole: bool) -> Record:
         kept[:] = True
 
     channels = [
-        Channel(wired.signal, case.stimulus.units[wired.signal], wired.trace(codes).value[kept])
+        Channel(
+            wired.signal, case.stimulus.units.get(wired.signal, ""), wired.trace(codes).value[kept]
+        )
         for wired, codes in zip(waveform.channels, capture.codes, strict=True)
     ]
     status = []
-    for name, series in capture.outputs.items():
-        node = case.chain.outputs[name]
+    outputs = {name: (series.index, series.value) for name, series in capture.outputs.items()}
+    if case.own_relay and not shot.seen.failure:
+        _, placed = place_outputs(case, shot.plan, waveform, shot.seen, alignment) or (None, {})
+        outputs |= {name: _on_samples(case, name, each, times) for name, each in placed.items()}
+    for name, (index, given) in outputs.items():
+        node = case.nodes[name]
         values = np.full(count, np.nan)
-        values[series.index] = np.where(np.isfinite(series.value), series.value, np.nan)
+        values[index] = np.where(np.isfinite(given), given, np.nan)
         if node.output.kind == "decision":
             status += _status(name, node.output.labels, values[kept])
         else:
             channels.append(Channel(name, node.unit, values[kept]))
     return Record(times[kept], tuple(channels), tuple(status), case.frequency)
+
+
+def _on_samples(
+    case: Case, name: str, timed: Timed, times: Samples
+) -> tuple[NDArray[np.int64], Samples]:
+    """A decision at every sample, and each reading at the sample that follows it."""
+    if case.nodes[name].output.kind == "decision":
+        return np.arange(len(times)), timed.at(times)
+    inside = (timed.times >= times[0]) & (timed.times <= times[-1])
+    return np.searchsorted(times, timed.times[inside]), timed.values[inside]
 
 
 def _status(name: str, labels: tuple[str, ...], values: Samples) -> list[StatusChannel]:

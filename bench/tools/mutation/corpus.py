@@ -13,8 +13,8 @@ import numpy as np
 
 from bench.scoring.firmware import score_output, wrap_degrees
 from bench.tools.mutation.drawing import Random, Sketch, ends_of_ranges
-from bench.tools.mutation.suite import alike
-from dut import BoardError, BoardInfo, Capture, Channel, Series, Setup
+from bench.tools.mutation.suite import alike, samples_of
+from dut import BoardError, BoardInfo, Capture, Channel, Observation, Series, Setup
 from dut.protocol import Command, Kind, setup_commands
 from dut.simulation import FedBoard
 from reference import ALGORITHMS, Algorithm, Chain, Node, Setting, Trace
@@ -36,11 +36,11 @@ _ROOMS = (4, 8, 12, 16, 24, 32, 48, 64, 96, 128, 256, 512, 1024, 2048)  # in sam
 @dataclass(frozen=True)
 class _Trial:
     setup: Setup
-    original: Capture
+    original: Observation
 
     @cached_property
     def reference(self) -> dict[str, Trace]:
-        rows = zip(self.setup.channels, self.original.codes, strict=True)
+        rows = zip(self.setup.channels, samples_of(self.original).codes, strict=True)
         return self.setup.chain.evaluate({c.signal: c.trace(codes) for c, codes in rows})
 
     def material_change(self, capture: Capture) -> str:
@@ -48,7 +48,7 @@ class _Trial:
         chain = self.setup.chain
         if not capture.link.clean:
             return capture.link.problem or "its capture is damaged"
-        for name, before in self.original.outputs.items():
+        for name, before in samples_of(self.original).outputs.items():
             if _is_material(
                 chain.outputs[name], before, capture.outputs[name], self.reference[name]
             ):
@@ -86,10 +86,10 @@ class Corpus:
         try:
             with FedBoard(image) as board:
                 for trial in self._trials:
-                    capture = board.play(trial.setup, trial.original.codes)
+                    capture = board.play(trial.setup, samples_of(trial.original).codes)
                     if not alike(capture, trial.original):
                         differs = True
-                        if change := trial.material_change(capture):
+                        if change := trial.material_change(samples_of(capture)):
                             return "behaviour", change
         except BoardError as error:
             return "behaviour", str(error)

@@ -8,6 +8,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from bench.planning.plan import Plan
 from bench.running.loop import Conduct, Loop
 from bench.stands.rig import Rig
@@ -32,12 +35,21 @@ class Catch:
     message: str
 
 
-def alike(one: Capture, other: Capture) -> bool:
-    """Whether they have the same samples, bit for bit."""
+def samples_of(seen: Observation) -> Capture:
+    assert seen.samples is not None
+    return seen.samples
 
-    def facts(capture: Capture) -> list[object]:
+
+def alike(one: Observation, other: Observation) -> bool:
+    """Whether they have the same samples, bit for bit, and the same moves of the pin."""
+
+    def facts(seen: Observation) -> list[object]:
+        capture = samples_of(seen)
+        moves = [
+            (edge.times[1:].tobytes(), edge.values[1:].tobytes()) for edge in seen.edges.values()
+        ]
         outputs = [series.value.tobytes() for series in capture.outputs.values()]
-        return [capture.link, capture.sample_rate, capture.codes.tobytes(), *outputs]
+        return [capture.link, capture.sample_rate, capture.codes.tobytes(), *outputs, *moves]
 
     return facts(one) == facts(other)
 
@@ -77,7 +89,7 @@ class Suite:
         """A mutant that sends the original's samples passes as the original did, unscored."""
         played = {}
         for key, (setup, original) in self._takes[case.id].items():
-            played[key] = board.play(setup, original.codes)
+            played[key] = board.play(setup, _fed(original))
             if not alike(played[key], original):
                 loop = Loop(replace(self._tape, board=board, played=played), Conduct())
                 return _catches(*loop.play([case], None))
@@ -91,8 +103,8 @@ class _Tape:
 
     rig: Rig
     board: FedBoard | None = None
-    played: dict[object, Capture] = field(default_factory=dict)
-    takes: defaultdict[str, dict[object, tuple[Setup, Capture]]] = field(
+    played: dict[object, Observation] = field(default_factory=dict)
+    takes: defaultdict[str, dict[object, tuple[Setup, Observation]]] = field(
         default_factory=lambda: defaultdict(dict)
     )
     lock: threading.Lock = field(default_factory=threading.Lock)
@@ -108,11 +120,13 @@ class _Tape:
         with self.lock:
             takes, key = self.takes[shot.case_id], (shot.step, shot.turn)
             if key not in takes:
-                takes[key] = shot.setup, self.rig.shoot(shot, log).samples
-        setup, capture = takes[key]
-        if self.board:
-            capture = self.played.get(key) or self.board.play(setup, capture.codes)
-        return Observation.of(capture)
+                takes[key] = shot.setup, self.rig.shoot(shot, log)
+        setup, seen = takes[key]
+        return self.played.get(key) or self.board.play(setup, _fed(seen)) if self.board else seen
+
+
+def _fed(seen: Observation) -> NDArray[np.uint16]:
+    return samples_of(seen).codes
 
 
 def _catches(result: CaseResult) -> list[Catch]:

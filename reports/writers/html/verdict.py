@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import datetime
 
 from reports.results.record import LAYERS, Layer, Run, worst
-from reports.results.wording import counted, margin_text, quantity, unplayed_ids
+from reports.results.wording import counted, margin_text, quantity, unmeasured, unplayed_ids
 from reports.writers.html.cases import case_link, least_margin
 from reports.writers.html.markup import Markup, join, lines, tag
 
@@ -115,6 +115,11 @@ def _gaps(run: Run) -> list[Markup]:
     if unplayed := len(unplayed_ids(run)):
         text = f"The run ended with {counted(unplayed, 'case')} still to play."
         notices.append(_notice("error", "Not played", text))
+    for title, texts in (
+        ("Not measured", unmeasured(run)),
+        ("Bench", run.bench.get("warnings", ())),
+    ):
+        notices += [_notice("skip", title, f"{text}.") for text in texts]
     reasons = Counter(case.reason for case in run.cases if case.verdict == "skip")
     if reasons:
         rows = [

@@ -17,7 +17,7 @@ PYTHON, BENCH, SCENARIO, TWIN, DECLARATIONS, ROW, COMMANDS = re.findall(
     r"```\w+\n(.*?)```", SECTION, re.DOTALL
 )
 RETURN = 'return {"rms": Trace.within(value, bound)}'
-ENTRY, EVALUATE = '"true_rms",', "def true_rms"
+ENTRY, EVALUATE = '"window_rms",', "def window_rms"
 CHECK = ("check", "distorted.yaml", "--bench", "bench.yaml")
 
 
@@ -32,7 +32,7 @@ def lab(tmp_path, monkeypatch):
 def add_twin(lab, twin=TWIN):
     assert command(lab, "firmware", "export", "my-firmware") == 0
     folder = lab / "my-firmware" / "estimators"
-    write(folder, twin, "true_rms.c")
+    write(folder, twin, "window_rms.c")
     table = (folder / "table.c").read_text(encoding="utf-8")
     table = table.replace("const rb_algorithm", DECLARATIONS + "const rb_algorithm")
     write(folder, table.replace("    {NULL", ROW + "    {NULL"), "table.c")
@@ -57,13 +57,21 @@ def test_the_example_in_the_docs_works_in_every_command(lab, capsys):
     for line in COMMANDS.splitlines():
         assert command(lab, *shlex.split(line)[1:]) == 0, line
     printed = capsys.readouterr().out
-    assert "true_rms: The rms of the last samples" in printed
-    assert re.search(r"true_rms +32 +33 +20 ", printed)
+    assert "window_rms: The rms of the last samples" in printed
+    assert re.search(r"window_rms +32 +33 +20 ", printed)
     assert re.search(r"rms  from 5( A)? to 5\b", printed)
     (case,) = results(lab / "first")["cases"]
-    (check,) = [check for check in case["checks"] if check["layer"] == "firmware"]
+    check, *_ = [check for check in case["checks"] if check["layer"] == "firmware"]
     assert (check["name"], check["verdict"]) == ("meter.rms", "pass")
     assert check["limit"] < 2e-5 * 5
+
+
+def test_a_users_block_keeps_a_name_that_was_built_in_later(lab):
+    add_twin(lab)
+    for name in ("mine.py", "distorted.yaml", "my-firmware/estimators/table.c"):
+        text = (lab / name).read_text(encoding="utf-8")
+        write(lab, re.sub(r"\bwindow_rms\b", "true_rms", text), name)
+    assert run(lab) == 0
 
 
 def test_a_twin_that_is_off_by_a_ten_thousandth_fails_the_firmware_layer(lab):
@@ -78,14 +86,14 @@ def test_a_mistake_that_shows_only_on_the_captured_signal_is_no_pass(lab, capsys
     source = edit(lab, RETURN, f"assert x.value.min() >= 0, 'negative'\n    {RETURN}")
     assert run(lab) == 3
     assert results(lab / "out")["verdict"] == "error"
-    assert f"mine.py:{line_of('assert', source)}: true_rms: evaluate" in capsys.readouterr().out
+    assert f"mine.py:{line_of('assert', source)}: window_rms: evaluate" in capsys.readouterr().out
 
 
 def test_a_run_without_the_twin_says_what_is_missing(lab, capsys):
     assert command(lab, "run", "distorted.yaml", "--bench", "bench.yaml") == 2
     message = capsys.readouterr().err
     assert message.startswith("error: firmware build ")
-    assert "has no algorithm 'true_rms'" in message
+    assert "has no algorithm 'window_rms'" in message
     assert "distorted.yaml, is not at fault" in message
 
 
@@ -96,8 +104,8 @@ def test_a_run_without_the_twin_says_what_is_missing(lab, capsys):
         ("value = rms", "value = = rms", "= =", "SyntaxError: invalid syntax"),
         ("import numpy as np", "raise SystemExit(0)", "raise", "SystemExit"),
         ("ALGORITHMS = [", "algorithms = [", None, "must set ALGORITHMS"),
-        ("ALGORITHMS = [", "ALGORITHMS = [true_rms,", "ALGORITHMS", "list of one or more"),
-        ("evaluate=true_rms,", "", "    Algorithm(", "'evaluate'"),
+        ("ALGORITHMS = [", "ALGORITHMS = [window_rms,", "ALGORITHMS", "list of one or more"),
+        ("evaluate=window_rms,", "", "    Algorithm(", "'evaluate'"),
         (ENTRY, '"Fourier_Full",', "Fourier_Full", "already built in"),
         (ENTRY, '"true rms",', "true rms", "letters, digits and underscores"),
         ("    )\n]", "    )\n] * 2", ENTRY, "is already at"),
@@ -139,7 +147,7 @@ def test_a_mistake_is_bad_input_with_its_line(lab, capsys, old, new, place, mess
     assert message in error
 
 
-@pytest.mark.parametrize("arguments", [("characterize",), ("characterize", "true_rms")])
+@pytest.mark.parametrize("arguments", [("characterize",), ("characterize", "window_rms")])
 def test_characterize_does_not_hide_a_mistake(lab, capsys, arguments):
     source = edit(lab, RETURN, "return 1 / 0")
     assert command(lab, *arguments, "--bench", "bench.yaml") == 2
@@ -181,7 +189,7 @@ def test_a_phasor_of_the_users_feeds_a_built_in_block(lab, capsys):
     """
     write(lab, source, "mine.py")
     blocks = "dft, x: ia}\n    s: {algorithm: sequence, a: meter, b: meter, c: meter}"
-    write(lab, SCENARIO.replace("true_rms, x: ia}", blocks), "distorted.yaml")
+    write(lab, SCENARIO.replace("window_rms, x: ia}", blocks), "distorted.yaml")
     assert command(lab, *CHECK) == 0
     assert "nothing new" in capsys.readouterr().err
     assert command(lab, "characterize", "--bench", "bench.yaml") == 0
@@ -203,9 +211,9 @@ def test_a_missing_file_is_named(lab, capsys):
         SCENARIO + "include: mine.py\n",
         SCENARIO + "bench: bench.yaml\n",
         SCENARIO + "description: !!python/object/apply:os.mkdir [ran]\n",
-        SCENARIO.replace("true_rms", "mine.py"),
-        SCENARIO.replace("true_rms", "mine.true_rms"),
-        SCENARIO.replace("true_rms, x: ia", "fourier_full, x: \"__import__('mine')\""),
+        SCENARIO.replace("window_rms", "mine.py"),
+        SCENARIO.replace("window_rms", "mine.window_rms"),
+        SCENARIO.replace("window_rms, x: ia", "fourier_full, x: \"__import__('mine')\""),
         SCENARIO,
     ],
 )

@@ -33,11 +33,11 @@ def test_a_widened_bound_passes_coarse_firmware_but_not_wrong_firmware(tmp_path)
     )
 
 
-def test_firmware_that_crashes_is_an_error_and_is_not_retried(tmp_path):
+def test_firmware_that_crashes_fails_and_is_not_retried(tmp_path):
     crash = "scaled = self->scale * sample; if (sample > 13.0f) { *(volatile int *)8 = 0; }"
     tree = changed_firmware(tmp_path, "scaled = self->scale * sample;", crash)
     case = play(tmp_path, STEP_TRIPS, firmware=tree)
-    assert layers(case) == ["error", "skip", "skip", "skip"]
+    assert layers(case) == ["fail", "skip", "skip", "skip"]
     assert case.retries == ()
 
 

@@ -1,0 +1,151 @@
+"""What a relay with its own settings gave: contacts, printed events and readings, each in time."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from bench.planning.plan import OwnPlan
+from bench.scoring.protection import Timeline, score_expectation
+from dut import Observation, Timed
+from dut.text import what_was_printed
+from reference import Samples
+from reports import Check
+from reports.results import counted, quantity
+from scenarios import Case
+from scenarios.cases import Declared, Expectation
+
+LEFT_OPEN = "left open"
+_STEP = 0.0005  # at which a decision is looked at between its edges
+_AFTER_THE_END = 0.01
+
+
+def timeline_of(case: Case, name: str, timed: Timed, blur: float, shift: float = 0.0) -> Timeline:
+    """An output in scenario time, had everything come `shift` later than it seemed to."""
+    timed = timed._replace(times=timed.times + shift)
+    if case.nodes[name].output.kind != "decision":
+        gaps = np.diff(timed.times)
+        period = float(np.median(gaps)) if len(gaps) else _STEP
+        return Timeline(case, timed.times, blur, {name: timed.values}, period)
+    end = case.duration + _AFTER_THE_END
+    grid = np.arange(-_AFTER_THE_END, end, _STEP) + _STEP / 2
+    times = np.union1d(grid, timed.times[(timed.times > grid[0]) & (timed.times < end)])
+    return Timeline(case, times, blur, {name: timed.at(times)}, _STEP)
+
+
+def score_timed(
+    case: Case, expectation: Expectation, timed: Timed, blur: float, seen: Observation
+) -> Check:
+    name = expectation.output
+
+    def judged(shift: float) -> Check:
+        timeline = timeline_of(case, name, timed, blur, shift)
+        window = timeline.window(expectation.start, expectation.end)
+        if window.start == window.stop:
+            message = f"it gave no reading in the window{_unmatched(timed, seen)}"
+            return Check("protection", name, "fail", message=message, expectation=expectation.text)
+        # How far its times wander between shots is the relay's own affair, and not known.
+        return replace(score_expectation(expectation, timeline, None), uncertainty=None)
+
+    check = _whatever_the_doubt(judged, timed.doubt)
+    never_printed = timed.times.tolist() == [-np.inf]
+    return _with_note(check, _unmatched(Timed.of([]), seen)) if never_printed else check
+
+
+def score_readings(
+    name: str,
+    declared: Declared,
+    timed: Timed,
+    reference: Timed,
+    exact: bool,
+    case: Case,
+    seen: Observation,
+) -> Check:
+    """Each reading against what the block gave at most `age` before. Unless the block ran on the
+    relay's `exact` samples, it may have given anything between its values."""
+    unit, period = declared.node.unit, float(reference.times[1] - reference.times[0])
+    slack = period * (1e-3 if exact else 1)
+
+    def judged(shift: float) -> Check:
+        times = timed.times + shift
+        inside = (times >= 0) & (times <= case.duration)
+        if not inside.any():
+            message = f"it gave no reading to score{_unmatched(timed, seen)}"
+            return Check("firmware", name, "fail", message=message)
+        times, values = times[inside], timed.values[inside]
+        firsts = np.searchsorted(reference.times, times - declared.age - slack)
+        lasts = np.searchsorted(reference.times, times + slack)
+        spans = zip(values, np.minimum(firsts, lasts - 1), lasts, strict=True)
+        nearest = np.array([_nearest(v, reference.values[a:b], exact) for v, a, b in spans])
+        errors = np.nan_to_num(np.abs(values - nearest), nan=np.inf)
+        limits = declared.within * (np.abs(nearest) if declared.relative else np.ones(len(values)))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            used = np.where(errors == 0, 0, errors / limits)
+        worst, missed = int(used.argmax()), int((used > 1).sum())
+        fault = (
+            f"the relay read {quantity(float(values[worst]), unit)} where {declared.reference}"
+            f" gives {quantity(float(nearest[worst]), unit)}, and misses {missed} of"
+            f" {counted(len(values), 'reading')}"
+        )
+        figures = float(errors[worst]), float(limits[worst]), unit, float(times[worst])
+        check = Check("firmware", name, "pass", *figures, margin=1 - float(used[worst]))
+        check = replace(
+            check, judged=len(values), unjudged=0, expectation=reading_text(name, declared)
+        )
+        return replace(check, verdict="fail", message=fault) if missed else check
+
+    return _whatever_the_doubt(judged, timed.doubt)
+
+
+def reading_text(name: str, declared: Declared) -> str:
+    limit = quantity(declared.within, "%" if declared.relative else declared.node.unit)
+    age = f", at most {quantity(declared.age, 's')} old" if declared.age else ""
+    return f"{name} within {limit} of {declared.reference}{age}"
+
+
+def check_rest(plan: OwnPlan, case: Case, outputs: Mapping[str, Timed]) -> list[Check]:
+    """A decision that was up from the very start to time 0 was not raised by this shot."""
+    decisions = [name for name, node in case.nodes.items() if node.output.kind == "decision"]
+    for name in () if plan.fresh else decisions:
+        timed = outputs[name]
+        if timed.values[: max(int(np.searchsorted(timed.times, 0)), 1)].all():
+            message = (
+                f"'{name}' was up before the shot began, and stayed up. If it latches, give"
+                " boot.reset; if it is slow to drop, a longer relay.rest; if it is low when"
+                " operated, invert"
+            )
+            return [Check("link", "at_rest", "error", message=message)]
+    return []
+
+
+def _nearest(value: float, candidates: Samples, exact: bool) -> float:
+    if exact or not np.isfinite(value):
+        return float(candidates[np.abs(candidates - np.nan_to_num(value)).argmin()])
+    return float(np.clip(value, candidates.min(), candidates.max()))
+
+
+def _whatever_the_doubt(judged: Callable[[float], Check], doubt: float) -> Check:
+    """A verdict stands only if it is the same wherever, within their doubt, the times lie."""
+    check = judged(0.0)
+    ends = [judged(-doubt), judged(doubt)] if doubt else []
+    known = f"its times are known to ±{quantity(doubt, 's')}"
+    sides = {"too early" in each.message for each in (check, *ends)}
+    if any(end.verdict != check.verdict for end in ends) or len(sides) > 1:
+        advice = "a witness, or a lower limits.trigger_delay or text.latency, would settle it"
+        return replace(
+            check, verdict="skip", margin=None, message=f"{LEFT_OPEN}: {known}; {advice}"
+        )
+    if doubt > 0.001 and check.verdict == "pass":
+        return _with_note(check, f"; {known}")
+    return check
+
+
+def _with_note(check: Check, note: str) -> Check:
+    fault, mark, expected = check.message.partition("; expected")
+    return replace(check, message=f"{fault}{note}{mark}{expected}".removeprefix("; "))
+
+
+def _unmatched(timed: Timed, seen: Observation) -> str:
+    return (
+        "" if len(timed.times) else f"; its pattern never matched: {what_was_printed(seen.lines)}"
+    )
