@@ -69,8 +69,17 @@ def load_cases(
             raise repeat.place.error(f"sweep: this repeats the case {name}")
         cases[name] = replace(case, id=name, parameters=parameters)
         made_from[name] = rows
+    _refuse_unjudged(root, cases.values())
     check_varied(root, _varied(root, axes, cases.values()), _read(cases.values()))
     return list(cases.values())
+
+
+def _refuse_unjudged(root: Table, cases: Iterable[Case]) -> None:
+    for case in cases:
+        scored = case.own_relay and any(each.reference for each in case.own_relay.outputs.values())
+        if case.own_relay and not (case.expectations or case.search or scored):
+            place = follow(root, ("relay", "outputs"))[0]
+            raise place.error("nothing is expected of these outputs, so any relay would pass")
 
 
 def _read(cases: Iterable[Case]) -> set[str]:
@@ -237,8 +246,6 @@ def _own_relay(
         return None
     with under("relay", "outputs"):
         outputs = read_outputs(scenario.relay.outputs, chain)
-    if not (scenario.expect or scenario.search or any(o.reference for o in outputs.values())):
-        raise Invalid("nothing is expected of these, so any relay would pass", "relay", "outputs")
     # A circuit gives every signal that it has. These two give only what the user wrote.
     written = chain.signals if isinstance(source, States | RecordSource) else chain.used_signals
     return OwnRelay(outputs, tuple(written), scenario.relay.samples_per_cycle, chain_at)
