@@ -24,7 +24,7 @@ class _Wrapper(Stimulus):
         self._clock = clock
         self.duration, self.onset = inner.duration, inner.onset
         self.units, self.truths, self.sums = inner.units, inner.truths, inner.sums
-        self.files, self.warnings = inner.files, inner.warnings
+        self.files, self.warnings, self.notes = inner.files, inner.warnings, inner.notes
 
 
 class Retimed(_Wrapper):

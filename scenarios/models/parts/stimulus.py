@@ -34,6 +34,8 @@ class Stimulus(ABC):
     """Each true value's unit."""
     files: tuple[Path, ...] = ()
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    """What was understood of each record that is played, in one line."""
     onset: float = 0.0
     """Up to this time the signals repeat every cycle."""
     sums: Mapping[str, Mapping[str, float]] = MappingProxyType({})
