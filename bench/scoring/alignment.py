@@ -89,8 +89,11 @@ def align(codes: Samples, sample_rate: float, waveform: Waveform, plan: Plan) ->
         return None
     anchor, has_marker = found
 
+    # A wire that is played to the ends of the range may pass them by as much as it is off.
+    railed = ((codes < 0.5) | (codes > 2**plan.adc_bits - 1.5)) & [[w.to_the_ends] for w in wires]
+
     def begin() -> _Fit:
-        return _Fit(captured, ideal, step, anchor, waveform.marker, has_marker)
+        return _Fit(captured, ideal, step, anchor, waveform.marker, has_marker, railed)
 
     def explains(alignment: Alignment) -> bool:
         return all(wire.excess(plan.limits.noise).max() <= 1 for wire in alignment.wires)
@@ -165,7 +168,9 @@ class _Fit:
         anchor: float,
         marker: int,
         has_marker: NDArray[np.bool_],
+        railed: NDArray[np.bool_],
     ) -> None:
+        self._railed = railed
         self._captured, self._ideal, self._has_marker = captured, ideal, has_marker
         self._step, self._anchor, self._marker = step, anchor, marker
         self._row_starts = np.arange(len(ideal))[:, None] * ideal.shape[1]
@@ -223,6 +228,7 @@ class _Fit:
             self._gain = products / (centred**2).sum(axis=1, keepdims=True)
         residual = self._captured[:, span] - self._gain * value - self._offset
         slope *= self._gain
+        weights = weights * ~self._railed[:, span]
         columns = np.stack(
             [value, np.ones_like(value), -slope, slope * self._elapsed(span)], axis=1
         )
@@ -273,6 +279,7 @@ class _Fit:
         drift = float(deviation[-1]) * self._marker
         value, _ = self._look_up(span)
         residual = self._captured[:, span] - self._gain * value - self._offset
+        residual[self._railed[:, span] & (residual * self._captured[:, span] < 0)] = 0
         nearest = np.rint(self._marker + self._elapsed(span)).astype(np.int64)
         unfitted = np.clip(nearest, 0, self._ideal.shape[1] - 1)
         wires = []

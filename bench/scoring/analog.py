@@ -137,6 +137,9 @@ def _clipping(signal: str, fit: WireFit, times: Samples, plan: Plan) -> Check:
     """Samples at an end of the ADC's range, or piled up at a level that the signal should pass."""
     codes = fit.captured + plan.wires[signal].middle
     clipped = (codes < 0.5) | (codes > 2**plan.adc_bits - 1.5)
+    if plan.wires[signal].to_the_ends:
+        off = plan.limits.gain * plan.wires[signal].reach + plan.limits.offset / plan.volts_per_code
+        clipped &= np.abs(fit.intended * (1 + fit.gain.value) - fit.captured) > off + 2
     band = WORST_OVER_RMS * plan.limits.noise
     for sign in (1, -1):
         at_extreme = sign * fit.captured > (sign * fit.captured).max() - band / 2

@@ -185,3 +185,15 @@ def test_a_doubled_voltage_is_played_once_and_no_more(tmp_path, fault, verdicts)
         cases = play_on(virtual.bench, tmp_path, scenario).cases
     assert [case.verdict for case in cases] == verdicts
     assert [case.sample_rate is None for case in cases] == [v == "error" for v in verdicts]
+
+
+@pytest.mark.parametrize(
+    ("fault", "problem"),
+    [({"gain": 1.007, "offset": 0.007}, None), ({"gain": 1.1}, "ia.clipping")],
+    ids=["within its limits", "past them"],
+)
+def test_a_wire_played_to_the_ends_may_clip_by_as_much_as_it_is_off(tmp_path, fault, problem):
+    scenario = BALANCED.split("expect")[0] + "signals: {ia: {fill: 100 %}}\n"
+    case = faulty(tmp_path, scenario, {"input": 1, **fault}, tolerances=PERFECT)
+    assert (case.first_problem and case.first_problem.name) == problem
+    assert check(case, "analog", "ia.gain").value == pytest.approx(fault["gain"] - 1, abs=5e-4)
