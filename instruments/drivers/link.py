@@ -28,7 +28,7 @@ _POLL_SECONDS = 0.01
 _BUSY = (StatusCode.error_invalid_protocol, StatusCode.error_io)
 _BUSES = {TCPIPSocket: "socket", SerialInstrument: "serial", USBInstrument: "usb"}
 _MARKS = {"sent": ">", "received": "<"}
-_IDENTITY = re.compile(r"[A-Za-z][^,:;]*(,[^,;]*){3}")
+_IDENTITY = re.compile(r"[A-Za-z][^,:;]*(,[^,;]*){3,4}")
 _USB_ADVICE = (
     "On Linux, a udev rule must let you write to it. On Windows, give it the WinUSB driver, or "
     "install its maker's VISA and set visa_library to @ivi"
@@ -53,7 +53,7 @@ def list_resources(visa_library: str = "@py") -> list[str]:
 
 
 def is_identity(reply: str) -> bool:
-    """Whether this has the four fields of a reply to *IDN?."""
+    """Whether this looks like a reply to *IDN?: four fields, or five from some makers."""
     return bool(_IDENTITY.fullmatch(reply))
 
 
