@@ -19,6 +19,7 @@ static const uint8_t A0 = 14, A1 = 15, A2 = 16, A3 = 17, A4 = 18, A5 = 19, A6 = 
 #define _delay_ms(time) delayMicroseconds((time) * 1000UL)
 #define _delay_us(time) delayMicroseconds(time)
 #define square(x) sq((double)(x))
+#define round(x) lround(x) /* the Uno's gives an integer, which prints with no decimals */
 
 enum {
     WDTO_15MS,
