@@ -4,6 +4,7 @@ import contextlib
 import threading
 import time
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,10 @@ def served(virtual: VirtualBench, described: BenchFile) -> Iterator[dict[str, An
     bench = virtual.bench
     stated = {"format": FORMAT, **_plain(bench), "relay": _plain(bench.relay)}
     stated["relay"]["baud"] = bench.relay.baud
+    if not Path(stated.get("calibration", "")).is_file():
+        stated.pop("calibration", None)  # only its default place, which a file that names it needs
+    if witness := stated.get("witness"):
+        witness.pop("safe_range", None)  # the default suits the virtual board
     if not bench.taps.program:
         yield stated
         return

@@ -12,6 +12,10 @@ from reports.results import printable
 from reports.store import replace_file
 from scenarios import InputError
 
+_OURS = ("virtual", "launchpad", "text")
+_OWN = ("program", "sketch", "witness", "printing")
+_ON_THIS_PC = ("virtual", "program", "sketch")
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -25,8 +29,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--board",
-        choices=("virtual", "launchpad", "text"),
-        help="default: launchpad if a generator or port is given, or else virtual",
+        choices=(*_OURS, *_OWN),
+        help="our firmware (virtual, launchpad), a board that prints every sample (text), or your"
+        " own relay: a program, a sketch, contacts on a witness, or a board printing now and then"
+        " (default: launchpad if a generator or port is given, or else virtual)",
     )
     add(
         "--generator",
@@ -35,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="RESOURCE",
         help="a VISA resource; may be repeated",
     )
-    add("--port", default="", metavar="PORT", help="the board's serial port")
+    add("--port", default="", metavar="PORT", help="the board's or the witness's serial port")
     add(
         "--search",
         action="store_true",
@@ -47,13 +53,24 @@ def run(args: argparse.Namespace) -> int:
     if args.search:
         return _search()
     board = args.board or ("launchpad" if args.generator or args.port else "virtual")
-    # JSON is YAML, and keeps the user's text as text.
-    answers = {"generators": json.dumps(args.generator), "port": json.dumps(args.port)}
-    bench, scenarios = args.folder / "bench.yaml", args.folder / "scenarios"
-    files = {
-        bench: Template(_template(board)).substitute(answers),
-        scenarios / "first-fault.yaml": _template("first-fault"),
+    sketches = [path.name for path in sorted(args.folder.glob("*.ino"))]
+    sketches.sort(key=lambda name: Path(name).stem != args.folder.resolve().name)  # as the IDE does
+    answers = {
+        "generators": args.generator,
+        "port": args.port,
+        "sketch": [*sketches, "relay.ino"][0],
     }
+    # JSON is YAML, and keeps the user's text as text.
+    text = Template(_template(f"{board}.yaml")).substitute(
+        {k: json.dumps(v) for k, v in answers.items()}
+    )
+    bench, scenarios = args.folder / "bench.yaml", args.folder / "scenarios"
+    first = _template("own-fault.yaml" if board in _OWN else "first-fault.yaml")
+    files = {bench: text, scenarios / "first-fault.yaml": first}
+    if board == "program" and not (args.folder / "relay.py").exists():
+        files[args.folder / "relay.py"] = _template("relay.py.txt")
+    if board == "sketch" and not sketches:
+        files[args.folder / "relay.ino"] = _template("relay.ino")
     for path in files:
         if path.exists():
             raise InputError(path, None, "it exists already, and is not overwritten")
@@ -65,12 +82,15 @@ def run(args: argparse.Namespace) -> int:
         for path, text in files.items():
             replace_file(path, text)
     except OSError:
-        bench.unlink(missing_ok=True)  # half a set would be in the way of the next try
+        for path in files:
+            path.unlink(missing_ok=True)  # half a set would be in the way of the next try
         raise
     for path in files:
         print(f"Wrote {printable(str(path))}")
     print("Next:")
-    if board != "virtual" and not (args.generator and args.port):
+    if board in _OWN:
+        print("  state your relay's inputs and outputs in bench.yaml")
+    if board not in _ON_THIS_PC and not (args.generator and args.port):
         print("  fill in the generators and the port; `relaybench init --search` lists them")
     for words in (["doctor"], ["run", str(scenarios)]):
         print(printable("  " + shlex.join(["relaybench", *words, "--bench", str(bench)])))
@@ -78,9 +98,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _template(name: str) -> str:
-    return (resources.files("bench.cli.lab") / "templates" / f"{name}.yaml").read_text(
-        encoding="utf-8"
-    )
+    return (resources.files("bench.cli.lab") / "templates" / name).read_text(encoding="utf-8")
 
 
 def _search() -> int:
