@@ -13,7 +13,7 @@ from bench.pytest_plugin import Bench
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PACKAGES = ("bench", "dut", "instruments", "reference", "reports", "scenarios")
-TOP_FOLDERS = (*PACKAGES, "benchmarks", "docs", "tests")
+TOP_FOLDERS = (*PACKAGES, "benchmarks", "docs", "examples", "tests")
 
 FENCED = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 DOTTED = re.compile(rf"(?<![\w./-])(?:{'|'.join(PACKAGES)})(?:[.:][A-Za-z_]\w*)+")

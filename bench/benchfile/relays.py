@@ -77,6 +77,7 @@ def runner_of(bench: BenchFile, built: bool = False) -> Runner:
                 [folder / name for name in section.include],
                 pins,
                 relay.wired_inputs,
+                [contact.place for contact in relay.contacts.values()],
             )
         else:
             rate = section.sample_rate or 0

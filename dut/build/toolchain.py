@@ -75,7 +75,7 @@ def _standard_folders(program: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(os.path.realpath(line) for line in indented if line)
 
 
-def _zig() -> tuple[str, ...] | None:
+def zig_compiler() -> tuple[str, ...] | None:
     package = importlib.util.find_spec("ziglang")
     if package is None or package.origin is None:
         return None
@@ -102,7 +102,11 @@ def _chosen_compiler(setting: str) -> tuple[str, ...]:
 def host_compiler() -> tuple[str, ...]:
     if setting := os.environ.get("CC", "").strip():
         return _chosen_compiler(setting)
-    finders = (_zig, _system_compiler) if sys.platform == "win32" else (_system_compiler, _zig)
+    finders = (
+        (zig_compiler, _system_compiler)
+        if sys.platform == "win32"
+        else (_system_compiler, zig_compiler)
+    )
     for find in finders:
         if compiler := find():
             return compiler

@@ -11,7 +11,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from dut.build.cache import WORKSPACE_PREFIX, prune, reuse, users_cache
-from dut.build.toolchain import Toolchain, _zig as find_zig
+from dut.build.toolchain import Toolchain, zig_compiler
 from dut.program.process import build_step, building
 from dut.program.program import ProgramError
 from dut.program.sources import Sources
@@ -111,7 +111,7 @@ def _compiler() -> tuple[str, ...]:
         )
     for program in filter(None, map(shutil.which, ("g++", "clang++", "c++"))):
         return (str(Path(program).absolute()),)
-    if zig := find_zig():
+    if zig := zig_compiler():
         return (zig[0], "c++")
     raise ProgramError(
         "a sketch needs a C++ compiler, and none was found. Run 'pip install ziglang', or install"

@@ -17,6 +17,7 @@ Converter = Callable[[float, float], tuple[Codes, Codes]]
 
 _FIRST_WAIT = 0.5
 _AFTER_BOOT = 0.05
+_NO_RETURN = "no boot.await is given, and setup() did not return"
 
 
 @dataclass(eq=False)
@@ -61,7 +62,7 @@ class Runner:
             elif answer.failure:
                 return answer
             elif trial == self.seconds:
-                what = f"no line matched {self.ready.text!r}" if self.ready else "setup() ran on"
+                what = f"no line matched {self.ready.text!r}" if self.ready else _NO_RETURN
                 said = what_was_printed(answer.lines)
                 raise BoardError(f"{self.name}: {what} for {trial:g} s (boot); {said}")
             trial *= 5
