@@ -1,6 +1,7 @@
 """Every block has a firmware twin, docs, and default-suite scenarios that use all of it."""
 
 from collections import defaultdict
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -14,9 +15,14 @@ DOCS = Path(__file__).parents[1] / "docs" / "algorithms.md"
 
 
 @pytest.fixture(scope="module")
-def blocks_by_algorithm():
+def suite():
+    return select_cases([])
+
+
+@pytest.fixture(scope="module")
+def blocks_by_algorithm(suite):
     used = defaultdict(list)
-    for case in select_cases([]):
+    for case in suite:
         for block in case.chain.blocks:
             used[block.algorithm.name].append(block)
     return used
@@ -55,3 +61,20 @@ def test_the_default_suite_varies_each_setting_and_makes_each_choice(blocks_by_a
         values = {block.settings[setting.name] for block in blocks}
         assert len(values) > 1, setting.name
         assert values >= set(setting.choices), setting.name
+
+
+@pytest.mark.parametrize("name", ALGORITHMS)
+def test_the_default_suite_runs_two_blocks_at_once_that_differ_in_input_and_in_each_setting(
+    suite, name
+):
+    pairs = [
+        (one, other)
+        for case in suite
+        for one, other in combinations(
+            [block for block in case.chain.blocks if block.algorithm.name == name], 2
+        )
+        if one.inputs != other.inputs
+    ]
+    assert pairs
+    for setting in (each.name for each in ALGORITHMS[name].settings):
+        assert any(a.settings[setting] != b.settings[setting] for a, b in pairs), setting

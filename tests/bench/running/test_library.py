@@ -12,7 +12,6 @@ from tests.bench.harness import command, results, write
 
 WIDEST_FRONT_END = """
 simulate:
-  generators: [keysight, keysight, keysight]
   tolerances:
     {gain: 0.5 %, offset: 5 mV, skew: 5 us, clock: 100 ppm, cutoff: 5 %, noise: 1.5,
      nonlinearity: 1}
@@ -21,7 +20,7 @@ simulate:
 
 @pytest.fixture(scope="module")
 def default_run(tmp_path_factory):
-    """The run folder of the default suite, on six wires of the widest healthy front end."""
+    """The run folder of the default suite, on the widest healthy front end."""
     folder = tmp_path_factory.mktemp("library")
     command(folder, "run", "--bench", write(folder, WIDEST_FRONT_END, "bench.yaml"), "--out", "run")
     return folder / "run"
