@@ -232,10 +232,12 @@ class Link:
                 return
         except Exception as error:  # pyvisa-py cannot clear USB or a serial port
             self.note(f"cannot clear the bus ({error})")
-        if self._half_written:
-            # Enough line feeds end whatever was cut short, even a block.
+        # Enough line feeds end whatever was cut short, even a block. A serial line can also lose
+        # the end of a command unnoticed.
+        if self._half_written or not self.marks_end:
+            unsent = self._last_length if self._half_written and not self.marks_end else 1
             with suppress(Exception):
-                session.write_raw(b"\n" * (1 if self.marks_end else self._last_length))
+                session.write_raw(b"\n" * unsent)
         self._drain(session)
         self._may_be_stale = True
 

@@ -133,7 +133,7 @@ class Vxi11(Bus):
 
 
 class Serial(Bus):
-    """With "write" failing, the rest of what comes in one piece is lost."""
+    """With "write" failing, all but 8 bytes of the next 50 ms are lost, unknown to the sender."""
 
     def __enter__(self):
         tty = pytest.importorskip("tty", reason="needs a pseudo-terminal", exc_type=ImportError)
@@ -153,8 +153,9 @@ class Serial(Bus):
     def serve(self):
         while self.serving:
             if select.select([self.near], [], [], 0.01)[0]:
-                data = os.read(self.near, 1 << 16)
-                self.received += data[: len(data) // 2] if self.fails("write") else data
+                if lost := self.fails("write"):
+                    time.sleep(0.05)
+                self.received += os.read(self.near, 1 << 16)[: 8 if lost else None]
             while (commands := self.unit.take_message(self.received)) is not None:
                 self.obey(commands)
             while self.replies and (reply := self.reply_within(0)):
