@@ -9,7 +9,7 @@ from bench.planning.base import DoesNotFit
 from bench.planning.own_relay import unplayed_signals
 from bench.planning.plan import Plan
 from bench.planning.waveform import coarseness, synthesize
-from bench.running.searching import run_search
+from bench.running.procedures import procedure_for
 from bench.scoring.nominal import with_nominal
 from bench.scoring.own_relay import LEFT_OPEN
 from bench.scoring.shot import Scored, firmware_failure, merge_checks, no_reference, score_shot
@@ -58,13 +58,10 @@ def judge_case(case: Case, stand: Stand, run_folder: Path | None, plan: Plan | N
     if folder:
         shutil.rmtree(folder, ignore_errors=True)  # left by a run that was cut short
         folder.mkdir(parents=True)
-    trial = _Trial(case.id, stand, folder)
+    trial = _Trial(case.id, stand, folder, plan)
     result = replace(unplayed(case, ""), folder=case_folder_name(case.id))
     try:
-        if case.search is None:
-            trial.play(case, None, plan)
-        else:
-            trial.checks.append(run_search(case, trial.play))
+        procedure_for(case)(case, trial)
     except DoesNotFit as reason:
         if not trial.shots:
             return replace(result, reason=str(reason))
@@ -101,9 +98,12 @@ def _unless_unjudged(case: Case, result: CaseResult) -> CaseResult:
 
 @dataclass
 class _Trial:
+    """The `Player` of one case. `planned` is the plan of the case itself, if it has been made."""
+
     case_id: str
     stand: Stand
     folder: Path | None
+    planned: Plan | None
     log: Log = field(default_factory=Log)
     checks: list[Check] = field(default_factory=list)
     plots: dict[tuple[str, str], Plot] = field(default_factory=dict)
@@ -113,9 +113,12 @@ class _Trial:
     signal_seconds: float = 0.0
     played_seconds: float = 0.0
 
+    def plan(self, shot: Case, step: float | None) -> Plan:
+        return (self.planned if step is None else None) or self.stand.plan(shot, self.case_id, step)
+
     def play(self, case: Case, step: float | None, plan: Plan | None = None) -> Scored:
-        """Every pass of a case. Decisions are in each, so the last stands for all in a search."""
-        plan = plan or self.stand.plan(case, self.case_id, step)
+        """Every pass of a shot. Decisions are in each, so the last stands for all."""
+        plan = plan or self.plan(case, step)
         waveform = synthesize(case, plan)
         self.warnings += coarseness(plan)
         self.signal_seconds += case.duration

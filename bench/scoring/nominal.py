@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from bench.planning.passes import outputs_needed
-from bench.planning.waveform import Waveform
+from bench.planning.waveform import Waveform, lead_cycles
 from bench.scoring.protection import Timeline, measure
 from reference import Trace
 from reports import Check
@@ -34,6 +34,17 @@ def with_nominal(checks: Sequence[Check], case: Case, waveform: Waveform) -> lis
         else check
         for check in checks
     ]
+
+
+def intended(case: Case, wanted: list[str], lead: float | None = None) -> Timeline:
+    """The reference on the source itself, which fades in `lead` seconds before time 0."""
+    rate = case.chain.sampling.rate
+    lead = lead_cycles(case) / case.frequency if lead is None else lead
+    times = (np.arange(-round(lead * rate), case.duration * rate + 1) + _PHASE) / rate
+    fade = np.sin(np.pi / 2 * np.clip((times + lead) * case.frequency, 0, 1)) ** 2
+    signals = case.stimulus.sample(case.chain.used_signals, times)
+    traces = case.chain.evaluate({s: Trace.exact(v * fade) for s, v in signals.items()}, wanted)
+    return Timeline(case, times, 0, {name: each.value for name, each in traces.items()}, 1 / rate)
 
 
 def _timeline(case: Case, waveform: Waveform, wanted: list[str]) -> Timeline:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from reports import Check
 from reports.results import quantity
 from scenarios import Case
 from scenarios.cases import Expectation
+
+UNSOUND = "the test is unsound"
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,11 @@ def measure(expectation: Expectation, timeline: Timeline) -> float | None:
     if window.start == window.stop:
         return None
     return _judge(_Trial(expectation, timeline, window, Check("protection", "", "fail"))).value
+
+
+def noted(check: Check, note: str) -> Check:
+    fault, mark, expected = check.message.partition("; expected")
+    return replace(check, message="; ".join(filter(None, [fault, note])) + mark + expected)
 
 
 def _judge(trial: _Trial) -> Check:
@@ -225,10 +233,30 @@ def _first_edge(trial: _Trial, rising: bool) -> int | str:
     if rising and trial.expectation.start == 0 and active[start - 1]:
         return "it had risen before time 0, while the first state was held; begin with a quiet one"
     state = active[start - 1 : trial.window.stop] == rising
-    edges = np.flatnonzero(state[1:] & ~state[:-1])
+    edges = start + np.flatnonzero(state[1:] & ~state[:-1])
+    never = "it never rises" if rising else "it never falls"
     if len(edges) == 0:
-        return "it never rises" if rising else "it never falls"
-    return start + int(edges[0])
+        return never
+    if not trial.expectation.at:
+        return int(edges[0])
+    there = active == rising
+    for first, end in pairwise(_turns(trial)):
+        here = edges[(edges >= first) & (edges < end)]
+        # On the leg that makes the opposite change, such an edge is only its chatter.
+        if len(here) and not (there[first - 1] and (not there[end - 1] or edges[-1] >= end)):
+            return int(here[0])
+    return f"{never} but as it chatters on the way to the opposite change; ramp back as well"
+
+
+def _turns(trial: _Trial) -> list[int]:
+    """The samples between which the ramp goes one way. A level stretch ends the leg before it."""
+    timeline = trial.timeline
+    first, end = np.searchsorted(timeline.times, [-timeline.blur, timeline.case.duration])
+    levels = timeline.true_value(trial.expectation.at, timeline.times[first:end])
+    change = np.diff(levels)
+    moving = np.flatnonzero(np.abs(change) > 1e-12 * np.abs(levels).max())
+    turns = moving[1:][np.diff(np.sign(change[moving])) != 0]
+    return [int(first), *(first + 1 + turns).tolist(), int(end)]
 
 
 def _timed(trial: _Trial, time: float, earliest: float, latest: float, what: str) -> Check:
@@ -250,25 +278,7 @@ def _rises(trial: _Trial) -> Check:
     edge = _first_edge(trial, rising=True)
     if isinstance(edge, str):
         return trial.verdict(edge, None, latest, "s", None)
-    check = _timed(trial, float(trial.timeline.times[edge]), earliest, latest, "rises")
-    return replace(
-        check, message="; ".join(filter(None, [check.message, _head_start(trial, edge)]))
-    )
-
-
-def _head_start(trial: _Trial, edge: int) -> str:
-    """A first state above pickup runs the timer through the lead-in, and the trip looks faster."""
-    times, (block, _, part) = trial.timeline.times, trial.expectation.output.rpartition(".")
-    pickup = trial.timeline.outputs.get(f"{block}.pickup")
-    if pickup is None or part != "trip":
-        return ""
-    since = times[np.flatnonzero(pickup[:edge] == 0).max(initial=-1) + 1]
-    if since >= -trial.timeline.blur:
-        return ""
-    return (
-        f"it had picked up {quantity(-float(since), 's')} before time 0, so this is not its"
-        " operate time; begin with a quiet state"
-    )
+    return _timed(trial, float(trial.timeline.times[edge]), earliest, latest, "rises")
 
 
 def _settles(trial: _Trial) -> Check:

@@ -19,22 +19,34 @@ from bench.scoring.own_relay import LEFT_OPEN, check_rest, score_readings, score
 from bench.scoring.pin import score_pin
 from bench.scoring.plots import output_plots, signal_plots, timed_plot
 from bench.scoring.protection import Timeline, score_expectation
+from bench.scoring.soundness.front_end import (
+    blocks_left_open,
+    gain_left_open,
+    gains_of,
+    level_left_open,
+)
+from bench.scoring.soundness.head_start import without_head_start
 from dut import Observation, Series, Timed
 from reference import Trace
 from reports import Check
 from reports.results import Layer
 from reports.store import Plot
 from scenarios import Case, InputError
-from scenarios.cases import OwnRelay
+from scenarios.cases import Expectation, OwnRelay, limit_of
 
 
 @dataclass
 class Scored:
-    """`timelines` has each output that came whole and could be placed in time."""
+    """`timelines` has each output that came whole and could be placed in time, and `doubts` the
+    same as early and as late as it may have been. `scales` and `gains` are each wire's full scale
+    and measured gain error."""
 
     checks: list[Check]
     plots: list[Plot] = field(default_factory=list)
     timelines: dict[str, Timeline] = field(default_factory=dict)
+    doubts: dict[str, list[Timeline]] = field(default_factory=dict)
+    scales: dict[str, float] = field(default_factory=dict)
+    gains: dict[str, float] = field(default_factory=dict)
 
 
 def score_shot(case: Case, plan: Plan, waveform: Waveform, seen: Observation) -> Scored:
@@ -67,7 +79,14 @@ def score_shot(case: Case, plan: Plan, waveform: Waveform, seen: Observation) ->
         except InputError as error:
             skipped = _skipped("the reference could not be run", "protection")
             rest = Scored([no_reference(error), *skipped])
-    return Scored(checks + rest.checks, plots + rest.plots, rest.timelines)
+    scales = {
+        channel.signal: channel.units_per_code * wire.reach
+        for channel, wire in zip(waveform.channels, plan.wires.values(), strict=True)
+    }
+    gains = gains_of(plan, alignment)
+    return replace(
+        rest, checks=checks + rest.checks, plots=plots + rest.plots, scales=scales, gains=gains
+    )
 
 
 def _score_blocks(
@@ -106,11 +125,12 @@ def _score_blocks(
     blur = Clock.of_capture(alignment, capture.sample_rate, waveform).blur
     timeline = Timeline(case, alignment.times, blur, whole, 1 / sampling.rate)
     ideal = replace(timeline, outputs={name: reference[name].value for name in whole})
-    checks += [
-        score_expectation(expectation, timeline, ideal)
-        for expectation in case.expectations
-        if whole.keys() >= set(outputs_needed(expectation, case.nodes))
-    ]
+    judged = [e for e in case.expectations if whole.keys() >= set(outputs_needed(e, case.nodes))]
+    met = [score_expectation(expectation, timeline, ideal) for expectation in judged]
+    if all(check.verdict in ("pass", "skip") for check in checks):
+        met = blocks_left_open(met, timeline, plan, waveform, alignment)
+    lead = plan.lead_cycles / case.frequency
+    checks += [without_head_start(c, e, timeline, lead) for c, e in zip(met, judged, strict=True)]
     return Scored(checks, plots, dict.fromkeys(whole, timeline))
 
 
@@ -139,11 +159,40 @@ def _score_own(
         for name, reference in references.items()
     ]
     checks = checks or _skipped("no output of this relay has a reference", "firmware")
-    checks += [score_timed(case, e, outputs[e.output], clock.blur, seen) for e in case.expectations]
     timelines = {name: timeline_of(case, name, each, clock.blur) for name, each in outputs.items()}
+    gains, lead = gains_of(plan, alignment), plan.lead_cycles / case.frequency
+    for each in case.expectations:
+        check = _score_observed(case, each, outputs[each.output], clock.blur, seen, gains)
+        checks.append(without_head_start(check, each, timelines[each.output], lead))
+    doubts = {
+        name: [timeline_of(case, name, each, clock.blur, sign * each.doubt) for sign in (-1, 1)]
+        for name, each in outputs.items()
+        if each.doubt
+    }
     start = waveform.start + plan.quiet_cycles / case.frequency
     plots = [timed_plot(case, name, outputs[name], references.get(name), start) for name in outputs]
-    return Scored(checks, plots, timelines)
+    return Scored(checks, plots, timelines, doubts)
+
+
+def _score_observed(
+    case: Case,
+    expectation: Expectation,
+    timed: Timed,
+    blur: float,
+    seen: Observation,
+    gains: dict[str, float],
+) -> Check:
+    check = score_timed(case, expectation, timed, blur, seen)
+    if expectation.at:
+        limits = limit_of(expectation, -1), limit_of(expectation, 1)
+        return level_left_open(check, limits, case, gains)
+
+    def verdict_with(gain: float) -> str:
+        corrected = timed._replace(values=timed.values / (1 + gain))
+        return score_timed(case, expectation, corrected, blur, seen).verdict
+
+    gained = gain_left_open(replace(check, unit=expectation.unit), case, gains, verdict_with)
+    return replace(gained, unit=check.unit)
 
 
 def _references(

@@ -2,5 +2,11 @@
 
 from scenarios.cases.blocks import add_block as add_block
 from scenarios.cases.case import OwnRelay as OwnRelay
+from scenarios.cases.confirming import (
+    Stop as Stop,
+    limit_of as limit_of,
+    tested_state as tested_state,
+)
 from scenarios.cases.expectations import Expectation as Expectation
 from scenarios.cases.outputs import Declared as Declared
+from scenarios.cases.search import Search as Search

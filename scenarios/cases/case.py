@@ -39,7 +39,8 @@ class Case:
 
     `full_scale` is the peak for each signal whose scenario fixes it, and `budget` the worst cost
     that a sample may have. Cases with the same relay share one `chain`: do not add to it.
-    `own_relay` is set where the scenario declares `relay.outputs`.
+    `own_relay` is set where the scenario declares `relay.outputs`. `state_times` has the start of
+    each state and the end of the last, if the source has states.
     """
 
     id: str
@@ -62,6 +63,7 @@ class Case:
     own_relay: OwnRelay | None = field(default=None, repr=False)
     signals: Mapping[str, Signal] = field(default_factory=dict, repr=False)
     known_failure: str = ""
+    state_times: tuple[float, ...] = ()
 
     @property
     def nodes(self) -> Mapping[str, Node]:
@@ -78,7 +80,11 @@ class Case:
         return self._archive.save(folder)
 
     def at(self, value: float) -> Case:
-        """One shot of the search: this case with `search.vary` set. Raises InputError."""
-        if self.search is None:
+        """One shot of the search: this case with `search.vary` set. Raises InputError.
+
+        An infinite value gives the longer shot at that limit of the search. With no search, the
+        value is the `step` of a ramp's `Stop`.
+        """
+        if self.search is None and not any(each.at for each in self.expectations):
             raise ValueError(f"{self.id} has no search")
         return replace(self._shot(value), id=self.id, parameters=self.parameters)

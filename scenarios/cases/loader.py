@@ -11,13 +11,14 @@ from reference import ALGORITHMS, Algorithm, Chain, Sampling
 from scenarios.cases.archive import Archive
 from scenarios.cases.blocks import add_block
 from scenarios.cases.case import Case, OwnRelay
+from scenarios.cases.confirming import LONGER, Stop, lengthened, state_times, stopped, tested_state
 from scenarios.cases.expectations import Expectation, Subject, read_expectations
 from scenarios.cases.layout import MOST_SAMPLES, Scenario
 from scenarios.cases.misspelt import check_states, check_varied
 from scenarios.cases.naming import Namer
 from scenarios.cases.outputs import read_outputs
 from scenarios.cases.search import Search, read_search
-from scenarios.cases.sweep import Change, Row, path_name, read_sweep, value_path
+from scenarios.cases.sweep import Change, Row, as_written, path_name, read_sweep, value_path
 from scenarios.models import SOURCES, Context, Source, Stimulus
 from scenarios.models.record import RecordSource
 from scenarios.models.states import States
@@ -182,19 +183,46 @@ class _Builder:
                 own_relay=own,
                 signals=match_keys(scenario.signals, stimulus.units),
                 known_failure=scenario.known_failure,
+                state_times=state_times(source),
             )
         return case, source
 
     def _shot(
         self, root: Table, changes: list[Change], search: Search | None, value: float
     ) -> Case:
-        assert search is not None
+        if search is None:
+            case, source = self._build(root, changes)
+            assert isinstance(source, States)
+            stop = Stop.of(value)
+            source = stopped(source, case.expectations[stop.expectation], stop)
+            return self._with_source(case, source, root)
+        longer = math.isinf(value)
+        value = search.near + math.copysign(search.within, value) if longer else float(value)
         place, origin = (follow(root, ("search", *keys))[0] for keys in ((), ("vary",)))
-        text = f"{float(value)!r} {search.unit}"
+        text = as_written(value, search.unit, search.percent)
         change = Change(value_path(search.vary), text, place, origin)
         shot = _changed(root, [change])
         del shot["search"]
-        return self._build(shot, [*changes, change])[0]
+        case, source = self._build(shot, [*changes, change])
+        if not longer:
+            return case
+        if isinstance(source, States):
+            source = lengthened(source, tested_state(search.vary, case.state_times))
+            return self._with_source(case, source, shot)
+        duration = min(LONGER * case.duration, limits.DURATION)  # a model's last state carries on
+        return replace(case, duration=duration, expectations=())
+
+    def _with_source(self, case: Case, source: States, root: Table) -> Case:
+        """The expectations do not speak of another source."""
+        with located(root), under("source"):
+            stimulus = self._stimulus(source, validate(Scenario, root), root)
+        return replace(
+            case,
+            stimulus=stimulus,
+            duration=stimulus.duration,
+            expectations=(),
+            state_times=state_times(source),
+        )
 
     def _stimulus(self, source: Source, scenario: Scenario, root: Table) -> Stimulus:
         # A record is found beside the file that names it, which may be an included one.

@@ -8,13 +8,14 @@ from pydantic import Field
 
 from reference import Node
 from scenarios.cases.expectations import decision_output, tolerance
-from scenarios.cases.sweep import value_path
+from scenarios.cases.sweep import in_percent, value_path
 from scenarios.parsing import limits
 from scenarios.parsing.errors import Invalid, under
 from scenarios.parsing.schema import Section
 from scenarios.parsing.units import Quantity, Text, Tolerance, shared_unit
 
 Side = Literal["above", "below"]
+_TIMES = ("duration", "delay", "tms", "at", "count")
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,16 @@ class Search:
     line: int
     text: str
     operates: Side | None = None
+    percent: bool = False
+
+    @property
+    def shown_unit(self) -> str:
+        return "%" if self.percent else self.unit
+
+    @property
+    def is_of_time(self) -> bool:
+        """Then the shot's end is meant to make the change."""
+        return self.unit == "s" or self.vary.casefold().rpartition(".")[2] in _TIMES
 
 
 class SearchSection(Section):
@@ -68,6 +79,18 @@ def read_search(section: SearchSection, line: int, nodes: Mapping[str, Node]) ->
             raise Invalid(f"so fine a search is over the limit of {limits.SEARCH_STEPS} steps")
     limit = f"{100 * section.within.value:g} %" if relative else f"{within:g} {unit}".strip()
     text = f"{output} changes with {vary} within {limit} of {near:g} {unit}".strip()
+    percent = in_percent((section.start, section.to, section.near))
     return Search(
-        vary, low, high, resolution, unit, output, near, within, line, text, section.operates
+        vary,
+        low,
+        high,
+        resolution,
+        unit,
+        output,
+        near,
+        within,
+        line,
+        text,
+        section.operates,
+        percent,
     )

@@ -3,7 +3,7 @@
 import itertools
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple, cast
@@ -14,7 +14,7 @@ from scenarios.parsing import limits
 from scenarios.parsing.errors import Invalid, choose, quoted, suggestion, under
 from scenarios.parsing.schema import Section, as_mapping, find_key, validate
 from scenarios.parsing.tree import Keys, Place, Series, Table, Tree, parse_path
-from scenarios.parsing.units import Count, Quantity, parse_count, parse_text, shared_unit
+from scenarios.parsing.units import PERCENT, Count, Quantity, parse_count, parse_text, shared_unit
 
 ROOTS = ("frequency", "seed", "source", "signals", "relay", "expect", "search")
 _DRAWN_DIGITS = 6
@@ -49,6 +49,15 @@ class Range(Section):
 def value_path(text: str) -> Keys:
     first, *rest = parse_path(text)
     return (choose(first, ROOTS, "start of a path"), *rest)
+
+
+def in_percent(quantities: Iterable[Quantity | None]) -> bool:
+    return any(each and each.unit == PERCENT for each in quantities)
+
+
+def as_written(value: float, unit: str, percent: bool) -> str:
+    """A percentage stays one: to some keys it is a share, and a bare number an amount."""
+    return f"{Decimal(repr(value)).scaleb(2):f} %" if percent else f"{value!r} {unit}"
 
 
 def read_sweep(root: Table, seed: int) -> list[list[Row]]:
@@ -204,7 +213,7 @@ def _draws(span: Range, generator: random.Random) -> Iterator[str]:
     decimals = _DRAWN_DIGITS - 1 - math.floor(math.log10(high - low))
     while True:
         value = round(low + generator.random() * (high - low), decimals)
-        yield f"{min(max(value, low), high)!r} {unit}"
+        yield as_written(min(max(value, low), high), unit, in_percent((span.start, span.to)))
 
 
 def _steps(span: Range) -> list[str]:
@@ -217,4 +226,5 @@ def _steps(span: Range) -> list[str]:
         raise Invalid("this step never gets from 'from' to 'to'", "step")
     count = math.floor((end - start) / step + Decimal("1e-9")) + 1
     _check_count(count)
-    return [f"{float(start + index * step)!r} {unit}" for index in range(count)]
+    percent = in_percent((span.start, span.to, span.step))
+    return [as_written(float(start + index * step), unit, percent) for index in range(count)]

@@ -1,0 +1,104 @@
+"""Checks whose verdict the front end's errors decide, though they are within its limits."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from bench.planning.passes import outputs_needed
+from bench.planning.plan import Plan
+from bench.planning.waveform import Waveform
+from bench.scoring.alignment import Alignment
+from bench.scoring.anti_alias import filtered
+from bench.scoring.own_relay import LEFT_OPEN
+from bench.scoring.protection import Timeline, score_expectation
+from reference import Trace
+from reports import Check
+from reports.results import quantity
+from scenarios import Case
+
+_CLOSE = 0.25  # a margin under which a pass is looked at again
+_ADVICE = "calibrate the bench, or allow for its errors in the limit"
+
+
+def gains_of(plan: Plan, alignment: Alignment | None) -> dict[str, float]:
+    """Each wire's measured gain error, as far as the bench's limit."""
+    fits = zip(plan.wires, alignment.wires, strict=True) if alignment else ()
+    return {
+        name: float(np.clip(f.gain.value, -plan.limits.gain, plan.limits.gain)) for name, f in fits
+    }
+
+
+def blocks_left_open(
+    checks: list[Check], board: Timeline, plan: Plan, waveform: Waveform, alignment: Alignment
+) -> list[Check]:
+    """For a board that equals the reference on its own codes. A verdict must be that of the
+    reference on what a flawless front end would have given at the same instants."""
+    case, gains = board.case, gains_of(plan, alignment)
+    coarse = max(map(abs, gains.values())) > plan.limits.gain / 2
+
+    def is_close(check: Check) -> bool:
+        near = coarse or (check.margin is not None and check.margin < _CLOSE)
+        return check.verdict == "fail" or (check.verdict == "pass" and near)
+
+    texts = {check.expectation for check in checks if is_close(check)}
+    close = {each.text: each for each in case.expectations if each.text in texts}
+    if not close:
+        return checks
+    ideal = filtered(waveform.codes, waveform.rate, plan.cutoff, plan.filter_order)
+    points = (board.times - waveform.start) * waveform.rate
+    inputs = {
+        channel.signal: Trace.exact(
+            np.interp(points, np.arange(len(row)), row) * channel.units_per_code
+        )
+        for channel, row in zip(waveform.channels, ideal, strict=True)
+    }
+    wanted = [name for each in close.values() for name in outputs_needed(each, case.nodes)]
+    outputs = {name: trace.value for name, trace in case.chain.evaluate(inputs, wanted).items()}
+    flawless = replace(board, outputs=outputs)
+    skew = max(abs(fit.skew.value) for fit in alignment.wires)
+    offset = max(abs(fit.offset.value) for fit in alignment.wires) * plan.volts_per_code
+    errors = (
+        f"up to {quantity(max(map(abs, gains.values())), '%')} of gain, {quantity(offset, 'V')} of"
+        f" offset and {quantity(skew, 's')} of skew, and its noise"
+    )
+
+    def revised(check: Check) -> Check:
+        if check.expectation not in close:
+            return check
+        other = score_expectation(close[check.expectation], flawless, None).verdict
+        if other == check.verdict:
+            return check
+        return _open(check, f"the relay would {other} but for the front end's errors: {errors}")
+
+    return [revised(check) for check in checks]
+
+
+def gain_left_open(
+    check: Check, case: Case, gains: Mapping[str, float], verdict_with: Callable[[float], str]
+) -> Check:
+    """`verdict_with` judges the check anew, given that its wire's gain is so much too high."""
+    for signal, gain in gains.items() if check.verdict == "fail" else ():
+        if case.stimulus.units.get(signal) == check.unit and verdict_with(gain) == "pass":
+            error = quantity(gain, "%")
+            return _open(check, f"the gain of {signal} is off by {error}, which explains the miss")
+    return check
+
+
+def level_left_open(
+    check: Check, limits: tuple[float, float], case: Case, gains: Mapping[str, float]
+) -> Check:
+    """For a check whose value is the level that was meant to be played when the relay changed."""
+    level = check.value
+    if level is None or limits[0] <= level <= limits[1]:
+        return check
+    return gain_left_open(
+        check,
+        case,
+        gains,
+        lambda gain: "pass" if limits[0] <= level * (1 + gain) <= limits[1] else "fail",
+    )
+
+
+def _open(check: Check, why: str) -> Check:
+    return replace(check, verdict="skip", margin=None, message=f"{LEFT_OPEN}: {why}; {_ADVICE}")

@@ -1,0 +1,96 @@
+"""Warnings of checks that passed, and that a dead or a wrong relay would pass too."""
+
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+
+import numpy as np
+
+from bench.scoring.nominal import intended
+from reference import Block
+from reports import Check
+from reports.results import quantity
+from scenarios import Case
+from scenarios.cases import Expectation
+
+_FAR = 0.5  # of the way to operating
+_POINTS_PER_CYCLE = 32
+
+
+def vacuous(case: Case, passed: Mapping[str, Check]) -> Iterator[str]:
+    quiet = [each for each in case.expectations if each.kind == "stays" and each.target == 0]
+    alive = [each for each in case.expectations if each not in quiet and not _takes_zero(each)]
+    for each in (each for each in case.expectations if each.text in passed):
+        dead = f"a dead relay meets '{each.text}' too"
+        idle = case.nodes[each.output].idle if each.kind == "stays" else ""
+        if idle and not any(_alike(case, each, other) for other in alive):
+            yield f"{dead}: {idle}"
+        elif each in quiet and not alive and (how := _how_near(case, each)):
+            yield f"{dead}: {how}; add a case in which it must operate"
+        elif each.kind in ("near", "settles", "tve") and each.target and _takes_zero(each):
+            yield f"{dead}: the limit is so wide that zero is within it"
+        elif each.kind == "settles" and _only_just(case, each, passed[each.text]):
+            yield (
+                f"{each.output} settled in the last half cycle of its window, as one that still"
+                " swings may; give 'before', and a window that runs on after it"
+            )
+
+
+def _takes_zero(check: Expectation) -> bool:
+    if check.kind == "below":
+        return isinstance(check.target, float) and check.target > 0
+    if check.kind not in ("near", "settles", "tve") or check.unit == "deg":
+        return False
+    size = abs(check.target) if isinstance(check.target, float) else np.inf
+    return (check.within or 0) >= (1 if check.relative else size)
+
+
+def _only_just(case: Case, expectation: Expectation, check: Check) -> bool:
+    half = 0.5 / case.frequency
+    return (check.value or 0) > max(expectation.end - half, expectation.start + half)
+
+
+def _block(case: Case, expectation: Expectation) -> Block:
+    name = expectation.output.partition(".")[0]
+    return next(block for block in case.chain.blocks if block.name == name)
+
+
+def _alike(case: Case, one: Expectation, other: Expectation) -> bool:
+    """Beside a block of its kind that works, one that is switched off tests the switch."""
+    first, second = _block(case, one), _block(case, other)
+    return first.algorithm is second.algorithm and first is not second
+
+
+@lru_cache(maxsize=256)  # a mutation campaign asks again for each mutant
+def _how_near(case: Case, expectation: Expectation) -> str:
+    """Empty if a block came near enough to operating for the check to mean something."""
+    if case.own_relay:
+        times = np.arange(0, expectation.end, 1 / (_POINTS_PER_CYCLE * case.frequency))
+        signals = case.stimulus.sample(case.own_relay.needs or [*case.stimulus.units], times)
+        peaks = ", ".join(
+            f"{name} {quantity(float(np.abs(values).max()), case.stimulus.units[name])}"
+            for name, values in signals.items()
+        )
+        return f"how near it came is not known, with peaks of {peaks}"
+    block = _block(case, expectation)
+    delay, pickup = block.settings.get("delay", 0), block.settings.get("pickup")
+    is_trip = expectation.output.endswith(".trip")
+    parts = ("progress", "operate", "bias", "change")
+    own = {part: name for part in parts if (name := f"{block.name}.{part}") in case.nodes}
+    terms = block.inputs.get("x", ()) if "progress" in own else ()
+    if is_trip and not own.get("progress") and delay > expectation.end:
+        return f"its delay is {quantity(delay, 's')}, and it had {quantity(expectation.end, 's')}"
+    if not own or not pickup or any(term.source not in case.nodes for term in terms):
+        return ""
+    timeline = intended(case, [*own.values(), *(term.source for term in terms)])
+    window = timeline.window(expectation.start, expectation.end)
+    levels = [timeline.outputs[name] for part, name in own.items() if part != "progress"]
+    levels = levels or [np.sum([t.weight * timeline.outputs[t.source] for t in terms], axis=0)]
+    level = max(float(each[window].max(initial=0)) for each in levels) / pickup
+    reached = f"it came to {100 * level:.0f} % of its pickup"
+    if level < _FAR:
+        return reached
+    if is_trip and "progress" in own:
+        progress = float(timeline.outputs[own["progress"]][window].max(initial=0))
+        if (level > 1 or delay > expectation.end) and progress < _FAR:
+            return f"{reached}, and {100 * progress:.0f} % of its time"
+    return ""
