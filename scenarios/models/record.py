@@ -14,7 +14,7 @@ from scenarios.models.base import Source
 from scenarios.models.parts.stimulus import Context, F, Stimulus
 from scenarios.parsing.errors import Invalid, quoted
 from scenarios.parsing.schema import Section
-from scenarios.parsing.units import Flag, Ratio, Seconds, Text
+from scenarios.parsing.units import Count, Flag, Hertz, Ratio, Seconds, Text
 from scenarios.records import (
     Channel,
     Playback,
@@ -23,7 +23,12 @@ from scenarios.records import (
     StretchError,
     as_signal,
     choose_stretch,
+    describe_channel,
+    describe_times,
+    is_relative,
+    peak,
     read_record,
+    unit_problem,
 )
 
 _UNIT_BY_INITIAL = {"i": "A", "u": "V", "v": "V"}
@@ -35,6 +40,11 @@ class RecordSignal(Section):
     channel: Text
     unit: Text | None = None
     scale: Ratio = 1.0
+
+    def unit_problem(self, channel: Channel) -> str:
+        """Why the channel cannot be taken for amperes or volts as this entry stands, or ""."""
+        settled = self.unit or (channel.doubt and abs(self.scale) != 1)
+        return "" if settled else unit_problem(channel, self.scale)
 
     @model_validator(mode="before")
     @classmethod
@@ -58,9 +68,20 @@ class RecordSource(Source):
     side: Side | None = None
     encoding: Text | None = None
     anti_alias: Flag = True
+    time_column: Text | None = None
+    time_unit: Text | None = None
+    rate: Hertz | None = None
+    run: Count | None = None
 
     def generate(self, context: Context) -> Stimulus:
-        record = read_record(self._path(context.folder), self.encoding)
+        record = read_record(
+            self._path(context.folder),
+            self.encoding,
+            time_column=self.time_column,
+            time_unit=self.time_unit,
+            rate=self.rate,
+            run=self.run,
+        )
         channels = {name: self._signal(name, record, context) for name in self.signals}
         used = list(channels.values())
         try:
@@ -72,8 +93,8 @@ class RecordSource(Source):
             raise Invalid(f"{duration:g} s is too short to play; it needs a whole cycle", "file")
         warnings = [*record.warnings, *record.frequency_warnings(context.frequency)]
         for name, channel in channels.items():
-            warnings += self._doubts(name, channel, stretch.rows)
-        return RecordStimulus(
+            warnings += self._doubts(name, record, channel, stretch.rows)
+        stimulus = RecordStimulus(
             self,
             Playback(stretch, used, context.frequency),
             channels,
@@ -82,9 +103,26 @@ class RecordSource(Source):
             record.files,
             tuple(f"{record.files[0].name}: {warning}" for warning in warnings),
         )
+        read = [self._understood(name, record, channels[name], stretch.rows) for name in channels]
+        times = describe_times(record.times[stretch.rows])
+        stimulus.notes = (f"{record.files[0].name}: {'; '.join([times, *read])}",)
+        return stimulus
 
-    def _doubts(self, name: str, channel: Channel, rows: slice) -> Iterator[str]:
-        scale, played = self.signals[name].scale, channel.values[rows]
+    def _understood(self, name: str, record: Record, signal: Channel, rows: slice) -> str:
+        stored = record.channel(self.signals[name].channel)
+        text = f"{name} is {quoted(stored.name)}, {describe_channel(stored, rows)}"
+        played = f"peak {peak(signal.values[rows]):.5g} {signal.unit}"
+        side = f"{signal.side} " if signal.side != stored.side else ""
+        return text if text.endswith(played) else f"{text}, played with {side}{played}"
+
+    def _doubts(self, name: str, record: Record, channel: Channel, rows: slice) -> Iterator[str]:
+        entry, played = self.signals[name], channel.values[rows]
+        stored, scale = record.channel(entry.channel), entry.scale
+        if stored.doubt and not entry.unit:
+            yield f"{unit_problem(stored)}; 'scale' alone is taken to give {channel.unit}"
+        baseless = is_relative(stored.unit) and "scale" not in entry.model_fields_set
+        if baseless and entry.unit in ("A", "V"):
+            yield f"{unit_problem(stored)}; with no 'scale', 1 is played as 1 {entry.unit}"
         if scale and played.min() == played.max():
             yield f"'{name}' stays at {played[0]:g} {channel.unit} in all that is played"
         primary, secondary = channel.ratio or (1.0, 1.0)
@@ -110,10 +148,20 @@ class RecordSource(Source):
         entry = self.signals[name]
         stated = entry.unit or context.units.get(name)
         try:
-            signal = as_signal(record.channel(entry.channel), self.side, stated, entry.scale)
+            stored = record.channel(entry.channel)
+            signal = as_signal(stored, self.side, stated, entry.scale)
         except ValueError as error:
             raise Invalid(str(error), "signals", name) from None
         implied = None if stated else _UNIT_BY_INITIAL.get(name[0].lower())
+        taken = implied or signal.unit
+        if taken in ("A", "V") and (problem := entry.unit_problem(stored)):
+            raise Invalid(
+                f"{problem}; give its 'unit', as in {{channel: ..., unit: k{taken}}}, "
+                f"or give its base with 'unit' and 'scale', as in {{channel: ..., unit: {taken}, "
+                "scale: 100}",
+                "signals",
+                name,
+            )
         if implied and signal.unit in ("A", "V") and signal.unit != implied:
             raise Invalid(
                 f"'{name}' reads as a signal in {implied}, but channel {quoted(signal.name)} is in "

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.tools.offline import inputs, options, outputs
+from bench.tools.offline import inputs, opening, options, outputs
 from bench.tools.offline.plots import check_plot_path, save_plot
 from reference import Chain, Samples, Sampling
 from scenarios import InputError
@@ -19,7 +19,6 @@ from scenarios.records import (
     Stretch,
     StretchError,
     choose_stretch,
-    read_record,
     resample,
     with_lead_in,
 )
@@ -30,7 +29,7 @@ _SLOW_ABOVE = 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("record", type=Path, metavar="RECORD", help="a CSV or COMTRADE file")
+    parser.add_argument("record", type=Path, metavar="RECORD", help="a COMTRADE file or a table")
     what = parser.add_mutually_exclusive_group(required=True)
     what.add_argument("--algorithm", metavar="NAME", help="one of those in `relaybench list`")
     what.add_argument("--scenario", metavar="FILE", help="run this scenario's blocks instead")
@@ -59,9 +58,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.plot:
         check_plot_path(args.plot)
-    record = read_record(args.record, args.encoding)
+    record = opening.open_record(args.record, args)
     options.refuse_overwriting(record.files, (args.csv, args.plot))
-    options.warn(args.record, record.warnings)
+    opening.describe(record, record.channels)
     prepare = _with_scenario if args.scenario else _with_algorithm
     chain, signals, stretch = prepare(record, args)
     lead_in = outputs.settling_samples(chain) if _can_latch(chain) else 0

@@ -6,19 +6,21 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.tools.offline import options
+from bench.tools.offline import opening, options
 from scenarios import InputError
 from scenarios.records import (
     FORMATS,
     Channel,
     Record,
     StretchError,
+    base_unit,
     check_size,
     choose_stretch,
     comtrade_files,
     crop,
-    read_record,
+    heading_units,
     resample,
+    unit_problem,
     write_comtrade,
     write_csv,
 )
@@ -27,7 +29,7 @@ _SCENARIO_SAMPLES_PER_CYCLE = 192  # a multiple of every usual relay's
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", metavar="RECORD", help="a CSV or COMTRADE file, or a scenario")
+    parser.add_argument("source", metavar="RECORD", help="a COMTRADE file, table or scenario")
     parser.add_argument("out", type=Path, metavar="OUT", help="a .csv, .cfg or .cff to write")
     parser.add_argument(
         "--format",
@@ -61,8 +63,11 @@ def run(args: argparse.Namespace) -> int:
     options.refuse_overwriting(record.files, written)
     if to_csv:
         write_csv(record, args.out)
-        if units := sorted({c.unit for c in record.channels if c.unit[1:] in ("A", "V")}):
-            options.note(f"the CSV has no units; some values are in {' and '.join(units)}")
+        if units := sorted({c.unit for c in record.channels if _loses_unit(c)}):
+            options.note(
+                f"the CSV has no units; some values are in {' and '.join(units)}, "
+                "so give 'unit' to play them"
+            )
     else:
         frequency = options.nominal_frequency(record, args.frequency)
         write_comtrade(replace(record, frequency=frequency), args.out, args.format or "ASCII")
@@ -80,9 +85,10 @@ def _is_scenario(source: str) -> bool:
 
 
 def _from_record(args: argparse.Namespace) -> Record:
-    record = read_record(Path(args.source), args.encoding)
-    options.warn(args.source, record.warnings)
-    record = _chosen_channels(record, args)
+    record = _chosen_channels(opening.open_record(Path(args.source), args), args)
+    opening.describe(record, record.channels)
+    if record.lines is not None and args.out.suffix.lower() == ".csv":
+        record = replace(record, channels=tuple(map(_headed_with_unit, record.channels)))
     if args.samples_per_cycle is None:
         return crop(record, args.start, args.end)
     frequency = options.nominal_frequency(record, args.frequency)
@@ -90,11 +96,33 @@ def _from_record(args: argparse.Namespace) -> Record:
     return resample(record, stretch, frequency, args.samples_per_cycle)
 
 
+def _loses_unit(channel: Channel) -> bool:
+    """Whether its name alone would have the channel read at another size."""
+    base = base_unit(channel.unit)
+    harmless = base[1] == 1 if base else not (channel.unit and unit_problem(channel))
+    return not harmless and heading_units([channel.name]) != [channel.unit]
+
+
+def _headed_with_unit(channel: Channel) -> Channel:
+    name = f"{channel.name} [{channel.unit}]"
+    return replace(channel, name=name) if _loses_unit(channel) else channel
+
+
 def _from_scenario(args: argparse.Namespace) -> Record:
     case = options.one_case(args.source, args)
     options.warn(case.id, case.stimulus.warnings)
-    if args.frequency not in (None, case.frequency):
-        raise InputError("--frequency", None, "the scenario file decides this")
+    for understood in case.stimulus.notes:
+        options.note(understood)
+    for option, given in (
+        ("--frequency", args.frequency not in (None, case.frequency)),
+        ("--time-column", args.time_column),
+        ("--time-unit", args.time_unit),
+        ("--rate", args.rate),
+        ("--run", args.run_number),
+        ("--unit", args.unit),
+    ):
+        if given:
+            raise InputError(option, None, "the scenario file decides this")
     units = case.stimulus.units
     rate = (args.samples_per_cycle or _SCENARIO_SAMPLES_PER_CYCLE) * case.frequency
     count = max(round(case.duration * rate), 2)

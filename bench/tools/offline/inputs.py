@@ -21,7 +21,7 @@ from scenarios import Case, InputError
 from scenarios.cases import add_block
 from scenarios.models import RecordSignal, RecordStimulus
 from scenarios.parsing import Invalid, Quantity, choose, quoted
-from scenarios.records import Channel, Record, Side, as_signal
+from scenarios.records import Channel, Record, Side, as_signal, base_unit, unit_problem
 
 MAIN_BLOCK = "main"
 _NUMBERED = "channel_number_"
@@ -74,6 +74,8 @@ def algorithm_chain(
 ) -> Chain:
     """The algorithm as MAIN_BLOCK, with a full-cycle Fourier filter before each phasor input."""
     unstated = _unit_of_settings(algorithm, settings)
+    for name, signal in signals.items():
+        _agreed_unit(signal, name, None if signal.unit else unstated)
     chain = Chain(sampling, {name: signal.unit or unstated for name, signal in signals.items()})
     try:
         sources = {s.name: _feed(chain, s) for s in algorithm.inputs if s.name in signals}
@@ -102,6 +104,10 @@ def scenario_signals(
                 signal = as_signal(
                     channel, side or (own.side if own else None), entry.unit, entry.scale
                 )
+                if not entry.unit_problem(channel):
+                    signal = replace(
+                        signal, unit=signal.unit if base_unit(signal.unit) else "", doubt=""
+                    )
             except ValueError as error:
                 reason = f"the scenario needs --input {name}=CHANNEL, as {error}"
                 raise InputError(record.files[0], None, reason) from None
@@ -141,13 +147,16 @@ def _sum(record: Record, text: str, side: Side | None) -> Channel:
     if len(units) > 1:
         raise ValueError(f"cannot add {' and '.join(units)}")
     values = np.sum([part.values for part in parts], axis=0)
-    return Channel(text, "".join(units), values, skew=float(np.mean([p.skew for p in parts])))
+    skew, doubt = float(np.mean([p.skew for p in parts])), max(p.doubt for p in parts)
+    return Channel(text, "".join(units), values, skew=skew, doubt=doubt)
 
 
 def _agreed_unit(signal: Channel, name: str, needed: str | None) -> str:
     if {signal.unit, needed} == {"A", "V"}:
         reason = f"'{name}' must be in {needed}, but {quoted(signal.name)} is in {signal.unit}"
         raise InputError("--input", None, reason)
+    if needed in ("A", "V") and (problem := unit_problem(signal)):
+        raise InputError("--input", None, f"{problem}; say what it is in with --unit")
     return needed or signal.unit
 
 

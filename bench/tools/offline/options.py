@@ -37,6 +37,28 @@ def add_record_options(parser: argparse.ArgumentParser) -> None:
         help="apply the record's transformer ratios; by default values stay as stored",
     )
     parser.add_argument("--encoding", help="the record's text encoding, if it is misjudged")
+    parser.add_argument("--time-column", metavar="COLUMN", help="its heading or number in a table")
+    parser.add_argument("--time-unit", metavar="UNIT", help="s, ms, us or ns, for the times")
+    parser.add_argument(
+        "--rate",
+        metavar="HZ",
+        type=bounded(lambda text: parse_quantity(text, "Hz"), 1e-6, 1e12),
+        help="the record's samples a second, if it has no times or wrong ones",
+    )
+    parser.add_argument(
+        "--run",
+        dest="run_number",
+        metavar="N",
+        type=bounded(parse_count, 1, 1e9),
+        help="which run to take, from 1, if the file holds several",
+    )
+    parser.add_argument(
+        "--unit",
+        action="append",
+        default=[],
+        metavar="[CHANNEL=]UNIT",
+        help="what a channel is in, or all that state no unit, such as kA",
+    )
 
 
 def add_scenario_options(parser: argparse.ArgumentParser) -> None:

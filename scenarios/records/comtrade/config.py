@@ -10,14 +10,18 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.parsing.errors import InputError, quoted
+from scenarios.records.core.channel_units import base_unit, side_named
 from scenarios.records.core.files import LARGEST_VALUE, check_size
 from scenarios.records.core.record import Channel, Side
 
 FORMATS = ("ASCII", "BINARY", "BINARY32", "FLOAT32")
 _MOST_RATES = 999
 _SIDES: dict[str, Side] = {"P": "primary", "S": "secondary"}
+_HIGHEST_RATING = {"V": 1.5e6, "A": 1e5}  # a rating above this is not in kV or kA after all
+_NUMBER = re.compile(r"([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)?")
+_PHASE = re.compile(r"(?i)[abcnrstавс]{0,2}|L?[0-3]|[abc]g")
 _MOMENT = re.compile(
-    r"(\d\d?)[/.-](\d\d?)[/.-](\d{4}|\d\d)[, ]+(\d\d?):(\d\d?):(\d\d?)(?:\.(\d{0,12}))?,*"
+    r"(\d\d?)[/.-](\d\d?)[/.-](\d{4}|\d\d)[, ]+(\d\d?):(\d\d?):(\d\d?)(?:[.,](\d{0,12}))?,*"
 )
 
 
@@ -47,6 +51,7 @@ class Config:
     start: datetime | None
     trigger: float
     format: str
+    multiplier: float
     stamps_per_second: float
 
 
@@ -76,6 +81,10 @@ class _Lines:
                 return value
         raise self.error(f"{what} must be a number, not {quoted(field)}")
 
+    def alone(self, needed: str | None, what: str, default: float) -> float:
+        """A number that has a line to itself, so that a comma in it is a decimal one."""
+        return self.number(".".join(self.next(needed)).rstrip("."), what, default)
+
     def count(self, field: str, what: str) -> int:
         value = self.number(field, what)
         if value < 0 or not value.is_integer():
@@ -89,7 +98,7 @@ def parse_config(path: Path, text: str, first_line: int = 1) -> Config:
     analog_count, status_count = _channel_counts(lines)
     analog = tuple(_analog(lines, number) for number in range(1, analog_count + 1))
     status = tuple(_status(lines, number) for number in range(1, status_count + 1))
-    frequency = lines.number(",".join(lines.next("the frequency")).strip(","), "the frequency", 0.0)
+    frequency = lines.alone("the frequency", "the frequency", 0.0)
     rates, samples = _rates(lines)
     check_size(path, lines.line, samples, analog_count + math.ceil(status_count / 16))
     start, nanoseconds = _moment(lines.next("the first sample's date"), revision)
@@ -98,7 +107,7 @@ def parse_config(path: Path, text: str, first_line: int = 1) -> Config:
     if data_format not in FORMATS:
         known = ", ".join(FORMATS)
         raise lines.error(f"the data format must be one of {known}, not {quoted(data_format)}")
-    multiplier = lines.number(lines.next(None)[0], "the time multiplier", 1.0) or 1.0
+    multiplier = lines.alone(None, "the time multiplier", 1.0) or 1.0
     if multiplier < 1e-9:
         raise lines.error("the time multiplier must be at least 1e-9")
     return Config(
@@ -113,6 +122,7 @@ def parse_config(path: Path, text: str, first_line: int = 1) -> Config:
         start,
         (trigger - start).total_seconds() if start and trigger else 0.0,
         data_format,
+        multiplier,
         (1e9 if nanoseconds else 1e6) / multiplier,
     )
 
@@ -145,19 +155,23 @@ def _analog(lines: _Lines, number: int) -> Analog:
     fields = lines.next(f"analog channel {number}")
     while not fields[-1] and len(fields) > 13:
         fields.pop()
-    if len(fields) > 13 and fields[-1].upper() in _SIDES:
-        fields[1:-11] = [",".join(fields[1:-11])]  # a comma in the name
+    if len(fields) not in (10, 13):
+        fields = _with_commas_in_text(lines, number, fields)
+    if len(fields) == 13 and fields[-1].lstrip("-").isdecimal() and _numbers_in(fields) == 8:
+        raise _decimal_commas(lines, number, fields)
     if not 7 <= len(fields) <= 13:
         raise lines.error(f"analog channel {number} has {len(fields)} fields, not 10 or 13")
     fields += [""] * (13 - len(fields))
     _, name, phase, circuit, unit, gain, offset, skew, lowest, highest, *ratio, side = fields
     primary, secondary = (lines.number(part, "the transformer's ratio", 0.0) for part in ratio)
+    stored = _SIDES.get(side.upper()) or side_named(unit)
+    unit, primary = _one_unit(unit, stored, primary)
     channel = Channel(
         name or str(number),
         unit,
         np.empty(0),
         (primary, secondary) if min(primary, secondary) > 1e-9 else None,
-        _SIDES.get(side.upper()),
+        stored,
         lines.number(skew, "the skew", 0.0) * 1e-6,
         phase,
         circuit,
@@ -169,6 +183,49 @@ def _analog(lines: _Lines, number: int) -> Analog:
         _range_end(lowest),
         _range_end(highest),
     )
+
+
+def _numbers_in(fields: list[str]) -> int:
+    """How many fields at the end of the line are numbers, the side apart."""
+    body = fields[:-1] if fields[-1].upper() in _SIDES else fields
+    return next((n for n, field in enumerate(reversed(body)) if not _NUMBER.fullmatch(field)), 0)
+
+
+def _with_commas_in_text(lines: _Lines, number: int, fields: list[str]) -> list[str]:
+    """The fields, with those joined again that a comma in the name or the circuit has split."""
+    sided = fields[-1].upper() in _SIDES
+    tail = 9 if sided else 6  # the unit and all that follows it
+    if len(fields) <= tail + 4 or not (sided or all(fields[-3:])):
+        return fields
+    if fields[-tail] and _NUMBER.fullmatch(fields[-tail]):
+        if not sided and len(fields) == 12 and _NUMBER.fullmatch(fields[5]) and "." in fields[5]:
+            return fields  # a ratio with no side
+        raise _decimal_commas(lines, number, fields)
+    texts = fields[1:-tail]
+    phase = next(
+        (n for n in range(1, len(texts) - 1) if _PHASE.fullmatch(texts[n])), len(texts) - 2
+    )
+    name, circuit = ",".join(texts[:phase]), ", ".join(texts[phase + 1 :])
+    return [fields[0], name, texts[phase], circuit, *fields[-tail:]]
+
+
+def _decimal_commas(lines: _Lines, number: int, fields: list[str]) -> InputError:
+    return lines.error(
+        f"analog channel {number} has {len(fields)} fields, and too many of them are numbers; "
+        "write a decimal comma as a point"
+    )
+
+
+def _one_unit(unit: str, side: Side | None, primary: float) -> tuple[str, float]:
+    """In `V/kV`, the secondary side and its rating are in V, and the primary ones in kV."""
+    bases = {part.strip(): base for part in unit.split("/") if (base := base_unit(part))}
+    if side is None or len(bases) != 2 or len({kind for kind, _ in bases.values()}) != 1:
+        return unit, primary
+    small, large = sorted(bases, key=lambda part: bases[part][1])
+    kind, factor = bases[large]
+    if primary * factor <= _HIGHEST_RATING[kind]:
+        primary *= factor / bases[small][1]
+    return large if side == "primary" else small, primary
 
 
 def _range_end(field: str) -> float:
@@ -193,6 +250,10 @@ def _rates(lines: _Lines) -> tuple[tuple[tuple[float, int], ...], int]:
     rates: list[tuple[float, int]] = []
     for _ in range(max(declared, 1)):
         fields = [*lines.next("the sample rate"), ""]
+        if len(fields) > 3 and fields[2]:
+            raise lines.error(
+                "the rate's line has over two fields; write a decimal comma as a point"
+            )
         rate = lines.number(fields[0], "the sample rate", 0.0)
         last = lines.count(fields[1], "the last sample's number")
         if rate and not 1e-6 <= rate <= 1e12:
@@ -218,7 +279,9 @@ def _moment(fields: list[str], revision: int) -> tuple[datetime | None, bool]:
     if year < 100:
         year += 1900 if year >= 70 else 2000
     elapsed = timedelta(hours=hours, minutes=minutes, seconds=seconds + float(f"0.{fraction}"))
+    # Before 2013 stamps are in microseconds, and a seventh decimal is only a programmer's habit.
+    nanoseconds = len(fraction) > (6 if revision == 2013 else 8)
     try:
-        return datetime(year, month, day) + elapsed, len(fraction) > 6
+        return datetime(year, month, day) + elapsed, nanoseconds
     except (ValueError, OverflowError):
-        return None, len(fraction) > 6
+        return None, nanoseconds

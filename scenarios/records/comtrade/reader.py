@@ -10,7 +10,9 @@ from scenarios.parsing.errors import InputError, quoted
 from scenarios.records.comtrade.config import Config, parse_config
 from scenarios.records.comtrade.data import parse_data
 from scenarios.records.comtrade.times import sample_times
-from scenarios.records.core.files import LARGEST_VALUE, read_bytes, to_text
+from scenarios.records.core.channel_units import ticks_per_second
+from scenarios.records.core.choices import Choices
+from scenarios.records.core.files import LARGEST_VALUE, beside, read_bytes, to_text
 from scenarios.records.core.record import Record, StatusChannel
 
 _MAX_CONFIG_BYTES = 2_000_000
@@ -25,14 +27,14 @@ def file_pair(path: Path) -> tuple[Path, Path]:
     return _beside(path, ".cfg"), _beside(path, ".dat")
 
 
-def read_pair(config_path: Path, data_path: Path, encoding: str | None) -> Record:
-    text = to_text(config_path, read_bytes(config_path, _MAX_CONFIG_BYTES), encoding)
+def read_pair(config_path: Path, data_path: Path, choices: Choices) -> Record:
+    text = to_text(config_path, read_bytes(config_path, _MAX_CONFIG_BYTES), choices.encoding)
     config = parse_config(config_path, text)
-    return _assemble((config_path, data_path), config, read_bytes(data_path), 1)
+    return _assemble((config_path, data_path), config, read_bytes(data_path), 1, choices)
 
 
-def read_cff(path: Path, encoding: str | None) -> Record:
-    content = read_bytes(path)
+def read_cff(path: Path, choices: Choices) -> Record:
+    content, encoding = read_bytes(path), choices.encoding
     if b"\x00" in content[:8]:
         content, encoding = to_text(path, content, encoding).encode(), "utf-8"
     sections = []
@@ -53,22 +55,28 @@ def read_cff(path: Path, encoding: str | None) -> Record:
     start, size = sections[-1].end(), sections[-1][3]
     line = content.count(b"\n", 0, start) + 1
     content = content[start : start + int(size) if size and config.format != "ASCII" else None]
-    return _assemble((path,), config, content, line)
+    return _assemble((path,), config, content, line, choices)
 
 
 def _beside(path: Path, suffix: str) -> Path:
     if path.suffix.lower() == suffix or not path.exists():
         return path
     wanted = path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
-    if wanted.exists():
-        return wanted
-    alike = sorted(p for p in path.parent.iterdir() if p.name.lower() == wanted.name.lower())
-    if not alike:
+    found = beside(path, wanted.name)
+    if found is None:
         raise InputError(path, None, f"a COMTRADE record also needs {wanted.name} beside this file")
-    return alike[0]
+    return found
 
 
-def _assemble(files: tuple[Path, ...], config: Config, content: bytes, line: int) -> Record:
+def _assemble(
+    files: tuple[Path, ...], config: Config, content: bytes, line: int, choices: Choices
+) -> Record:
+    if choices.time_column or (choices.run or 1) != 1:
+        raise InputError(files[0], None, "'time_column' and 'run' are for tables, not COMTRADE")
+    if ticks := ticks_per_second(choices.time_unit or ""):
+        config = replace(config, rates=(), stamps_per_second=ticks / config.multiplier)
+    if choices.rate:
+        config = replace(config, rates=((choices.rate, config.samples),))
     data = parse_data(files[-1], content, config, line)
     times, warnings = sample_times(files[-1], config, data)
     channels = []

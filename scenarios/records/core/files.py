@@ -31,6 +31,13 @@ def read_bytes(path: Path, limit: int = MAX_BYTES) -> bytes:
         raise InputError(path, None, f"cannot read the file: {error.strerror}") from None
 
 
+def beside(path: Path, name: str) -> Path | None:
+    """The file of this name, in any letter case, in the same folder."""
+    if (wanted := path.with_name(name)).exists():
+        return wanted
+    return min((p for p in path.parent.iterdir() if p.name.lower() == name.lower()), default=None)
+
+
 @contextmanager
 def opened_for_writing(path: Path, mode: str) -> Iterator[IO[Any]]:
     """Makes the folder if need be. Text is UTF-8. A file that is not finished is removed.

@@ -8,16 +8,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.parsing.errors import quoted
-from scenarios.records.core.channel_units import split_heading
+from scenarios.records.core.channel_units import Side as Side
+from scenarios.records.core.headings import split_heading
 
 Samples = NDArray[np.float64]
-Side = Literal["primary", "secondary"]
 
 _LOOK_ALIKES = str.maketrans("авсекмнортх", "abcekmhoptx")
 _LISTED = 30
@@ -29,6 +28,7 @@ class Channel:
     """`values` are a·x + b in `unit`, NaN where missing, and taken `skew` seconds late.
 
     `ratio` is the instrument transformer's (primary, secondary), and `side` the one stored.
+    `doubt` says why values with no `unit` must not be taken for amperes or volts.
     """
 
     name: str
@@ -39,6 +39,7 @@ class Channel:
     skew: float = 0.0
     phase: str = ""
     circuit: str = ""
+    doubt: str = ""
 
     def on_side(self, side: Side | None) -> Channel:
         """With primary or secondary values. Raises ValueError if the ratio is unknown."""
@@ -65,6 +66,7 @@ class Record:
     """`times` and `trigger` are seconds from the first sample, which was taken at `start`.
 
     `files` are those it was read from, and `lines` each sample's line if that is one text file.
+    With `variable_step` it is a simulator's, whose long steps are no gaps.
     """
 
     times: Samples
@@ -78,6 +80,7 @@ class Record:
     warnings: tuple[str, ...] = ()
     files: tuple[Path, ...] = ()
     lines: NDArray[np.int64] | None = None
+    variable_step: bool = False
 
     def channel(self, key: str | int) -> Channel:
         """A channel by name, or by its number from 1, analog ones first. Raises ValueError.

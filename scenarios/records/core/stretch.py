@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scenarios.parsing.errors import InputError, quoted
+from scenarios.records.core.choices import key
 from scenarios.records.core.record import Channel, Record, Samples
 
 FEWEST_SAMPLES_PER_CYCLE = 4
@@ -87,7 +88,7 @@ def _resolution(times: Samples) -> float:
     return float(times[-1]) * 2.0**-23
 
 
-def find_gaps(times: Samples) -> NDArray[np.intp]:
+def find_gaps(times: Samples, variable_step: bool = False) -> NDArray[np.intp]:
     """The samples after which some are lacking, as opposed to a change of rate."""
     steps = np.diff(times)
     if len(steps) < 2:
@@ -98,10 +99,15 @@ def find_gaps(times: Samples) -> NDArray[np.intp]:
     )
     long = np.flatnonzero(steps > _GAP * beside)
     before = long[:, None] + np.arange(_NEIGHBOURS)
-    usual = np.maximum(
-        np.median(padded[before], axis=1), np.median(padded[before + _NEIGHBOURS + 1], axis=1)
-    )
-    return np.compress(steps[long] > 1.001 * _GAP * usual, long)
+    sides = np.stack([padded[before], padded[before + _NEIGHBOURS + 1]])
+    usual = np.median(sides, axis=2)
+    stand_out = steps[long] > 1.001 * _GAP * usual.max(axis=0)
+    # A solver's steps vary, so there a long one is a gap only if it breaks an even run.
+    even = (np.abs(sides / usual[..., None] - 1) < 0.05).sum(axis=2) > _NEIGHBOURS / 2
+    if variable_step:
+        return np.compress(stand_out & even.all(axis=0), long)
+    longest_other = np.delete(steps, long[stand_out]).max()
+    return np.compress(stand_out & (even.any(axis=0) | (steps[long] > 1.25 * longest_other)), long)
 
 
 def rows_between(record: Record, start: float | None, end: float | None) -> slice:
@@ -110,10 +116,10 @@ def rows_between(record: Record, start: float | None, end: float | None) -> slic
     if len(times) < 2:
         raise InputError(record.files[0], None, "the record has only one sample")
     last_step = times[-1] - times[-2]
-    for key, value in (("from", start), ("to", end)):
+    for name, value in (("from", start), ("to", end)):
         if value is not None and not 0 <= value <= times[-1] + 1.01 * last_step:
             raise StretchError(
-                key, f"{value:g} s is outside the record, which runs from 0 to {times[-1]:g} s"
+                name, f"{value:g} s is outside the record, which runs from 0 to {times[-1]:g} s"
             )
     slack = min(1e-6, 0.01 * float(np.diff(times).min()))
     first = int(np.searchsorted(times, (start or 0.0) - slack))
@@ -130,7 +136,7 @@ def _check_playable(
     times = record.times
     slow = np.diff(times) * frequency * FEWEST_SAMPLES_PER_CYCLE > 1.1
     gaps = np.zeros_like(slow)
-    gaps[find_gaps(times)] = True
+    gaps[find_gaps(times, record.variable_step)] = True
     missing = np.zeros(len(times), dtype=np.bool_)
     for channel in channels:
         missing |= np.isnan(channel.values)
@@ -153,8 +159,11 @@ def _check_playable(
         )
         if slow.all() and record.lines is not None:
             reason += (
-                "; if its times are not in seconds, head the column 'time (ms)' or 'time (µs)'"
+                "; if its times are not in seconds, head the column 'time (ms)' or 'time (µs)', "
+                f"or give {key('time_unit')}"
             )
+        elif record.variable_step:
+            reason += "; give the simulator a maximum step, and turn its compression off"
     line = None if record.lines is None else int(record.lines[row])
     raise InputError(record.files[0], line, reason + _suggestion(times, broken))
 

@@ -3,7 +3,7 @@
 import csv
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,12 +18,14 @@ LONGEST_LINE = 200_000
 _CHUNK = 1 << 18
 _LONGEST_FOOTER = 5
 _WORDS = dict.fromkeys(("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"), math.nan)
+_WORDS |= dict.fromkeys(("∞", "-∞", "+∞", "ovf"), math.nan)  # over-range
 _WORDS |= {"true": 1.0, "false": 0.0}
 _TYPOGRAPHY = str.maketrans("−–—－\u00a0\u202f\u2009’．", "----   '.")
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}([, ']\d{3})+(\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
 }
+_FORTRAN = re.compile(r"([-+]?\d*\.\d+)(?:[dD]([-+]\d+)|([-+]\d{3}))")
 _CLOCK = re.compile(r"(?:[\d./-]{8,10}[ T])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?:Z|[-+]\d\d:?\d\d)?")
 
 
@@ -37,6 +39,8 @@ def parse_cell(cell: str, decimal: str) -> float | None:
             pass
     if _GROUPED[decimal].fullmatch(text):
         return float(re.sub(rf"[^-\d{decimal}]", "", text).replace(decimal, "."))
+    if fortran := _FORTRAN.fullmatch(text):
+        return float(f"{fortran[1]}e{fortran[2] or fortran[3]}")
     if clock := _CLOCK.fullmatch(text):
         return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
     return _WORDS.get(text.casefold())
@@ -53,11 +57,15 @@ def split_cells(line: str, delimiter: str) -> list[str]:
 
 @dataclass(frozen=True)
 class Table:
-    """`values` has a row for each column read. `lines` is each sample's line in the file."""
+    """`values` has a row for each column read. `lines` is each sample's line in the file.
+
+    `remarks` are the lines of text between the rows, with their numbers.
+    """
 
     values: Samples
     lines: NDArray[np.int64]
     warnings: tuple[str, ...]
+    remarks: tuple[tuple[int, str], ...]
 
 
 @dataclass(frozen=True)
@@ -69,6 +77,7 @@ class TableReader:
     columns: tuple[int, ...]
     delimiter: str = ","
     decimal: str = "."
+    is_remark: Callable[[Sequence[str]], bool] = lambda cells: False
 
     def read(self, text: str, offset: int, first_line: int) -> Table:
         """The rows from `offset` on. A cut last row, or a few closing words, only warn."""
@@ -77,8 +86,12 @@ class TableReader:
         lines = np.empty(capacity, dtype=np.int64)
         count = 0
         footer: list[tuple[int, str]] = []
+        remarks: list[tuple[int, str]] = []
         for numbers, rows in self._chunks(text, offset, first_line):
             block = None if footer else self._plain_rows(rows)
+            if block is None:
+                numbers, rows = self._without_remarks(numbers, rows, remarks)
+                block = None if footer or not rows else self._plain_rows(rows)
             if block is None:
                 block = self._careful_rows(numbers, rows, footer)
             values[:, count : count + len(block)] = block.T
@@ -87,7 +100,18 @@ class TableReader:
         if footer and not count:
             raise InputError(self.path, *footer[0])
         warnings = [f"line {line} is left out: {reason}" for line, reason in footer]
-        return Table(values[:, :count], lines[:count], tuple(warnings))
+        return Table(values[:, :count], lines[:count], tuple(warnings), tuple(remarks))
+
+    def _without_remarks(
+        self, numbers: list[int], rows: list[str], remarks: list[tuple[int, str]]
+    ) -> tuple[list[int], list[str]]:
+        kept = []
+        for n, row in enumerate(rows):
+            if row[0] not in "-0123456789" and self.is_remark(split_cells(row, self.delimiter)):
+                remarks.append((numbers[n], row.strip(self.delimiter + ' "')))
+            else:
+                kept.append(n)
+        return [numbers[n] for n in kept], [rows[n] for n in kept]
 
     def _chunks(self, text: str, offset: int, line: int) -> Iterator[tuple[list[int], list[str]]]:
         filler = self.delimiter + ' \t\r"\u00a0'
@@ -116,7 +140,9 @@ class TableReader:
             block = np.loadtxt(rows, delimiter=delimiter, comments=None, quotechar='"', ndmin=2)
         except ValueError:
             return None
-        if block.shape != (len(rows), self.width) or (np.abs(block) > LARGEST_VALUE).any():
+        if len(block) != len(rows) or not self.columns[-1] < block.shape[1] <= self.width:
+            return None
+        if (np.abs(block) > LARGEST_VALUE).any():
             return None
         return block[:, self.columns]
 

@@ -1,32 +1,31 @@
-"""How a CSV file is laid out: its delimiter, decimal mark, headings and first row of numbers."""
+"""How a text table is laid out: its delimiter, decimal mark, columns and first row of numbers."""
 
-import csv
-import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from scenarios.parsing.errors import InputError
-from scenarios.records.core.channel_units import (
-    base_unit,
-    names_time,
-    split_heading,
-    ticks_per_second,
-)
+from scenarios.records.core.channel_units import is_unit
 from scenarios.records.core.files import check_size
-from scenarios.records.core.table import LONGEST_LINE, parse_cell, split_cells
+from scenarios.records.core.headings import heading_units
+from scenarios.records.core.table import split_cells
+from scenarios.records.csv import rows as head
+from scenarios.records.csv.header import Header, find_header
+from scenarios.records.csv.rows import Row
+from scenarios.records.csv.settings import Setting, kind_of, settings_in
 
-_DELIMITERS = "\t;|, "
-_HEAD_LINES = 300
-_HEAD_CHARACTERS = 2 * LONGEST_LINE
-_TYPICAL_ROWS = 20
 # A mark is surely the decimal one unless it could be grouping thousands, as in 1,234.
 _SURE_DECIMAL = r"{0}(?:(?<=\d{0})\d(?!\d\d(?!\d))|(?<=[^\d.,]0{0})\d|(?<=\d{{4}}{0})\d)"
+_COMMENT = re.compile(r"comments?|notes?|remarks?|kommentar", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The data starts at character `offset`, on `line`. `numeric` columns hold no words."""
+    """The data starts at character `offset`, on `line`, under the rows `above`.
+
+    `numeric` columns hold samples and `worded` ones text; the others hold settings or nothing.
+    """
 
     delimiter: str
     decimal: str
@@ -35,32 +34,60 @@ class Layout:
     headings: tuple[str, ...]
     units: tuple[str, ...]
     numeric: tuple[int, ...]
+    worded: tuple[int, ...]
+    settings: tuple[Setting, ...]
+    above: tuple[Row, ...]
+    titles: tuple[tuple[int, str], ...]
+    warnings: tuple[str, ...]
+
+    def is_remark(self, cells: Sequence[str]) -> bool:
+        """Whether a line among the rows is a message or the header again, and no damaged row."""
+        filled = [cell.strip() for cell in cells if cell.strip()]
+        if not cells or not re.search(r"[^\W\d_]", cells[0]) or head.is_number(cells[0]):
+            return False
+        for row in self.above:
+            if row.cell(0) == filled[0]:
+                same = [cell for cell in row.cells if cell] == filled
+                return same or any(map(head.is_number, filled)) or row.width < 2
+        if any(map(head.is_number, cells[self.numeric[0] : self.numeric[0] + 1])):
+            return False
+        return len(filled) != len(self.numeric) + len(self.worded) or len(filled) == 1
 
 
-@dataclass(frozen=True)
-class _Row:
-    index: int
-    cells: list[str]
-
-    @property
-    def width(self) -> int:
-        return max((n + 1 for n, cell in enumerate(self.cells) if cell), default=0)
-
-    def cell(self, column: int) -> str:
-        return self.cells[column] if column < len(self.cells) else ""
-
-
-def find_layout(path: Path, text: str) -> Layout:
-    lines = _head(path, text)
-    delimiter = _delimiter(path, lines)
+def find_layout(path: Path, text: str, labels: Sequence[str] = ()) -> Layout:
+    """`labels` are the headings, if they are known from elsewhere."""
+    lines = head.head_lines(path, text)
+    delimiter = head.find_delimiter(path, lines)
     check_size(path, None, 0, max(len(split_cells(line, delimiter)) for line in lines) - 1)
-    rows = _rows(path, lines, delimiter)
-    first = _first_data_row(path, rows)
-    data = rows[first : first + _TYPICAL_ROWS]
-    headings, units = _headings([row for row in rows[:first] if row.width > 1], data[0].width)
-    width = max(len(headings), 0 if headings else data[0].width)
-    headings += [""] * (width - len(headings))
-    units += [""] * (width - len(units))
+    rows = head.split_rows(path, lines, delimiter)
+    first = head.first_data_row(path, rows)
+    usual = head.usual_width(rows[first:])
+    warnings = []
+    if first == 0 and rows[0].width < usual and len(rows[0].cells) < usual:
+        warnings.append(f"line {rows[0].index + 1} is left out: its start is cut off")
+        rows = rows[1:]
+    above, data = rows[:first], rows[first : first + head.TYPICAL_ROWS]
+    beside = _settings_beside(data)
+    if labels or beside:
+        header = Header(list(labels), rest=above)
+    else:
+        header = find_header(above, data, min(usual, data[0].width) or usual, delimiter)
+    width = len(header.names) or max(data[0].width, usual)
+    headings = header.names + [""] * (width - len(header.names))
+    units = header.units + [""] * (width - len(header.units))
+    samples = [row for row in data if any(map(head.is_number, row.cells[:50]))]
+    spare = [n for n in range(width) if _is_spare(headings[n], [row.cell(n) for row in samples])]
+    settings = settings_in(
+        [
+            *(_as_setting(row, delimiter) for row in header.rest),
+            *([headings[n], units[n]] for n in spare),
+            *([c if n in beside else "" for n, c in enumerate(row.cells)] for row in data),
+        ]
+    )
+    columns = [n for n in range(width) if n not in spare and n not in beside]
+    worded = [n for n in columns if head.holds_words([row.cell(n) for row in samples])]
+    if len(worded) == len(columns):
+        raise InputError(path, data[0].index + 1, "found no rows of numbers under the headings")
     offset = sum(len(line) + 1 for line in lines[: data[0].index])
     check_size(path, None, text.count("\n", offset), width - 1)
     return Layout(
@@ -69,130 +96,40 @@ def find_layout(path: Path, text: str) -> Layout:
         offset,
         data[0].index + 1,
         tuple(headings),
-        tuple(unit or split_heading(name)[1] for name, unit in zip(headings, units, strict=False)),
-        tuple(n for n in range(width) if not _holds_words([row.cell(n) for row in data])),
+        tuple(map(_either_unit, units, heading_units(headings))),
+        tuple(n for n in columns if n not in worded),
+        tuple(worded),
+        tuple(settings),
+        tuple(above),
+        tuple((row.index + 1, " ".join(filter(None, row.cells))) for row in header.rest),
+        tuple(warnings),
     )
 
 
-def _head(path: Path, text: str) -> list[str]:
-    head = text[:_HEAD_CHARACTERS]
-    if head.startswith(("PK\x03\x04", "ÐÏ")) or "\x00" in head:
-        raise InputError(path, None, "this is not a text file; save a workbook as CSV first")
-    if not head.strip():
-        raise InputError(path, None, "the file is empty")
-    lines = head.split("\n")
-    for number, line in enumerate(lines[:_HEAD_LINES], 1):
-        if len(line) > LONGEST_LINE:
-            raise InputError(path, number, f"a line may have {LONGEST_LINE:,} characters")
-    return lines[: min(_HEAD_LINES, len(lines) - (len(text) > len(head)))]
+def _either_unit(in_row: str, in_heading: str) -> str:
+    return in_heading if not in_row or (is_unit(in_heading) and not is_unit(in_row)) else in_row
 
 
-def _value(cell: str) -> float | None:
-    value = parse_cell(cell, ".")
-    return parse_cell(cell, ",") if value is None else value
+def _as_setting(row: Row, delimiter: str) -> list[str]:
+    return [" ".join(row.cells)] if delimiter == " " else row.cells
 
 
-def _is_number(cell: str) -> bool:
-    value = _value(cell)
-    return value is not None and not math.isnan(value)
-
-
-def _holds_words(cells: list[str]) -> bool:
-    words = [cell for cell in cells if _value(cell) is None]
-    # A number with something stuck to it is an error to report, not a remark to pass over.
-    return (
-        bool(words)
-        and not any(map(_is_number, cells))
-        and not any(re.fullmatch(r"[-+−]?[\d.,]+ ?[^\W\d]{1,2}", word) for word in words)
+def _is_spare(heading: str, cells: list[str]) -> bool:
+    """A column for comments, or one whose heading is a setting, with no samples under it."""
+    return bool(_COMMENT.fullmatch(heading) or kind_of(heading)) and not any(
+        map(head.is_number, cells)
     )
 
 
-def _delimiter(path: Path, lines: list[str]) -> str:
-    """The one that cuts the last lines into the largest share of numbers."""
-    typical = [line for line in lines if any(map(str.isdigit, line))][-_TYPICAL_ROWS:]
-
-    def score(delimiter: str) -> float:
-        rows = [[cell for cell in split_cells(line, delimiter)[:50] if cell] for line in typical]
-        shares = [sum(map(_is_number, row)) / len(row) for row in rows if len(row) > 1]
-        return sum(shares)
-
-    scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
-    # Decimal commas also cut a row into numbers, so the unmistakable delimiters come first.
-    for delimiter in "\t;|":
-        if scores[delimiter] > max(scores.values()) / 2:
-            return delimiter
-    if not any(scores.values()):
-        raise InputError(path, None, "found no rows of numbers with a time and at least one value")
-    return "," if scores[","] >= scores[" "] else " "
-
-
-def _rows(path: Path, lines: list[str], delimiter: str) -> list[_Row]:
-    """The rows that are not blank. A quoted heading may run over several lines."""
-    plain = [" ".join(line.split()) if delimiter == " " else line for line in lines]
-    reader = csv.reader(
-        (line.replace("\r", "") + "\n" for line in plain),
-        delimiter=delimiter,
-        skipinitialspace=True,
-    )
-    rows, index = [], 0
-    try:
-        for cells in reader:
-            rows.append(_Row(index, [cell.strip().replace("\n", " ") for cell in cells]))
-            index = reader.line_num
-    except csv.Error as error:
-        raise InputError(path, index + 1, f"cannot split the line: {error}") from None
-    return [row for row in rows if row.width]
-
-
-def _first_data_row(path: Path, rows: list[_Row]) -> int:
-    typical = rows[-_TYPICAL_ROWS:]
-    width = max((row.width for row in typical), default=0)
-    counts = [sum(_is_number(row.cell(n)) for row in typical) for n in range(min(width, 50))]
-    leading = next((n for n, count in enumerate(counts) if count > max(counts) / 2), 0)
-    for position, row in enumerate(rows):
-        if _is_number(row.cell(leading)) and row.width > 1:
-            # Rows just above that lack a time or a value are data too, and must not be lost.
-            while position and _is_damaged_data(rows, position - 1, leading):
-                position -= 1
-            return position
-    raise InputError(path, None, f"found no rows of numbers in the first {_HEAD_LINES} lines")
-
-
-def _is_damaged_data(rows: list[_Row], position: int, leading: int) -> bool:
-    row = rows[position]
-    under_headings = any(above.width > 1 for above in rows[:position])
-    first, rest = row.cell(leading), [cell for cell in row.cells[leading + 1 :] if cell]
-    if not rest:
-        return under_headings and _is_number(first)
-    if names_time(first) or not any(map(_is_number, rest)) or None in map(_value, rest):
-        return False
-    # Oscilloscopes head their channels 1, 2, 3.
-    counts_channels = all(map(str.isdecimal, rest)) and len(set(rest)) == len(rest)
-    return not counts_channels or (under_headings and not _holds_words([first]))
-
-
-def _headings(above: list[_Row], width: int) -> tuple[list[str], list[str]]:
-    """The names and the units from the rows above the data, if there are any."""
-    if len(above) > 1 and above[-1].cell(0).startswith("#") and above[-2].width >= width:
-        above = [row for row in above if not row.cell(0).startswith("#")] or above
-    if not above:
-        return [], []
-    units: list[str] = []
-    if len(above) > 1 and _is_units(above[-1], above[-2], width):
-        units = [cell.strip("()[]- ") for cell in above.pop().cells]
-    names = above[-1].cells[: max(above[-1].width, min(width, len(above[-1].cells)))]
-    return [names[0].lstrip("#% "), *names[1:]], units
-
-
-def _is_units(row: _Row, above: _Row, width: int) -> bool:
-    cells = [cell.strip("()[]- ") for cell in row.cells]
-    if above.width < max(row.width, width) or any(map(names_time, cells)):
-        return False
-    return (
-        any(map(ticks_per_second, cells[:2]))
-        or all(base_unit(cell) for cell in cells if cell)
-        or (names_time(above.cell(0)) and not any(map(_is_number, above.cells)))
-    )
+def _settings_beside(data: list[Row]) -> set[int]:
+    """The columns of settings that run down beside the samples: name, value and unit."""
+    starts = [
+        n
+        for n, cell in enumerate(data[0].cells)
+        if kind_of(cell) and any(kind_of(row.cell(n)) for row in data[1:] if row.cell(n) != cell)
+    ]
+    units = [n + 2 for n in starts if not head.is_number(data[0].cell(n + 2))]
+    return {*starts, *(n + 1 for n in starts), *units}
 
 
 def _decimal_mark(path: Path, text: str, offset: int, delimiter: str) -> str:

@@ -1,86 +1,131 @@
-"""A CSV record: a time column and a column for each channel."""
+"""A record from a text table: a column for each channel, and usually one for the time."""
 
 import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from scenarios.parsing.errors import InputError, quoted
-from scenarios.records.core.channel_units import names_time, ticks_per_second
+from scenarios.records.core.channel_units import is_unit, side_named, ticks_per_second
+from scenarios.records.core.choices import Choices
 from scenarios.records.core.files import read_bytes, to_text
+from scenarios.records.core.foreign import refuse_foreign
+from scenarios.records.core.headings import scaled_unit_in
 from scenarios.records.core.record import Channel, Record, Samples
 from scenarios.records.core.table import Table, TableReader
 from scenarios.records.csv.layout import Layout, find_layout
+from scenarios.records.csv.logs import plain_table
+from scenarios.records.csv.settings import by_column, stated
+from scenarios.records.csv.timing import TimeFinder, Timing
 
-_COUNTER = re.compile(r"n|no\.?|nr\.?|k|index|row|samples?([ _](number|no\.?))?", re.IGNORECASE)
 _GUARDED_FORMULA = re.compile(r"^'(?=[-=+@])")
 
 
-def read_csv(path: Path, encoding: str | None) -> Record:
-    text = to_text(path, read_bytes(path), encoding)
-    layout = find_layout(path, text)
-    time_column = _time_column(path, layout)
+def table_text(path: Path, encoding: str | None) -> str:
+    data = read_bytes(path)
+    refuse_foreign(path, data)
+    return to_text(path, data, encoding)
+
+
+def read_csv(path: Path, choices: Choices, labels: Sequence[str] = ()) -> Record:
+    """`labels` are the headings, if another file has them."""
+    log = plain_table(path, table_text(path, choices.encoding))
+    layout = find_layout(path, log.text, labels or log.labels)
     reader = TableReader(
-        path, len(layout.headings), layout.numeric, layout.delimiter, layout.decimal
+        path,
+        len(layout.headings),
+        layout.numeric,
+        layout.delimiter,
+        layout.decimal,
+        layout.is_remark,
     )
-    table = reader.read(text, layout.offset, layout.line)
-    columns = dict(zip(layout.numeric, table.values, strict=True))
-    times = _times(path, layout, time_column, columns.pop(time_column), table)
-    channels: list[Channel] = []
-    for column, values in columns.items():
-        name = _GUARDED_FORMULA.sub("", layout.headings[column])
-        if name or (column > time_column and not np.isnan(values).all()):
-            channels.append(Channel(name or str(len(channels) + 1), layout.units[column], values))
+    table = reader.read(log.text, layout.offset, layout.line)
+    if not len(table.lines):
+        raise InputError(path, layout.line, "found no rows of numbers under the headings")
+    layout = replace(
+        layout, titles=(*layout.titles, *(r for r in log.remarks if r[0] < layout.line))
+    )
+    table = replace(
+        table, remarks=(*table.remarks, *(r for r in log.remarks if r[0] > layout.line))
+    )
+    timing = TimeFinder(path, layout, table, choices, log.is_log).timing()
+    channels = _channels(layout, table, timing)
     if not channels:
         raise InputError(path, layout.line, "there is no column of numbers beside the time")
-    words = [name for n, name in enumerate(layout.headings) if n not in layout.numeric]
-    warnings = [f"column {quoted(name)} holds text and is left out" for name in words]
+    warnings = [*log.warnings, *_left_out(layout, table), *timing.warnings]
+    if "∞" in log.text:
+        line = log.text.count("\n", 0, log.text.index("∞")) + 1
+        warnings.append(f"values that were over-range (∞, first on line {line}) count as missing")
     return Record(
-        times,
+        timing.times,
         tuple(channels),
-        warnings=(*warnings, *table.warnings),
+        warnings=tuple(warnings),
         files=(path,),
-        lines=table.lines,
+        lines=table.lines[timing.rows],
+        variable_step=timing.variable_step,
     )
 
 
-def _time_column(path: Path, layout: Layout) -> int:
-    """The first column that is named as a time, or else the first one."""
-    named = [column for column, heading in enumerate(layout.headings) if names_time(heading)]
-    usable = [column for column in named if column in layout.numeric]
-    if usable:
-        return usable[0]
-    if named or not layout.numeric:
-        raise InputError(path, layout.line, "the time must be a number or hh:mm:ss.ssssss")
-    first = layout.numeric[0]
-    if not layout.units[first] and _COUNTER.fullmatch(layout.headings[first]):
-        raise InputError(
-            path,
-            layout.line - 1,
-            f"{quoted(layout.headings[first])} counts samples, and no column is named 'time'",
-        )
-    return first
+def _left_out(layout: Layout, table: Table) -> Iterator[str]:
+    yield from layout.warnings
+    for column in layout.worded:
+        yield f"column {quoted(layout.headings[column])} holds text and is left out"
+    yield from table.warnings
+    headers = {row.cell(0) for row in layout.above}
+    remarks = [
+        (line, text)
+        for line, text in table.remarks
+        if not text.startswith(("Step Information", *filter(None, headers)))
+    ]
+    if remarks:
+        more = f", as are {len(remarks) - 1} more such lines" if len(remarks) > 1 else ""
+        yield f"line {remarks[0][0]} is left out{more}: {quoted(remarks[0][1])} is text"
 
 
-def _times(path: Path, layout: Layout, column: int, values: Samples, table: Table) -> Samples:
-    heading, unit = layout.headings[column], layout.units[column]
-    ticks = ticks_per_second(unit or heading) or (None if unit else 1.0)
-    if ticks is None:
-        raise InputError(
-            path,
-            layout.line - 1,
-            f"the time column {quoted(heading)} is in {quoted(unit)}, not s, ms, µs or ns",
+def _channels(layout: Layout, table: Table, timing: Timing) -> list[Channel]:
+    columns = {
+        column: values[timing.rows]
+        for column, values in zip(layout.numeric, table.values, strict=True)
+        if column not in timing.spent
+        and (layout.headings[column] or not _is_filler(column, values, timing))
+    }
+    names = by_column(layout.settings, "names", list(columns))
+    units = by_column(layout.settings, "units", list(columns))
+    channels: list[Channel] = []
+    for column, values in columns.items():
+        heading = _GUARDED_FORMULA.sub("", layout.headings[column])
+        unit = layout.units[column]
+        if ticks_per_second(unit) and heading.endswith(unit):  # as in `us`, the source's voltage
+            unit = ""
+        if column in units and not is_unit(unit):
+            unit = units[column]
+        if not timing.spent and _are_codes(layout, values):
+            unit = "counts"
+        name = heading or names.get(column) or str(len(channels) + 1)
+        side = side_named(f"{heading} {unit}")
+        channels.append(
+            Channel(name, unit, values, side=side, doubt="" if unit else _doubt(layout))
         )
-    if np.isnan(values).any():
-        raise InputError(path, int(table.lines[np.isnan(values).argmax()]), "the row has no time")
-    stalled = np.flatnonzero(np.diff(values) <= 0)
-    if len(stalled):
-        before, after = values[stalled[0] : stalled[0] + 2]
-        reason = (
-            f"the time, in column {column + 1}, must rise, but {after:.12g} follows {before:.12g}"
-        )
-        if before == after:
-            reason += "; is the row repeated, or the time saved with too few decimals?"
-        raise InputError(path, int(table.lines[stalled[0] + 1]), reason)
-    times: Samples = (values - values[0]) / ticks
-    return times
+    return channels
+
+
+def _is_filler(column: int, values: Samples, timing: Timing) -> bool:
+    """A column with no heading that is empty, or is an index in front of the time."""
+    return column < min(timing.spent, default=0) or bool(np.isnan(values).all())
+
+
+def _are_codes(layout: Layout, values: Samples) -> bool:
+    """A scope that saves no times may save its converter's codes, under the screen's unit."""
+    return bool(stated(layout.settings, "scale")) and not (values % 1).any()
+
+
+def _doubt(layout: Layout) -> str:
+    """Why a column with no unit may well not be in amperes or volts."""
+    if layout.headings[0].casefold() == "domain":
+        return "PSCAD's 'Domain' form has no units, and its meters give kA and kV"
+    for line, title in layout.titles:
+        if unit := scaled_unit_in(title):
+            return f"line {line} speaks of {unit}"
+    return ""
