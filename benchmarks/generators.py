@@ -18,18 +18,17 @@ from instruments import GeneratorBank
 from instruments.emulators import FAMILIES, EmulatorRack
 
 VOLTS = 1.65 + 1.5 * np.sin(np.linspace(0, 32 * np.pi, 13_000))
-# The default suite plays up to four signals, so every unit here has work. The last rack is one
-# unit that can only loop its two channels, on which the larger cases are skipped.
+# Most cases play on the first four channels. Those that a rack is too small for are skipped.
 RACKS = [
-    *(([family] * 2, "burst") for family in FAMILIES),
-    (["keysight:33522A"] * 2, "burst"),
+    *(([family] * 4, "burst") for family in FAMILIES),
+    (["keysight:33522A"] * 4, "burst"),
     (["keysight:33220A"] * 4, "burst"),
-    (["rigol:DG2102", "rigol:DG972"], "burst"),
-    (["tektronix:AFG3022B", "tektronix:AFG3102"], "burst"),
+    (["rigol:DG2102", "rigol:DG972", "rigol:DG822", "rigol:DG832"], "burst"),
+    (["tektronix:AFG3022B", "tektronix:AFG3102", "tektronix:AFG3052C", "tektronix"], "burst"),
     (["keysight:33521A", "siglent:SDG1032X", "siglent:SDG1062X"], "burst"),
-    (["siglent", "tektronix"], "burst"),
-    (["rigol", "keysight"], "burst"),
-    (["tektronix", "siglent"], "loop"),
+    (["siglent", "tektronix", "rigol", "keysight"], "burst"),
+    (["rigol", "keysight", "siglent", "tektronix"], "burst"),
+    (["tektronix", "siglent", "keysight", "rigol"], "loop"),
     (["rigol:DG811", "keysight:33220A", "tektronix:AFG3021B", "siglent:SDG1032X"], "burst"),
     (["siglent:SDG1032X"], "loop"),
 ]
