@@ -27,6 +27,8 @@ def run(
     operator: str = "",
     serial_number: str = "",
     on_result: Callable[[CaseResult], None] = lambda result: None,
+    no_skips: bool = False,
+    expect_build: str = "",
 ) -> Run:
     """`relaybench run` as a function, which prints nothing. `matching` is its `-k`.
 
@@ -47,6 +49,8 @@ def run(
         str(bench),
         _path(firmware),
         _path(baseline),
+        no_skips=no_skips,
+        expect_build=expect_build,
     )
     job = prepare(request, seed, jobs)
     job.run.operator, job.run.serial_number = operator, serial_number

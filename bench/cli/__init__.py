@@ -3,11 +3,11 @@
 import argparse
 import gc
 import importlib
-import io
 import os
 import sys
 from collections.abc import Sequence
 
+from bench.cli.common.streams import lossy_output
 from bench.running.stopping import StopSignals
 
 PASSED, FAILED, BAD_INPUT, BENCH_ERROR = 0, 1, 2, 3
@@ -41,6 +41,9 @@ _COMMANDS = {
         "firmware": "build, flash or export the relay's firmware",
     },
 }
+_ANSWERED_BY_STATUS = ("run", "rescore", "compare", "check", "prune")
+# How a lack of memory shows where it is no MemoryError: in loading a library, or in a new thread.
+_NO_MEMORY = ("failed to map segment", "cannot allocate memory", "can't start new thread")
 _MODULES = {
     name: f"bench.cli.{folder}.{name}" for folder in _COMMANDS for name in _COMMANDS[folder]
 }
@@ -56,8 +59,13 @@ def script() -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    with StopSignals(armed=False) as signals:
-        return _main(list(sys.argv[1:] if argv is None else argv), signals)
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    with StopSignals(armed=False) as signals, lossy_output() as out:
+        status = _main(arguments, signals)
+        out.flush()
+        if out.error and status == PASSED and arguments[0] not in _ANSWERED_BY_STATUS:
+            return _report(out.error)
+        return status
 
 
 def _main(arguments: list[str], signals: StopSignals) -> int:
@@ -84,9 +92,6 @@ def _main(arguments: list[str], signals: StopSignals) -> int:
 
     # The matrices here are small, and a pool of BLAS threads only costs time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
     return _run_command(arguments[0], parsers[arguments[0]], arguments[1:], signals)
 
 
@@ -100,17 +105,17 @@ def _run_command(
         has_subcommands = getattr(command, "HAS_SUBCOMMANDS", False)
         parse = parser.parse_args if has_subcommands else parser.parse_intermixed_args
         status: int = command.run(parse(arguments))
-        sys.stdout.flush()
-    except BrokenPipeError:
-        # The reader, such as `head`, has left. Python would complain again as it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return BENCH_ERROR
     except (Exception, KeyboardInterrupt) as error:
         return _report(error)
     return status
 
 
 def _report(error: BaseException) -> int:
+    # Before any import, for which there may be no room.
+    if isinstance(error, MemoryError) or any(sign in str(error).lower() for sign in _NO_MEMORY):
+        said = ["this PC ran out of memory", *getattr(error, "__notes__", [])]
+        print(f"bench error: {'; '.join(said)}", file=sys.stderr)
+        return BENCH_ERROR
     import traceback
 
     from bench.stands.failures import BENCH_FAULTS, explain

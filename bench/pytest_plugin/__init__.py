@@ -4,13 +4,13 @@ A player in each process that runs tests plays the cases. Their results and file
 test reports to the one recorder, so that workers need no file system in common with it.
 """
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from pathlib import Path
 
 import pytest
 
-from bench.cli.common.options import whole_number
-from bench.pytest_plugin.fixture import Bench
+from bench.cli.common.options import build_name, whole_number
+from bench.pytest_plugin.fixture import Bench, case_prefix
 from bench.pytest_plugin.items import ScenarioFile, is_scenario
 from bench.pytest_plugin.player import PLAYER, Player
 from bench.pytest_plugin.recorder import Recorder
@@ -33,6 +33,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--bench-seed", type=whole_number, default=0, metavar="N", help="the virtual bench's seed")
     add("--bench-firmware", type=Path, metavar="DIR", help="the virtual relay's firmware tree")
     add("--bench-baseline", type=Path, metavar="RUN", help="fail on any regression from this run")
+    add("--bench-no-skips", action="store_true", help="a skipped case fails the session")
+    add("--bench-expect-build", type=build_name, metavar="ID", help="play into no other build")
 
 
 def pytest_configure(config: pytest.Config) -> None:
@@ -63,6 +65,12 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> ScenarioFi
     if is_scenario(file_path, named=parent.session.isinitpath(file_path)):
         return ScenarioFile.from_parent(parent, path=file_path)
     return None
+
+
+def pytest_deselected(items: Sequence[pytest.Item]) -> None:
+    for item in items:
+        if "bench" in getattr(item, "fixturenames", ()):
+            item.config.stash[PLAYER].deselected.append(case_prefix(item.nodeid))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -15,6 +15,12 @@ from reports import CaseResult
 from scenarios import find_scenarios, load_cases
 
 
+def case_prefix(test_id: str) -> str:
+    """How the ids of the cases that a test plays begin."""
+    test = re.sub(r"\W+", "_", test_id.rpartition("::")[2], flags=re.ASCII)[:60]
+    return f"{test}-{zlib.crc32(test_id.encode(errors='replace')):08x}"
+
+
 class Bench:
     """Its cases are named after the test, so that tests can play the same scenario.
 
@@ -24,8 +30,7 @@ class Bench:
 
     def __init__(self, player: Player, test_id: str, folder: Path) -> None:
         self._player, self._folder = player, folder
-        test = re.sub(r"\W+", "_", test_id.rpartition("::")[2], flags=re.ASCII)[:60]
-        self._prefix = f"{test}-{zlib.crc32(test_id.encode(errors='replace')):08x}"
+        self._prefix = case_prefix(test_id)
         self._played = 0
 
     def play(self, scenario: str | Path, matching: str = "") -> list[CaseResult]:
@@ -43,6 +48,7 @@ class Bench:
                 copy = copy.rename(copy.with_stem(f"{self._prefix}-{self._played}-{name}"))
                 originals = [each for each in cases if each.name == name]
                 renamed = load_cases(copy, self._player.algorithms)
+                self._player.offered += [each.id for each in renamed]
                 results += [
                     self._player.play(new)
                     for old, new in zip(originals, renamed, strict=True)

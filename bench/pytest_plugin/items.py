@@ -52,6 +52,7 @@ class ScenarioFile(pytest.File):
             cases = load_cases(self.path, self.config.stash[PLAYER].algorithms)
         except InputError as error:
             raise self.CollectError("\n".join(map(printable, str(error).split("\n")))) from None
+        self.config.stash[PLAYER].offered += [case.id for case in cases]
         for case in cases:
             yield CaseItem.from_parent(self, name=case.id, case=case)
 
@@ -68,6 +69,8 @@ class CaseItem(pytest.Item):
         result = self.config.stash[PLAYER].play(self.case)
         if result.verdict == "skip":
             raise pytest.skip.Exception(printable(result.reason), _use_item_location=True)
+        if result.known:
+            pytest.xfail(printable(f"known failure: {result.known_failure}"))
         if result.verdict != "pass":
             pytest.fail(failure_text(result), pytrace=False)
 

@@ -10,17 +10,19 @@ import pytest
 from bench.benchfile.schema import load_bench
 from bench.benchfile.user_algorithms import load_algorithms
 from bench.pytest_plugin import parcel
+from bench.running.dead import open_bench
 from bench.running.jobs import drawn_from
 from bench.running.judging import bench_error, save_scenarios, unplayed
 from bench.running.loop import Conduct, Loop, open_loop
+from bench.running.session import refuse_other_build
 from bench.stands.failures import BENCH_FAULTS, explain
-from bench.stands.opening import open_rig
 from reports import CaseResult
 from scenarios import Case, InputError
 
 
 class Player:
-    """`problem` says why the bench was given up, or could not be left safe."""
+    """`problem` says why the bench was given up, or could not be left safe. `offered` has the id
+    of every case that was found, and `deselected` the prefixes of the tests that were left out."""
 
     def __init__(self, config: pytest.Config, bench_name: str, worker: str) -> None:
         self._config, self._worker = config, worker
@@ -37,6 +39,8 @@ class Player:
         self._parcels: list[parcel.Parcel] = []
         self._attached: list[pytest.TestReport] = []
         self.problem = ""
+        self.offered: list[str] = []
+        self.deselected: list[str] = []
 
     def play(self, case: Case) -> CaseResult:
         """Whatever goes wrong with the bench or the plan is the case's `error`."""
@@ -62,7 +66,11 @@ class Player:
             self._open.close()
         except BENCH_FAULTS as error:
             self.problem = explain(error)
-        getattr(self._config, "workeroutput", {})["relaybench_problem"] = self.problem
+        getattr(self._config, "workeroutput", {})["relaybench"] = self.last_word
+
+    @property
+    def last_word(self) -> tuple[str, list[str], list[str]]:
+        return self.problem, self.offered, self.deselected
 
     def _judge(self, case: Case, loop: Loop | str, folder: Path) -> CaseResult:
         try:
@@ -80,9 +88,10 @@ class Player:
     def _opened(self) -> Loop | str:
         """The loop, or why there is none: the bench is not waited for again in every case."""
         if self._loop is None:
-            rig = open_rig(self._bench, self._config.getoption("--bench-seed"), self._firmware)
+            rig = open_bench(self._bench, self._config.getoption("--bench-seed"), self._firmware)
             try:
                 self._loop = self._open.enter_context(open_loop(rig, Conduct()))
+                refuse_other_build(self._config.getoption("--bench-expect-build"), self._loop.stand)
             except (*BENCH_FAULTS, InputError) as error:
                 self._loop = explain(error)
         return self._loop

@@ -13,10 +13,10 @@ from bench.pytest_plugin.parcel import Parcel, detach
 from bench.pytest_plugin.player import PLAYER
 from bench.running.jobs import hold_against, open_baseline
 from bench.running.judging import bench_error
-from bench.running.session import close_run, difference, new_run
+from bench.running.session import close_run, difference, forbid_skips, new_run
 from bench.stands.failures import explain
 from reports import CaseResult, RunFolderError
-from reports.results import printable
+from reports.results import mended_notes, printable, skipped_share
 from reports.store import create_run_folder, held, refuse_if_used
 from reports.writers import RunWriter, headline
 from scenarios import InputError
@@ -43,7 +43,10 @@ class Recorder:
             "pytest": [*map(str, config.invocation_params.args)],
             "selection": _selection(config),
             "baseline": baseline and str(baseline),
+            "deselected": [],
+            "no_skips": config.getoption("--bench-no-skips"),
         }
+        self._run.baseline_started = self._baseline.started if self._baseline else ""
         self._began = time.monotonic()
         self._holding = contextlib.ExitStack()
         self._writer: RunWriter | None = None
@@ -83,23 +86,31 @@ class Recorder:
 
     @pytest.hookimpl(optionalhook=True)
     def pytest_testnodedown(self, node: Any) -> None:
-        if problem := getattr(node, "workeroutput", {}).get("relaybench_problem"):
-            self._problems.append(problem)
+        if last_word := getattr(node, "workeroutput", {}).get("relaybench"):
+            self._hear(*last_word)
+
+    def _hear(self, problem: str, offered: Sequence[str], deselected: Sequence[str]) -> None:
+        run = self._run
+        self._problems += [problem] if problem else []
+        run.left_out = sorted({*run.left_out, *offered} - set(run.planned))
+        run.request["deselected"] = sorted({*run.request["deselected"], *deselected})
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         run, player = self._run, self._config.stash.get(PLAYER, None)
         if not run.planned and not self._baseline:
             return
-        self._problems += [player.problem] if player and player.problem else []
+        if player:
+            self._hear(*player.last_word)
         left = [name for name in run.planned if name not in self._recorded]
         for name in left:
             result = CaseResult(name, "skip", reason="not played: the session ended first")
             self._record(Parcel(result, {}, False, {}))
-        stopped_at_failure = session.shouldfail and any(c.verdict == "fail" for c in run.cases)
+        stopped_at_failure = session.shouldfail and any(c.outcome == "fail" for c in run.cases)
         if (left or self._unfinished) and not stopped_at_failure:
             count = max(len(left), len(self._unfinished))
             self._problems.append(f"the session ended with {count} tests to go")
         run.problem = "; ".join([*dict.fromkeys(self._problems)][:5])
+        forbid_skips(run)
         if self._baseline:
             hold_against(self._baseline, run)
         with self._holding:
@@ -107,7 +118,7 @@ class Recorder:
                 run.wall_seconds = time.monotonic() - self._began
                 close_run(run, writer.folder, writer)
         # A case that failed as its test expected does not fail the session.
-        spoilt = run.regressions or run.verdict in ("skip", "error")
+        spoilt = run.regressions or run.mended or run.verdict in ("skip", "error")
         if spoilt and session.exitstatus == pytest.ExitCode.OK:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED
 
@@ -116,10 +127,12 @@ class Recorder:
         if run.folder is None and not run.problem:
             return
         where = " on a virtual bench (no hardware)" if run.virtual else ""
+        where += f", with {share}" if (share := skipped_share(run)) else ""
         terminalreporter.section("relaybench")
         for line in (
             *run.changes,
             *(f"regression: {regression}" for regression in run.regressions),
+            *mended_notes(run),
             *([f"bench error: {run.problem}"] if run.problem else []),
             f"{headline(run)}{where}. Results: {run.folder}",
         ):

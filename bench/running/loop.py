@@ -23,6 +23,7 @@ Results = Generator[CaseResult, None, None]
 Planned = Sequence[tuple[Case, Plan | None]]
 Judge = Callable[[Planned, Stand, Path | None], Results]
 
+NOT_PLAYED = "not played: "
 _LOSSES_BEFORE_GIVING_UP = 3
 
 
@@ -82,13 +83,13 @@ class Loop:
                 yield result
         self.left += len(waiting)
         for case in waiting.values():
-            yield unplayed(case, f"not played: {self.stop}")
+            yield unplayed(case, NOT_PLAYED + self.stop)
 
     def _reason_to_stop(self, result: CaseResult, elapsed: float) -> str:
         self._losses = self._losses + 1 if result.verdict == "error" and result.retries else 0
         if self.gave_up:
             return f"the link was lost in {self._losses} cases running"
-        if self._conduct.fail_fast and result.verdict in ("fail", "error"):
+        if self._conduct.fail_fast and result.outcome in ("fail", "error"):
             return "the run stopped at its first failure"
         limit = self._conduct.time_limit
         return "the run reached its time limit" if limit is not None and elapsed >= limit else ""

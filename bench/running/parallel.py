@@ -17,8 +17,9 @@ from pathlib import Path
 from bench.benchfile.schema import load_bench
 from bench.benchfile.user_algorithms import load_algorithms
 from bench.planning.plan import Plan
+from bench.running.dead import Dead
 from bench.running.judging import judge_case
-from bench.running.loop import Planned, Results
+from bench.running.loop import Planned, Results, judge_in_turn
 from bench.stands.opening import open_rig
 from bench.stands.rig import Rig
 from bench.stands.stand import Stand
@@ -36,6 +37,9 @@ class Workers:
     firmware: Path | None
 
     def __call__(self, planned: Planned, stand: Stand, folder: Path | None) -> Results:
+        if isinstance(stand, Dead):
+            yield from judge_in_turn(planned, stand, folder)
+            return
         # This process has threads, so it is not forked.
         context = multiprocessing.get_context("spawn")
         build = stand.describe()["board"]["build_id"]

@@ -15,10 +15,13 @@ def select_cases(
     text: str = "",
     algorithms: Mapping[str, Algorithm] = ALGORITHMS,
 ) -> list[Case]:
-    cases = [
-        case for path in scenario_files(targets, tags) for case in load_cases(path, algorithms)
-    ]
-    return narrow(cases, tags, text, targets)
+    return narrow(offered_cases(targets, tags, algorithms), tags, text, targets)
+
+
+def offered_cases(
+    targets: Sequence[str], tags: Sequence[str], algorithms: Mapping[str, Algorithm]
+) -> list[Case]:
+    return [case for path in scenario_files(targets, tags) for case in load_cases(path, algorithms)]
 
 
 def scenario_files(targets: Sequence[str], tags: Sequence[str]) -> list[Path]:

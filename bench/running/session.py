@@ -11,14 +11,17 @@ from pathlib import Path
 from typing import Any
 
 from bench.running.judging import save_scenarios
-from bench.running.loop import Conduct, open_loop
+from bench.running.loop import NOT_PLAYED, Conduct, open_loop
 from bench.stands.failures import BENCH_FAULTS, explain
 from bench.stands.stand import Stand
-from reports import Run
-from reports.results import worst
+from dut import BoardError
+from reports import CaseResult, Run
+from reports.results import counted
 from reports.store import RESULTS
 from reports.writers import RunWriter
 from scenarios import Case, InputError
+
+NO_SKIPS = "no case may be skipped"
 
 
 def new_run(cases: Sequence[Case], seed: int) -> Run:
@@ -27,7 +30,38 @@ def new_run(cases: Sequence[Case], seed: int) -> Run:
         with contextlib.suppress(metadata.PackageNotFoundError):
             software[package] = metadata.version(package)
     started = datetime.now().astimezone().isoformat(timespec="milliseconds")
-    return Run(started, seed, software=software, planned=[case.id for case in cases])
+    run = Run(started, seed, software=software)
+    plan_run(run, cases, cases)
+    return run
+
+
+def plan_run(run: Run, cases: Sequence[Case], offered: Sequence[Case]) -> None:
+    """`cases` were chosen from those `offered`."""
+    run.planned = [case.id for case in cases]
+    run.scenarios = {case.name: case.digest for case in cases}
+    chosen = set(run.planned)
+    run.left_out += [case.id for case in offered if case.id not in chosen]
+
+
+def is_unplayed(result: CaseResult) -> bool:
+    return result.verdict == "skip" and result.reason.startswith(NOT_PLAYED)
+
+
+def forbid_skips(run: Run) -> None:
+    """Cases that a failure left unplayed do not count: that run has its answer."""
+    skipped = [case for case in run.cases if case.verdict == "skip" and not is_unplayed(case)]
+    if skipped and run.request.get("no_skips") and not run.problem:
+        first = f"{skipped[0].id}: {skipped[0].reason or 'nothing was judged'}"
+        run.problem = (
+            f"{NO_SKIPS}, and the run skipped {counted(len(skipped), 'case')}, first {first}"
+        )
+
+
+def refuse_other_build(expected: str, stand: Stand) -> None:
+    build = stand.describe()["board"]["build_id"]
+    if expected and expected.strip().casefold() != build.casefold():
+        found = f"runs build {build}" if build else "does not tell its build"
+        raise BoardError(f"the board {found}, and {expected} was expected; nothing was played")
 
 
 def run_cases(
@@ -50,6 +84,7 @@ def run_cases(
         writer = None if resumed else RunWriter(folder, run)
         with open_loop(opening, conduct) as loop:
             _describe(run, loop.stand, folder)
+            refuse_other_build(run.request.get("expect_build", ""), loop.stand)
             with contextlib.closing(loop.play(cases, folder)) as results:
                 writer = writer or RunWriter(folder, run)
                 writer.write()
@@ -61,7 +96,7 @@ def run_cases(
                     conduct.on_result(result)
             if loop.left and loop.gave_up:
                 run.problem = loop.stop
-            elif loop.left and worst(result.verdict for result in run.cases) in ("pass", "skip"):
+            elif loop.left and not any(c.outcome in ("fail", "error") for c in run.cases):
                 # A failure stands whatever was left out. A pass would vouch for cases never played.
                 run.problem = f"{loop.stop} with {loop.left} cases to go; --resume plays them"
     except (*BENCH_FAULTS, KeyboardInterrupt) as error:
@@ -70,6 +105,7 @@ def run_cases(
         if writer and not resumed and not run.cases:
             writer.discard()
         raise
+    forbid_skips(run)
     conduct.conclude(run)
     run.wall_seconds = time.monotonic() - began
     close_run(run, folder, writer)
@@ -80,21 +116,23 @@ def close_run(run: Run, folder: Path, writer: RunWriter | None) -> None:
     run.folder = folder
     try:
         (writer or RunWriter(folder, run)).finish()
-    except OSError as error:
+    except (OSError, MemoryError) as error:
         run.problem = run.problem or explain(error)
 
 
 def difference(one: Mapping[str, Any], other: Mapping[str, Any]) -> str:
     """What sets two benches so far apart that one verdict cannot cover both, if anything."""
-    if one["board"]["build_id"] != other["board"]["build_id"]:
+    if one.get("board", {}).get("build_id") != other["board"]["build_id"]:
         return "firmware"
-    return "limits" if one["limits"] != other["limits"] else ""
+    return "limits" if one.get("limits") != other.get("limits") else ""
 
 
 def _describe(run: Run, stand: Stand, folder: Path) -> None:
     now = stand.describe()
     if run.cases:
-        changed = [key for key in ("calibration", "front_end") if run.bench[key] != now[key]]
+        changed = [
+            key for key in ("calibration", "front_end") if run.bench.get(key) != now.get(key)
+        ]
         changed += ["kind of bench"] if run.virtual != stand.virtual else []
         if what := difference(run.bench, now) or " and ".join(changed).replace("_", " "):
             raise InputError(folder, None, f"cannot be resumed: the {what} changed since")

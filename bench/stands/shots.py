@@ -2,8 +2,10 @@
 
 import json
 import zipfile
+import zlib
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -18,6 +20,8 @@ from scenarios import InputError
 
 _PLAIN = ("in_step", "lines", "fired_by", "failure", "warnings")
 _TIMED = ("readings", "edges")
+_BAD_ARCHIVE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, TokenError)
+_DAMAGE = (*_BAD_ARCHIVE, ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
 
 
 @dataclass(frozen=True)
@@ -98,9 +102,12 @@ def _load_shot(path: Path) -> StoredShot:
             for key in _TIMED
         }
         seen = Observation(link, own, witness, **timed, **facts.get("seen", {}))
-    except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
+        for capture in filter(None, (own, witness)):
+            if capture.codes.ndim != 2 or capture.codes.dtype.kind not in "ui":
+                raise ValueError("its codes are no table of whole numbers")
+        return StoredShot(facts["step"], facts["turn"], plan, seen)
+    except _DAMAGE as error:
         raise InputError(path, None, f"this capture is damaged: {error}") from None
-    return StoredShot(facts["step"], facts["turn"], plan, seen)
 
 
 def _capture(

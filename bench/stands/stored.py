@@ -1,6 +1,7 @@
 """A stored run in place of a bench: its captures judged again, or its codes fed to new firmware."""
 
-from collections.abc import Mapping
+import contextlib
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,20 +11,52 @@ from bench.planning.base import DoesNotFit
 from bench.planning.plan import Plan
 from bench.stands.shots import StoredShot, load_shots
 from bench.stands.stand import Log, Shot
-from dut import BoardError, Observation
+from dut import BoardError, FirmwareFault, Observation
 from reference import Algorithm
 from reports import CaseResult, open_run
-from reports.store import case_folder_name, scenario_folder
+from reports.store import case_folder_name, refuse_links_in_run, scenario_folder
 from scenarios import Case, InputError, load_cases
+from scenarios.parsing import fold, read_tree
+
+
+def scenario_copies(run_folder: Path) -> list[Path]:
+    refuse_links_in_run(run_folder)
+    return sorted(run_folder.glob("scenarios/*/*.yaml"))
+
+
+def texts_in(tree: object) -> Iterator[str]:
+    if isinstance(tree, str):
+        yield tree
+    elif isinstance(tree, dict | list):
+        for value in tree.values() if isinstance(tree, dict) else tree:
+            yield from texts_in(value)
+
+
+def refuse_reaching_out(copy: Path, run_folder: Path) -> None:
+    """A copy stands alone. One that does not would bring another file into the next run folder."""
+    tree = {fold(key): value for key, value in read_tree(copy).items()}
+    if "include" in tree:
+        raise InputError(copy, None, "a scenario in a run folder may not include another file")
+    for text in set(texts_in([tree.get("source"), tree.get("sweep")])):
+        for name in {text, text.strip(), text.strip().replace("\\", "/")}:
+            path = copy.parent / name
+            with contextlib.suppress(OSError):  # no file has such a name
+                if path.is_file() and not path.resolve().is_relative_to(run_folder.resolve()):
+                    raise InputError(copy, None, f"it names {name}, outside its run folder")
 
 
 class StoredRun:
-    """As a stand, it gives back the very captures that it holds. `limits` replaces theirs."""
+    """As a stand, it gives back the very captures that it holds. `limits` replaces theirs.
 
-    def __init__(self, folder: Path, limits: Limits | None = None) -> None:
+    With `same_firmware`, a crash that left no capture is still that firmware's failure."""
+
+    def __init__(
+        self, folder: Path, limits: Limits | None = None, same_firmware: bool = False
+    ) -> None:
         self.run = open_run(folder)
         self.folder = folder if folder.is_dir() else folder.parent
-        self._limits = limits
+        refuse_links_in_run(self.folder)
+        self._limits, self._same_firmware = limits, same_firmware
         self._results = {result.id: result for result in self.run.cases}
         self._loaded: tuple[str, list[StoredShot]] | None = None
 
@@ -41,8 +74,9 @@ class StoredRun:
         for digest in dict.fromkeys(result.scenario_hash for result in self.run.cases):
             if not digest.isalnum():
                 raise InputError(self.folder, None, "results.json has a damaged scenario hash")
-            copies = scenario_folder(self.folder, digest).glob("*.yaml")
-            by_id |= {case.id: case for path in copies for case in load_cases(path, algorithms)}
+            for path in scenario_folder(self.folder, digest).glob("*.yaml"):
+                refuse_reaching_out(path, self.folder)
+                by_id |= {case.id: case for case in load_cases(path, algorithms)}
         if missing := [name for name in self._results if name not in by_id]:
             raise InputError(self.folder, None, f"the scenario of {missing[0]} is not in this run")
         return [by_id[name] for name in self._results]
@@ -70,9 +104,13 @@ class StoredRun:
         for shot in self._loaded[1]:
             if (shot.step, shot.turn) == (step, turn):
                 return shot
+        if self._same_firmware and result.crash:
+            raise FirmwareFault(result.crash.message)
         raise BoardError(f"the stored run has no such capture{_why(result)}")
 
 
 def _why(result: CaseResult) -> str:
     problem = result.first_problem
-    return f": {problem.message}" if problem and problem.verdict == "error" else ""
+    return (
+        f": {problem.message}" if problem and (problem.verdict == "error" or result.crash) else ""
+    )

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from reports.store.folder import RESULTS, RunFolderError, open_summary
 from reports.store.summary import Summary
 
-_PASS, _FAIL = b"pf"
+_PASS, _FAIL, _KNOWN = b"pfk"
 _SIGMAS = 5
 _FEWEST_FOR_TREND = 8
 _LEAST_TREND = 0.05  # of the allowance; less is not worth a line
@@ -32,6 +32,7 @@ class Failing:
     first_bad: Entry
     last_good: Entry | None
     edited: bool
+    known: bool = False
 
 
 @dataclass(frozen=True)
@@ -88,8 +89,7 @@ def histories(entries: Sequence[Entry]) -> list[History]:
 
 
 def _history(bench: str, runs: Sequence[Entry]) -> History:
-    rows: dict[str, int] = {}
-    places = [[rows.setdefault(name, len(rows)) for name in run.summary.ids] for run in runs]
+    rows, places = _rows(runs)
     shape = len(rows), len(runs)
     verdicts, scenarios = np.zeros(shape, np.uint8), np.zeros(shape, np.int64)
     margins = np.full(shape, np.nan)
@@ -101,15 +101,18 @@ def _history(bench: str, runs: Sequence[Entry]) -> History:
 
     history = History(bench, runs, [], [], [])
     for name, row in rows.items():
-        judged = np.flatnonzero((verdicts[row] == _PASS) | (verdicts[row] == _FAIL))
+        judged = np.flatnonzero(np.isin(verdicts[row], (_PASS, _FAIL, _KNOWN)))
         if not len(judged):
             continue
-        failed, versions = verdicts[row, judged] == _FAIL, scenarios[row, judged]
+        failed, versions = verdicts[row, judged] != _PASS, scenarios[row, judged]
         if failed[-1]:
-            first = int(np.flatnonzero(~failed).max(initial=-1)) + 1
+            # A crash in a case with a known failure dates from the crash, not from the old bug.
+            known = bool(verdicts[row, judged[-1]] == _KNOWN)
+            bad = failed if known else verdicts[row, judged] == _FAIL
+            first = int(np.flatnonzero(~bad).max(initial=-1)) + 1
             last_good = runs[judged[first - 1]] if first else None
             edited = bool(first and versions[first] != versions[first - 1])
-            history.failing.append(Failing(name, runs[judged[first]], last_good, edited))
+            history.failing.append(Failing(name, runs[judged[first]], last_good, edited, known))
         if failed.any() and _is_flaky(failed, versions, [builds[run] for run in judged]):
             history.flaky.append(Flaky(name, int(failed.sum()), len(failed)))
         series = margins[row, judged[~failed & (versions == versions[-1])]]
@@ -118,6 +121,25 @@ def _history(bench: str, runs: Sequence[Entry]) -> History:
     history.flaky.sort(key=lambda flaky: -flaky.failures)
     history.trends.sort(key=lambda trend: trend.change)
     return history
+
+
+def _rows(runs: Sequence[Entry]) -> tuple[dict[str, int], list[list[int]]]:
+    """The row of each case by its latest id, and of each run's cases. A new id takes over the row
+    of one that is absent, if their scenarios have the same content and their parameters agree."""
+    rows: dict[str, int] = {}
+    hashes: dict[str, int] = {}
+    places = []
+    for run in runs:
+        present = dict(zip(run.summary.ids, run.summary.scenarios, strict=True))
+        if fresh := present.keys() - rows.keys():
+            absent = sorted(rows.keys() - present.keys())
+            gone = {(hashes[name], name.partition("[")[2]): name for name in absent if hashes[name]}
+            for name in filter(fresh.__contains__, present):
+                old = gone.pop((present[name], name.partition("[")[2]), None)
+                rows[name] = len(rows) if old is None else rows.pop(old)
+        hashes |= present
+        places.append([rows[name] for name in run.summary.ids])
+    return rows, places
 
 
 def _is_flaky(failed: NDArray[np.bool_], versions: NDArray[np.int64], builds: list[str]) -> bool:

@@ -4,13 +4,17 @@ from reports.results.record import (
     LAYERS as LAYERS,
     Layer as Layer,
     Verdict as Verdict,
+    is_case_of as is_case_of,
     worst as worst,
 )
 from reports.results.wording import (
     counted as counted,
     describe_case as describe_case,
     describe_check as describe_check,
+    is_loosening as is_loosening,
+    mended_notes as mended_notes,
     printable as printable,
     printable_lines as printable_lines,
     quantity as quantity,
+    skipped_share as skipped_share,
 )

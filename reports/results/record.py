@@ -9,11 +9,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal, get_args
 
+from reports.results import shapes
+
 FORMAT = 1
 Verdict = Literal["pass", "fail", "error", "skip"]
 Layer = Literal["link", "analog", "firmware", "protection"]
 LAYERS: tuple[Layer, ...] = ("link", "analog", "firmware", "protection")
 _VERDICTS = get_args(Verdict)
+_CRASH_CHECKS = ("running", "capture", "resets")
 
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:
@@ -61,6 +64,8 @@ class Check:
         check = cls(**_known(cls, data))
         if check.layer not in LAYERS or check.verdict not in _VERDICTS:
             raise ValueError(f"{check.name} has an unknown layer or verdict")
+        if not all(math.isfinite(v) for v in vars(check).values() if isinstance(v, int | float)):
+            raise ValueError(f"{check.name} has a number that is not finite")
         return check
 
 
@@ -68,7 +73,8 @@ class Check:
 class CaseResult:
     """`reason` says why a case was skipped or could not be run. `folder` holds its captures.
 
-    `bench` names the one that played it, in a run merged from several.
+    `bench` names the one that played it, in a run merged from several. `known_failure` is its
+    scenario's reason to expect a failure.
     """
 
     id: str
@@ -96,6 +102,23 @@ class CaseResult:
         problems = [check for check in self.checks if check.verdict in ("fail", "error")]
         return min(problems, key=lambda check: LAYERS.index(check.layer), default=None)
 
+    @property
+    def crash(self) -> Check | None:
+        """The check that shows that the firmware crashed or hung."""
+        failed = (c for c in self.checks if (c.layer, c.verdict) == ("link", "fail"))
+        return next((check for check in failed if check.name in _CRASH_CHECKS), None)
+
+    @property
+    def known(self) -> bool:
+        """It failed, as its scenario says it may. That never covers a crash or a wrong waveform."""
+        marked = bool(self.known_failure) and self.verdict == "fail"
+        return marked and not self.crash and self.layer_verdict("analog") != "fail"
+
+    @property
+    def outcome(self) -> str:
+        """The verdict as a person reads it, with `known` set apart from `fail`."""
+        return "known" if self.known else self.verdict
+
     def layer_verdict(self, layer: Layer) -> Verdict:
         return worst(check.verdict for check in self.checks if check.layer == layer)
 
@@ -105,6 +128,9 @@ class CaseResult:
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> CaseResult:
         known = _known(cls, data)
+        shapes.check_shape(known, shapes.CASE, "")
+        if known.get("cost"):
+            shapes.check_shape(known["cost"], shapes.COST, "cost")
         known["checks"] = [Check.from_json(check) for check in data["checks"]]
         known.update({name: tuple(v) for name, v in known.items() if isinstance(v, list)})
         if known["verdict"] not in _VERDICTS:
@@ -119,6 +145,9 @@ class Run:
 
     `problem` is what stopped or spoilt the run as a whole. `regressions` are against a baseline,
     and `changes` the differences from it that are no fault. `folder` is where the run lies.
+
+    `scenarios` has the hash of each planned scenario by its name, and `left_out` the ids that the
+    files held and the user did not select. `baseline_started` tells the baseline wherever it lies.
     """
 
     started: str = ""
@@ -137,13 +166,24 @@ class Run:
     changes: list[str] = field(default_factory=list)
     cases: list[CaseResult] = field(default_factory=list)
     folder: Path | None = field(default=None, compare=False)
+    scenarios: dict[str, str] = field(default_factory=dict)
+    left_out: list[str] = field(default_factory=list)
+    baseline_started: str = ""
 
     @property
     def verdict(self) -> Verdict:
         if self.problem or not self.finished or set(self.planned) - {c.id for c in self.cases}:
             return "error"
-        verdicts = [case.verdict for case in self.cases]
-        return worst([*verdicts, "fail"] if self.regressions else verdicts)
+        verdicts: list[Verdict] = ["pass" if case.known else case.verdict for case in self.cases]
+        return worst([*verdicts, "fail"] if self.regressions or self.mended else verdicts)
+
+    @property
+    def mended(self) -> list[str]:
+        """Scenarios that are marked as known failures, though every case of theirs has passed."""
+        marked = dict.fromkeys(case.scenario for case in self.cases if case.known_failure)
+        passed = {case.id for case in self.cases if case.verdict == "pass"}
+        others = {*self.planned, *self.left_out, *(case.id for case in self.cases)} - passed
+        return [name for name in marked if not any(is_case_of(name, each) for each in others)]
 
     @property
     def build(self) -> str:
@@ -158,8 +198,17 @@ class Run:
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Run:
         known = _known(cls, data)
+        shapes.check_shape(known, shapes.RUN, "")
         known["cases"] = [CaseResult.from_json(case) for case in data["cases"]]
+        if len({case.id for case in known["cases"]}) < len(known["cases"]):
+            raise ValueError("two cases have the same id")
+        if known.get("seed", 0) < 0:
+            raise ValueError("the seed is negative")
         return cls(**known)
+
+
+def is_case_of(scenario: str, case_id: str) -> bool:
+    return case_id == scenario or case_id.startswith(f"{scenario}[")
 
 
 def _known(kind: Any, data: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from collections import Counter
 from reports.results.record import CaseResult, Check, Run
 
 NOT_MEASURED = "not measured"
+LOOSENED = "loosened"
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _PREFIXES = {-3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M"}
 _SCALED = {"%": 1e2, "ppm": 1e6}
@@ -68,6 +69,34 @@ def sentence(check: Check) -> str:
 def unplayed_ids(run: Run) -> list[str]:
     ended = {case.id for case in run.cases}
     return [name for name in run.planned if name not in ended]
+
+
+def skipped_share(run: Run) -> str:
+    """Rounded up, so that one case in a thousand does not read as none. Empty if there is none."""
+    skipped = sum(case.verdict == "skip" for case in run.cases)
+    total = len(run.cases) + len(unplayed_ids(run))
+    if not skipped:
+        return ""
+    percent = min(math.ceil(100 * skipped / total), 100 - (skipped < total))
+    return f"{skipped:,} of {counted(total, 'case')} skipped ({percent} %)"
+
+
+def mended_notes(run: Run) -> list[str]:
+    return [
+        f"{name} is marked as a known failure, but none of its cases fails; remove known_failure"
+        for name in run.mended
+    ]
+
+
+def known_note(case: CaseResult) -> str:
+    if case.known:
+        return f"known failure: {case.known_failure}"
+    uncovered = case.known_failure and case.verdict == "fail"
+    return "known_failure does not cover a crash or a wrong waveform" if uncovered else ""
+
+
+def is_loosening(change: str) -> bool:
+    return change.startswith(f"{LOOSENED}:")
 
 
 def describe_check(check: Check) -> str:

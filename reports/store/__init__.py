@@ -7,7 +7,10 @@ from reports.store.folder import (
     held as held,
     refuse_if_running as refuse_if_running,
     refuse_if_used as refuse_if_used,
+    refuse_links_in_run as refuse_links_in_run,
     replace_file as replace_file,
     scenario_folder as scenario_folder,
 )
-from reports.store.plots import Plot as Plot, Zone as Zone, save_plots as save_plots
+from reports.store.links import everything_in as everything_in, refuse_links as refuse_links
+from reports.store.plots import PLOTS as PLOTS, Plot as Plot, Zone as Zone, save_plots as save_plots
+from reports.store.summary import Summary as Summary

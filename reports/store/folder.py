@@ -10,15 +10,17 @@ from datetime import datetime
 from pathlib import Path
 
 from reports.results.record import FORMAT, CaseResult, Run
-from reports.store.summary import Summary, stored_summary
+from reports.store.links import RunFolderError as RunFolderError, refuse_link, refuse_links
+from reports.store.summary import SUMMARY, Summary, stored_summary
 
 RESULTS = "results.json"
 JOURNAL = "journal.jsonl"
 _LOCK = ".running"
 
 
-class RunFolderError(Exception):
-    """A path cannot be used as a run folder. The message names it."""
+def refuse_links_in_run(folder: Path) -> None:
+    """Before a run's captures are read or added to. The user's own files there may be links."""
+    refuse_links(folder / "cases", folder / "scenarios")
 
 
 def create_run_folder(out: Path | None, home: Path = Path()) -> Path:
@@ -56,6 +58,7 @@ def held(folder: Path) -> Iterator[None]:
     """A run folder, for this process alone. The system lets go of it if the process dies."""
     from filelock import FileLock, Timeout
 
+    refuse_link(folder / _LOCK)
     lock = FileLock(folder / _LOCK)
     try:
         lock.acquire(timeout=0)
@@ -82,9 +85,16 @@ def case_folder_name(case_id: str) -> str:
     return f"cases/{readable}-{digest}"
 
 
+def draft_of(path: Path) -> Path:
+    """Where a file is written before it takes its place. Whatever lay there is removed."""
+    draft = path.with_name(f".{path.name}.new")
+    draft.unlink(missing_ok=True)
+    return draft
+
+
 def replace_file(path: Path, text: str) -> None:
     """A reader sees the old file or the new one, never a part."""
-    draft = path.with_name(f".{path.name}.new")
+    draft = draft_of(path)
     try:
         draft.write_text(text, encoding="utf-8")
         draft.replace(path)
@@ -100,6 +110,8 @@ def open_run(folder: Path | str) -> Run:
     """Read a run folder, with every case that ended, even if the run was killed."""
     folder = Path(folder)
     path = folder if folder.name == RESULTS else folder / RESULTS
+    refuse_link(path)
+    refuse_link(path.with_name(JOURNAL))
     try:
         data = json.loads(path.read_text(encoding="utf-8-sig"))
         if data["format"] > FORMAT:
@@ -111,7 +123,14 @@ def open_run(folder: Path | str) -> Run:
         run.cases += _journal_beyond(path.with_name(JOURNAL), {case.id for case in run.cases})
     except OSError as error:
         raise RunFolderError(f"{folder}: not a run folder: {RESULTS}: {error.strerror}") from None
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+    except (
+        ValueError,
+        KeyError,
+        TypeError,
+        AttributeError,
+        RecursionError,
+        OverflowError,
+    ) as error:
         raise _damaged(path, error) from None
     run.folder = path.parent
     return run
@@ -119,9 +138,11 @@ def open_run(folder: Path | str) -> Run:
 
 def open_summary(folder: Path) -> Summary:
     """As `open_run`, and far quicker where the run left a summary."""
+    refuse_link(folder / RESULTS)
+    refuse_link(folder / SUMMARY)
     try:
         return stored_summary(folder / RESULTS) or Summary.of(open_run(folder))
-    except (ValueError, AttributeError) as error:
+    except (ValueError, AttributeError, OverflowError) as error:
         raise _damaged(folder / RESULTS, error) from None
 
 
@@ -135,7 +156,7 @@ def _journal_beyond(journal: Path, known: set[str]) -> list[CaseResult]:
         return []
     *whole_lines, _cut_short = journal.read_text(encoding="utf-8").split("\n")
     cases = [CaseResult.from_json(json.loads(line)) for line in whole_lines]
-    return [case for case in cases if case.id not in known]
+    return [*{case.id: case for case in cases if case.id not in known}.values()]
 
 
 def scenario_folder(run_folder: Path, scenario_hash: str) -> Path:

@@ -9,14 +9,16 @@ from datetime import datetime
 from pathlib import Path
 
 from reports.results.record import FORMAT, CaseResult, Run
+from reports.results.shapes import check_shape
 
 SUMMARY = "summary.json"
+_TEXTS = ("started", "verdict", "bench", "build", "baseline", "verdicts", "baseline_started")
 
 
 @dataclass(frozen=True)
 class Summary:
-    """By case: `verdicts` has the first letter of each, `scenarios` a short hash, and `margins`
-    the least margin of its expectations."""
+    """By case: `verdicts` has the first letter of each outcome, `scenarios` a short hash, and
+    `margins` the least margin of its expectations. `narrowed` says that some were not selected."""
 
     started: str
     verdict: str
@@ -27,12 +29,23 @@ class Summary:
     verdicts: str
     scenarios: list[int]
     margins: list[float | None]
+    baseline_started: str = ""
+    regressed: bool = False
+    narrowed: bool = False
 
     def __post_init__(self) -> None:
+        check_shape(vars(self), dict.fromkeys(_TEXTS, str), "")
+        kinds = (
+            (self.ids, {str}),
+            (self.scenarios, {int}),
+            (self.margins, {float, int, type(None)}),
+        )
+        if any(set(map(type, column)) - allowed for column, allowed in kinds):
+            raise ValueError("its cases are of the wrong kind")
         columns = (self.ids, self.verdicts, self.scenarios, self.margins)
-        if len({len(column) for column in columns}) != 1 or self.verdicts.strip("pfes"):
+        if len({len(column) for column in columns}) != 1 or self.verdicts.strip("pfesk"):
             raise ValueError("its cases do not add up")
-        datetime.fromisoformat(self.started)
+        datetime.fromisoformat(self.started).astimezone()
 
     @property
     def time(self) -> datetime:
@@ -47,9 +60,12 @@ class Summary:
             run.build,
             str(run.request.get("baseline") or ""),
             [case.id for case in run.cases],
-            "".join(case.verdict[0] for case in run.cases),
+            "".join(case.outcome[0] for case in run.cases),
             [zlib.crc32(case.scenario_hash.encode(errors="replace")) for case in run.cases],
             [_least_margin(case) for case in run.cases],
+            run.baseline_started,
+            bool(run.regressions),
+            bool(run.left_out or any(run.request.get(key) for key in ("text", "failed"))),
         )
 
 
@@ -85,7 +101,15 @@ def stored_summary(results: Path) -> Summary | None:
         if modified != status.st_mtime_ns and checksum != _checksum(results):
             return None
         return Summary(**stored["summary"])
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+    except (
+        OSError,
+        ValueError,
+        KeyError,
+        TypeError,
+        AttributeError,
+        RecursionError,
+        OverflowError,
+    ):
         return None
 
 

@@ -79,14 +79,15 @@ class RunWriter:
         self._remove(*_DERIVED, RESULTS)
 
     def finish(self) -> None:
-        """Raises OSError, and then leaves no file that says that the run passed."""
+        """Raises OSError or MemoryError, and then leaves no file that says that the run passed."""
         order = {name: place for place, name in enumerate(self.run.planned)}
         self.run.cases.sort(key=lambda case: order.get(case.id, len(order)))
         self.run.finished = True
         try:
             self.write(last=True)
-        except OSError as error:
-            reason = f"the results could not all be written: {error.strerror or error}"
+        except (OSError, MemoryError) as error:
+            cause = error.strerror or error if isinstance(error, OSError) else "too little memory"
+            reason = f"the results could not all be written: {cause}"
             self.run.problem = self.run.problem or reason
             self._remove(*_DERIVED)
             with contextlib.suppress(OSError):  # else the run stays on record as unfinished

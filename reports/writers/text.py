@@ -10,10 +10,26 @@ from rich.console import Console
 from rich.text import Text
 
 from reports.results.record import LAYERS, CaseResult, Run
-from reports.results.wording import counted, describe_case, printable, printable_lines, unmeasured
+from reports.results.wording import (
+    counted,
+    describe_case,
+    is_loosening,
+    known_note,
+    mended_notes,
+    printable,
+    printable_lines,
+    skipped_share,
+    unmeasured,
+)
 from reports.store.folder import RESULTS
 
-_STYLES = {"pass": "green", "fail": "bold red", "error": "bold magenta", "skip": "yellow"}
+_STYLES = {
+    "pass": "green",
+    "fail": "bold red",
+    "error": "bold magenta",
+    "skip": "yellow",
+    "known": "yellow",
+}
 _WIDEST_ID = 64
 
 
@@ -29,11 +45,14 @@ def show_run(folder: Path, run: Run, announced: Iterable[str] = ()) -> None:
     for line in (*unmeasured(run), *(f"warning: {w}" for w in run.bench.get("warnings", ()))):
         console.print(Text(printable(line), _STYLES["skip"]))
     show_differences(run.regressions, run.changes)
+    for note in mended_notes(run):
+        console.print(Text(printable(note), _STYLES["fail"]))
     if run.problem:
         print(f"bench error: {printable_lines(run.problem)}", file=sys.stderr)
-    counts: Counter[str] = Counter(case.verdict for case in run.cases)
+    counts: Counter[str] = Counter(case.outcome for case in run.cases)
     errors = "bench error" if counts["error"] == 1 else "bench errors"
-    words = {"pass": "passed", "fail": "failed", "error": errors, "skip": "skipped"}
+    known = "known failure" if counts["known"] == 1 else "known failures"
+    words = {"pass": "passed", "fail": "failed", "known": known, "error": errors, "skip": "skipped"}
     tally = [f"{counts[verdict]} {word}" for verdict, word in words.items() if counts[verdict]]
     if missing := len(run.planned) - len(run.cases):
         tally.append(f"{missing} not played")
@@ -41,6 +60,8 @@ def show_run(folder: Path, run: Run, announced: Iterable[str] = ()) -> None:
         tally.append(
             counted(len(run.regressions), "regression") if run.regressions else "no regressions"
         )
+    if loosened := sum(map(is_loosening, run.changes)):
+        tally.append(f"{loosened} loosened")
     where = " on a virtual bench (no hardware)" if run.virtual else ""
     summary = f": {', '.join(tally)} in {run.wall_seconds:.1f} s{where}"
     console.print(Text.assemble((headline(run), _STYLES[run.verdict]), summary))
@@ -60,12 +81,14 @@ def _closing_lines(run: Run, folder: Path) -> Iterator[str]:
         yield f"To play the rest: relaybench run --resume {shlex.quote(str(folder))}"
     written = (folder / RESULTS).exists()
     yield f"Results: {folder}" if written else f"No results could be written to {folder}"
+    if share := skipped_share(run):
+        yield f"{headline(run)} with {share}."
 
 
 def show_differences(regressions: Sequence[str], changes: Sequence[str]) -> None:
     console = Console(highlight=False, soft_wrap=True)
-    for change in changes:
-        console.print(Text(printable(change)))
+    for change in sorted(changes, key=is_loosening):
+        console.print(Text(printable(change), "bold yellow" if is_loosening(change) else ""))
     for regression in regressions:
         console.print(Text(f"regression: {printable(regression)}", _STYLES["fail"]))
 
@@ -76,7 +99,7 @@ def _table(cases: Sequence[CaseResult], announced: set[str]) -> Text:
     table.append(f"{'case':{width}}  verdict  {'  '.join(LAYERS)}\n", "bold")
     for case in cases:
         table.append(f"{printable(case.id):{width}}  ")
-        table.append(f"{case.verdict.upper():7}", _STYLES[case.verdict])
+        table.append(f"{case.outcome.upper():7}", _STYLES[case.outcome])
         for layer in LAYERS:
             verdict = case.layer_verdict(layer)
             cell = "-" if verdict == "skip" else verdict
@@ -89,6 +112,7 @@ def _table(cases: Sequence[CaseResult], announced: set[str]) -> Text:
 
 def _notes(case: CaseResult, announced: Container[str]) -> Iterator[str]:
     yield describe_case(case)
+    yield printable(known_note(case))
     yield from (f"retried: {printable(why)}" for why in case.retries)
     told = () if case.verdict == "fail" else announced
     yield from (f"warning: {printable(each)}" for each in case.warnings if each not in told)

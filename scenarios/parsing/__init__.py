@@ -1,6 +1,6 @@
 """From a YAML file to checked sections: encodings, includes, units and errors with a place."""
 
-from scenarios.parsing.document import read_document as read_document
+from scenarios.parsing.document import read_document as read_document, read_tree as read_tree
 from scenarios.parsing.encodings import decode_text as decode_text
 from scenarios.parsing.errors import (
     Invalid as Invalid,

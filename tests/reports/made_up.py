@@ -29,7 +29,8 @@ def trip(value=0.07, reference=None, nominal=0.07, before="80 ms", verdict="pass
 
 def case(name="a", verdict="pass", *checks, **keys):
     checks = checks or (() if verdict == "skip" else (trip(verdict=verdict),))
-    keys = {"scenario": name.partition("[")[0], "scenario_hash": "1", **keys}
+    scenario = name.partition("[")[0]
+    keys = {"scenario": scenario, "scenario_hash": f"hash of {scenario}", **keys}
     return CaseResult(name, verdict, 0.3, checks, sample_rate=1 / SAMPLE, **keys)
 
 

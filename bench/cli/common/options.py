@@ -79,6 +79,12 @@ def file_to_write(text: str) -> Path:
     return Path(text)
 
 
+def build_name(text: str) -> str:
+    if not text.strip():  # as from a shell variable that a failed build left empty
+        raise argparse.ArgumentTypeError("the build id is empty")
+    return text.strip()
+
+
 def positive_number(text: str) -> int:
     if whole_number(text) == 0:
         raise argparse.ArgumentTypeError("must be 1 or more")

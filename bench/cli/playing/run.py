@@ -1,22 +1,28 @@
 """`relaybench run`"""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
+from bench.cli.common.console import warn
 from bench.cli.common.options import (
     add_bench,
     add_out,
     add_selection,
     add_simulation,
+    build_name,
     duration,
     whole_number,
 )
-from bench.cli.playing.outcome import carry_out
-from bench.running.jobs import Job, Request, prepare, prepare_resume
+from bench.cli.playing.outcome import carry_out, status_of
+from bench.running.jobs import Request, prepare
+from bench.running.repeating import is_complete, prepare_failed, prepare_resume
 from reports import open_run
+from reports.writers import show_run
 from scenarios import InputError
 
 _MOST_JOBS = 64
+_DEMANDS = ("no_skips", "expect_build")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +42,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="TIME",
         help="start no case after this long, as in '90 min'",
     )
+    add("--no-skips", action="store_true", help="a skipped case gives exit status 3")
+    add("--expect-build", type=build_name, metavar="ID", help="play nothing into another build")
     add("--failed", type=Path, metavar="RUN", help="only the cases that failed in this run")
     add("--resume", type=Path, metavar="RUN", help="finish this run, in its own folder")
     add(
@@ -48,51 +56,51 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    job = _resumed(args) if args.resume else _new(args)
-    job.run.operator = args.operator or job.run.operator
-    job.run.serial_number = args.serial_number or job.run.serial_number
+    named = Request(
+        args.targets,
+        args.tag,
+        args.text,
+        args.bench or "",
+        args.firmware,
+        args.baseline,
+        args.failed,
+        args.algorithms_from,
+        args.no_skips,
+        args.expect_build or "",
+    )
+    if args.resume:
+        return _resume(args, named)
+    if args.failed:
+        job = prepare_failed(named, args.seed, args.jobs)
+    else:
+        job = prepare(replace(named, bench=args.bench or "virtual"), args.seed or 0, args.jobs)
+    job.run.operator, job.run.serial_number = args.operator, args.serial_number
     return carry_out(job, args.out, args.fail_fast, args.time_limit)
 
 
-def _new(args: argparse.Namespace) -> Job:
-    """Failures are repeated as they were played, but for what is given: on another bench or
-    firmware they might pass, and be taken for mended."""
-    like, seed = Request(), 0
-    if args.failed:
-        earlier = open_run(args.failed)
-        like, seed = Request.of(earlier, args.failed), earlier.seed
-    request = Request(
-        args.targets or like.targets,
-        # The long sweeps of the shipped suite are only found through their tag.
-        args.tag or ([] if args.targets or like.targets else like.tags),
-        args.text,
-        args.bench or like.bench,
-        args.firmware or (None if args.bench not in (None, like.bench) else like.firmware),
-        args.baseline,
-        args.failed,
-        args.algorithms_from
-        or (like.algorithms_from if args.bench in (None, like.bench) else None),
-    )
-    if args.failed:
-        request.refuse_unless_named(_named(args), args.failed, "--failed")
-    return prepare(request, seed if args.seed is None else args.seed, args.jobs)
-
-
-def _named(args: argparse.Namespace) -> Request:
-    bench = args.bench or ""
-    return Request(bench=bench, firmware=args.firmware, algorithms_from=args.algorithms_from)
-
-
-def _resumed(args: argparse.Namespace) -> Job:
+def _resume(args: argparse.Namespace, named: Request) -> int:
     given = (args.targets, args.tag, args.text, args.baseline)
     if any(given) or args.out or args.failed or args.seed is not None:
         reason = "a resumed run keeps its own scenarios, seed and folder; leave those out"
         raise InputError(args.resume, None, reason)
-    job = prepare_resume(args.resume, _named(args), args.jobs)
-    if job.run.serial_number and args.serial_number not in ("", job.run.serial_number):
-        reason = f"cannot be resumed on another relay: it is of {job.run.serial_number}"
+    earlier = open_run(args.resume)
+    if earlier.serial_number and args.serial_number not in ("", earlier.serial_number):
+        reason = f"cannot be resumed on another relay: it is of {earlier.serial_number}"
         raise InputError(args.resume, None, reason)
-    return job
+    if is_complete(earlier):
+        finished = "this run is finished, and is never changed"
+        if any(
+            getattr(named, key) not in (earlier.request.get(key), False, "") for key in _DEMANDS
+        ):
+            raise InputError(args.resume, None, f"{finished}; it cannot be given new demands")
+        warn(f"{args.resume}: {finished}; --failed plays its failures and errors into a new one")
+        show_run(earlier.folder or args.resume, earlier)
+        return status_of(earlier)
+    job = prepare_resume(earlier, named, args.jobs)
+    if args.operator and args.operator not in job.run.operator.split("; "):
+        job.run.operator = "; ".join(filter(None, [job.run.operator, args.operator]))
+    job.run.serial_number = job.run.serial_number or args.serial_number
+    return carry_out(job, None, args.fail_fast, args.time_limit)
 
 
 def _jobs(text: str) -> int:

@@ -22,7 +22,7 @@ from bench.stands.stored import StoredRun
 from dut import Timed
 from reference import Output, Samples
 from reports.results import counted, printable
-from reports.store import case_folder_name
+from reports.store import case_folder_name, refuse_links
 from scenarios import Case, InputError
 from scenarios.records import Channel, Record, StatusChannel, write_comtrade, write_csv
 
@@ -47,6 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     source = StoredRun(args.folder)
+    if any(p.resolve() == source.folder.resolve() for p in (args.to, *args.to.absolute().parents)):
+        refuse_links(*source.folder.iterdir())
     cases = source.cases(load_algorithms(load_bench(args.bench or "virtual")))
     written = 0
     for case in narrow(cases, (), args.text, [str(args.folder)]):

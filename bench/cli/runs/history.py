@@ -9,7 +9,7 @@ from bench.cli.common.console import warn
 from bench.cli.common.options import add_runs_folder, whole_number
 from reports import RunFolderError, open_run
 from reports.analysis import Entry, Failing, History, find_runs, histories
-from reports.results import counted, describe_case, printable
+from reports.results import counted, describe_case, mended_notes, printable
 
 _SHOWN = 20
 
@@ -39,9 +39,10 @@ def _lines(history: History, most: int | None) -> Iterator[str]:
 
     trouble = _trouble(runs[-1])
     yield from _section(f"The last run, {runs[-1].folder.name}, did not pass", trouble, most)
+    yield from _regressed(history.runs)
     by_onset = defaultdict(list)
     for failing in history.failing:
-        by_onset[_onset(failing)].append(failing.case)
+        by_onset[_onset(failing)].append(failing.case + " (known)" * failing.known)
     for onset, cases in by_onset.items():
         yield from _section(f"Failing {onset}", cases, most)
     flaky = [f"{f.case}: failed in {f.failures} of {f.judged} runs" for f in history.flaky]
@@ -68,17 +69,34 @@ def _trouble(entry: Entry) -> list[str]:
         *([] if run.finished else ["it is still running, or was killed"]),
         *(f"{case.id}: {describe_case(case)}" for case in run.cases if case.verdict == "error"),
         *(f"regression: {text}" for text in run.regressions),
+        *mended_notes(run),
     ]
     return lines or ["no case was judged" if run.verdict == "skip" else "not every case was played"]
 
 
+def _regressed(runs: Sequence[Entry]) -> Iterator[str]:
+    """Since when the runs have been worse than their baseline, where no failed case tells."""
+    held = [run for run in runs if run.summary.baseline and run.summary.verdict in ("pass", "fail")]
+    first = len(held)
+    while (
+        first and held[first - 1].summary.regressed and "f" not in held[first - 1].summary.verdicts
+    ):
+        first -= 1
+    if first < len(held):
+        good = [run for run in held[:first] if not run.summary.regressed]
+        onset = _onset(Failing("", held[first], good[-1] if good else None, edited=False))
+        yield from ("", f"Worse than the baseline {onset}")
+
+
 def _table(runs: Sequence[Entry]) -> Iterator[str]:
-    rows = [("run", "started", "build", "verdict", "passed", "failed", "errors", "skipped")]
+    rows: list[tuple[str, ...]] = [
+        ("run", "started", "build", "verdict", "passed", "failed", "errors", "skipped", "known")
+    ]
     for entry in runs:
         summary = entry.summary
-        passed, failed, errors, skipped = (str(summary.verdicts.count(v)) for v in "pfes")
+        counts = (str(summary.verdicts.count(letter)) for letter in "pfesk")
         facts = f"{summary.time:%Y-%m-%d %H:%M}", summary.build or "-", summary.verdict.upper()
-        rows.append((entry.folder.name, *facts, passed, failed, errors, skipped))
+        rows.append((entry.folder.name, *facts, *counts))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         yield "  ".join(map(str.ljust, row, widths)).rstrip()

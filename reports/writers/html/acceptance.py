@@ -67,9 +67,9 @@ def _bench(name: str, bench: Mapping[str, Any]) -> dict[str, str]:
 def _board(board: Mapping[str, Any]) -> str:
     parts = [str(board.get("name", "not known"))]
     if "adc_bits" in board:
-        parts.append(f"{board['adc_bits']}-bit ADC of {board['adc_reference']:.4g} V")
+        parts.append(f"{board['adc_bits']}-bit ADC of {board.get('adc_reference', 0):.4g} V")
     if "port" in board:
-        parts.append(f"on {board['port']} at {board['baud']} baud")
+        parts.append(f"on {board['port']} at {board.get('baud')} baud")
     if "protocol" in board:
         parts.append(f"protocol {board['protocol']}")
     return ", ".join(parts)

@@ -7,7 +7,10 @@ from typing import Any
 
 from reports.results.record import LAYERS, CaseResult, Check, Run, worst
 from reports.results.wording import (
+    LOOSENED,
     counted,
+    is_loosening,
+    known_note,
     margin_text,
     parameter_text,
     printable,
@@ -20,6 +23,7 @@ from reports.writers.html.markup import Markup, badge, section, tag
 _FAILURES_OPEN = 20
 _FILTERS = {
     "fail": "Failed",
+    "known": "Known failures",
     "error": "Bench errors",
     "skip": "Skipped",
     "unplayed": "Not played",
@@ -47,6 +51,7 @@ def failures_section(run: Run) -> Markup:
     failed = [(n, case) for n, case in enumerate(run.cases) if case.verdict in ("fail", "error")]
     if not failed:
         return Markup()
+    failed.sort(key=lambda entry: entry[1].known)
     cards = [_failure(*entry, place < _FAILURES_OPEN) for place, entry in enumerate(failed)]
     hint = f"The first {_FAILURES_OPEN} are shown with their plots. Open any other to see its plot."
     return section(
@@ -64,11 +69,12 @@ def _failure(number: int, case: CaseResult, is_open: bool) -> Markup:
         "summary",
         tag(
             "div",
-            badge(case.verdict),
+            badge(case.outcome),
             tag("span", f"{problem.layer} layer", class_="layer") if problem else "",
             tag("span", case.id, class_="id"),
         ),
         tag("p", sentence(problem) if problem else case.reason),
+        tag("p", known_note(case), class_="hint") if known_note(case) else "",
     )
     more = f"{counted(others, 'more check')} did not hold. " if others > 0 else ""
     link = tag("a", "All checks and plots of this case", href=f"#case-{number}", class_="screen")
@@ -77,17 +83,19 @@ def _failure(number: int, case: CaseResult, is_open: bool) -> Markup:
         summary,
         tag("div", data_draw="failure", data_case=number, class_="plots"),
         tag("p", more, link, class_="hint"),
-        class_=f"failure {case.verdict}",
+        class_=f"failure {case.outcome}",
         open=is_open,
     )
 
 
 def baseline_section(run: Run) -> Markup:
+    loosened = [*filter(is_loosening, run.changes)]
     rows = [
         tag("li", tag("b", title), tag("span", text), class_=style)
         for title, style, texts in (
             ("Regression", "fail", run.regressions),
-            ("Change", "neutral", run.changes),
+            ("Loosened", "skip", [text.removeprefix(f"{LOOSENED}: ") for text in loosened]),
+            ("Change", "neutral", [text for text in run.changes if text not in loosened]),
         )
         for text in texts
     ]
@@ -116,7 +124,7 @@ def cases_section(run: Run) -> Markup:
 
 
 def _filters(run: Run, unplayed: int) -> Markup:
-    counts: Counter[str] = Counter(case.verdict for case in run.cases)
+    counts: Counter[str] = Counter(case.outcome for case in run.cases)
     counts["unplayed"] = unplayed
     buttons = [
         tag("button", f"{title} {counts[name]}", data_filter=name, aria_pressed="false")
@@ -139,6 +147,7 @@ def _row(number: int, case: CaseResult) -> Markup:
     problem = case.first_problem
     notes = [
         sentence(problem) if problem else case.reason,
+        known_note(case),
         *(f"Retried: {why}" for why in case.retries),
         *(f"Warning: {warning}" for warning in case.warnings),
     ]
@@ -151,10 +160,10 @@ def _row(number: int, case: CaseResult) -> Markup:
     broken = [f"{c.layer} {c.name}" for c in case.checks if c.verdict in ("fail", "error")]
     return tag(
         "tbody",
-        tag("tr", name, tag("td", badge(case.verdict)), *cells),
+        tag("tr", name, tag("td", badge(case.outcome)), *cells),
         id=f"case-{number}",
         data_case=number,
-        data_verdict=case.verdict,
+        data_verdict=case.outcome,
         data_words=" ".join([*case.tags, *case.description.split()[:100], *broken[:20]]),
     )
 

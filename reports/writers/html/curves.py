@@ -43,7 +43,7 @@ def pack_curves(folder: Path, cases: Sequence[CaseResult], budget: int) -> Itera
     ):
         try:
             yield _pack_case(case, load_plots(case_folder), allowed) if need else {"plots": []}
-        except (OSError, ValueError):
+        except (OSError, ValueError, TypeError, LookupError, AttributeError, ArithmeticError):
             yield {"plots": [], "note": f"This case's {PLOTS} is damaged."}
 
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 
 from markupsafe import Markup as Markup, escape
 
-from reports.results.record import Verdict
 from reports.results.wording import printable
 
 
@@ -27,7 +26,7 @@ def lines(text: str) -> Markup:
     return Markup("<br>").join(map(_text, text.strip().split("\n")))
 
 
-def badge(verdict: Verdict) -> Markup:
+def badge(verdict: str) -> Markup:
     return tag("span", verdict, class_=f"badge {verdict}")
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from reports.results.record import Run
+from reports.store.folder import draft_of
 from reports.writers.html.acceptance import acceptance_section
 from reports.writers.html.cases import (
     baseline_section,
@@ -28,7 +29,7 @@ _LEAST_SHARE_FOR_PLOTS = 0.1
 
 def write_report(folder: Path, run: Run, budget: int = SIZE_BUDGET) -> None:
     """Plots are thinned to keep the file near `budget` bytes. Checks are never left out."""
-    draft = folder / f".{REPORT}.new"
+    draft = draft_of(folder / REPORT)
     try:
         with draft.open("wb") as file:
             file.writelines(piece.encode() for piece in _document(run))

@@ -4,7 +4,15 @@ from collections import Counter
 from datetime import datetime
 
 from reports.results.record import LAYERS, Layer, Run, worst
-from reports.results.wording import counted, margin_text, quantity, unmeasured, unplayed_ids
+from reports.results.wording import (
+    counted,
+    is_loosening,
+    margin_text,
+    mended_notes,
+    quantity,
+    unmeasured,
+    unplayed_ids,
+)
 from reports.writers.html.cases import case_link, least_margin
 from reports.writers.html.markup import Markup, join, lines, tag
 
@@ -52,11 +60,12 @@ def verdict_section(run: Run) -> Markup:
 
 
 def tally(run: Run) -> str:
-    counts = Counter(case.verdict for case in run.cases)
+    counts = Counter(case.outcome for case in run.cases)
     unplayed = len(unplayed_ids(run))
     parts = [
         f"{counts['pass']} of {counted(len(run.cases) + unplayed, 'case')} passed",
         f"{counts['fail']} failed" if counts["fail"] else "",
+        counted(counts["known"], "known failure") if counts["known"] else "",
         counted(counts["error"], "bench error") if counts["error"] else "",
         f"{counts['skip']} skipped" if counts["skip"] else "",
         f"{unplayed} not played" if unplayed else "",
@@ -78,6 +87,13 @@ def _faults(run: Run) -> list[Markup]:
     if run.regressions:
         listed = tag("a", counted(len(run.regressions), "regression"), href="#baseline")
         notices.append(_notice("fail", "Worse than baseline", "This run has ", listed, "."))
+    notices += [_notice("fail", "No longer fails", f"{text}.") for text in mended_notes(run)]
+    if loosened := sum(map(is_loosening, run.changes)):
+        listed = tag("a", counted(loosened, "limit"), href="#baseline")
+        notices.append(_notice("skip", "Loosened", "The baseline was stricter in ", listed, "."))
+    known = Counter(case.known_failure for case in run.cases if case.known)
+    if rows := [tag("div", f"{counted(count, 'case')}: {why}") for why, count in known.items()]:
+        notices.append(_notice("known", "Known failures", *rows))
     return notices
 
 

@@ -96,15 +96,40 @@ def test_cases_are_tests_and_tags_are_keywords(project):
     write(project, BALANCED, "balanced.yaml")
     write(project, "{simulate: {}, relay: {baud: 1000000}}", "a-bench.yaml")
     write(project, "pytest_plugins = ['bench.pytest_plugin']", "conftest.py")
-    assert command(project, "run", "sweep.yaml", "balanced.yaml", "--out", "earlier") == 1
+    gone = [
+        write(project, STEP_TRIPS, "gone.yaml"),
+        write(project, BALANCED + "seed: 1", "too.yaml"),
+    ]
+    assert command(project, "run", "sweep.yaml", "balanced.yaml", *gone, "--out", "earlier") == 1
+    for path in gone:
+        path.unlink()
     status, output = run_pytest(project, "-k", "pickup", "--bench-baseline=earlier", plugins=())
     assert status == 1
     assert "1 failed, 3 passed, 1 deselected" in output
     assert "protection: oc.trip: it never rises" in output
     (folder,) = (project / "runs").iterdir()
     run = open_run(folder)
-    assert (run.verdict, run.virtual, run.regressions) == ("fail", True, [])
+    assert (run.verdict, run.virtual, run.regressions) == (
+        "fail",
+        True,
+        ["missing: gone, too: not in this run"],
+    )
     assert run.cases == open_run(project / "earlier").cases[:4]
+
+
+def test_a_known_failure_is_expected_and_skips_can_be_forbidden(project):
+    write(
+        project,
+        SWEEP.replace("3 A, 4 A, 20 A, 5 A", "4 A, 20 A") + "known_failure: bug 12",
+        "sweep.yaml",
+    )
+    write(project, BALANCED, "balanced.yaml")
+    write(project, "simulate: {generators: [keysight]}", "small.yaml")
+    status, output = run_pytest(project, "--bench=small.yaml", "-rx")
+    assert (status, "1 passed, 1 skipped, 1 xfailed" in output) == (0, True)
+    assert "known failure: bug 12" in output
+    status, output = run_pytest(project, "--bench=small.yaml", "--bench-no-skips")
+    assert (status, "1 of 3 cases skipped (34 %)" in output) == (1, True)
 
 
 def test_the_fixture_plays_files_and_text_into_one_folder(project):

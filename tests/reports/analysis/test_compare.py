@@ -76,7 +76,7 @@ def test_an_edited_limit_is_named_and_a_deleted_one_is_a_regression():
     assert not comparison.regressions
     assert "80 ms' is now 'oc.trip rises between 60 ms and 0.1 s'" in str(comparison.changes[0])
     assert kinds([trip()], [Check("link", "resets", "pass")]) == ["missing"]
-    assert kinds([trip()], [trip(0.07 + 2 * SAMPLE, 0.07, before="1 s")]) == ["drift", "changed"]
+    assert kinds([trip()], [trip(0.07 + 2 * SAMPLE, 0.07, before="1 s")]) == ["drift", "loosened"]
 
 
 @pytest.mark.parametrize(
@@ -128,3 +128,22 @@ def test_a_higher_cost_is_a_regression(mean, worst, kind):
     baseline = made_run(case(cost={"mean": 1000, "worst": 1100, "unit": "cycles"}))
     later = made_run(case(cost={"mean": mean, "worst": worst, "unit": "cycles"}))
     assert [each for each, _ in found(baseline, later)] == kind
+
+
+@pytest.mark.parametrize(
+    ("strict", "loose"),
+    [
+        ("x within 1 % of 5 A", "x within 2 % of 5 A"),
+        ("x within 900 mA of 5 A", "x within 1 A of 5 A"),
+        ("x above 5 A", "x above 4 A"),
+        ("x below -5 A", "x below -4 A"),
+        ("x rises between 60 ms and 80 ms", "x rises between 50 ms and 80 ms"),
+        ("x rises between 60 ms and 900 ms", "x rises between 60 ms and 1.2 s"),
+        ("x stays false from 10 ms to 90 ms", "x stays false from 20 ms to 90 ms"),
+        ("x stays false until 90 ms", "x stays false until 80 ms"),
+        ("x overshoots 5 A by at most 1 %", "x overshoots 5 A by at most 3 %"),
+    ],
+)
+def test_a_looser_expectation_is_told_from_a_stricter_one(strict, loose):
+    one, other = ([Check("protection", "x", "pass", expectation=text)] for text in (strict, loose))
+    assert (kinds(one, other), kinds(other, one)) == (["loosened"], ["changed"])
