@@ -3,6 +3,7 @@
 from scenarios.cases.blocks import add_block as add_block
 from scenarios.cases.case import OwnRelay as OwnRelay
 from scenarios.cases.confirming import (
+    FIRST_STATE as FIRST_STATE,
     Stop as Stop,
     limit_of as limit_of,
     tested_state as tested_state,

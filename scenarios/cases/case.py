@@ -8,6 +8,7 @@ from pathlib import Path
 
 from reference import Chain, Node
 from scenarios.cases.archive import Archive
+from scenarios.cases.confirming import FIRST_STATE, Stop
 from scenarios.cases.expectations import Expectation
 from scenarios.cases.layout import Signal
 from scenarios.cases.outputs import Declared
@@ -83,8 +84,11 @@ class Case:
         """One shot of the search: this case with `search.vary` set. Raises InputError.
 
         An infinite value gives the longer shot at that limit of the search. With no search, the
-        value is the `step` of a ramp's `Stop`.
+        value is `FIRST_STATE` or the `step` of a ramp's `Stop`.
         """
-        if self.search is None and not any(each.at for each in self.expectations):
+        ramps = [n for n, each in enumerate(self.expectations) if each.at]
+        if self.search is None and not (
+            self.state_times and (value == FIRST_STATE or Stop.of(value).expectation in ramps)
+        ):
             raise ValueError(f"{self.id} has no search")
         return replace(self._shot(value), id=self.id, parameters=self.parameters)

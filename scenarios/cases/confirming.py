@@ -1,4 +1,4 @@
-"""The sources of shots that confirm a result: one that lasts longer, and a ramp that stops."""
+"""The sources of shots that confirm a result: a longer one, a first state, a stopped ramp."""
 
 import math
 from itertools import accumulate
@@ -12,6 +12,9 @@ from scenarios.parsing.errors import fold
 from scenarios.parsing.units import PERCENT, Quantity
 
 LONGER = 8
+FIRST_STATE = 0.0
+"""The step of the shot that has the first state alone."""
+_FIRST_STATE_LONGER = 4
 _CHECKS = 2 * limits.EXPECTATIONS
 
 
@@ -55,6 +58,14 @@ def lengthened(source: States, number: int) -> States:
     return source.model_copy(update={"states": tuple(states)})
 
 
+def first_state(source: States) -> States:
+    """As it is in the lead-in, for longer than the whole scenario."""
+    state = source.states[0]
+    held = {key: _frozen(each, 0, 0) for key, each in state.__pydantic_extra__.items()}
+    duration = min(_FIRST_STATE_LONGER * state_times(source)[-1], limits.DURATION)
+    return _with_states(source, [_state(state, duration, held)])
+
+
 def limit_of(expectation: Expectation, side: int) -> float:
     target, within = float(expectation.target or 0), expectation.within or 0
     return target + side * within * (abs(target) if expectation.relative else 1)
@@ -86,7 +97,22 @@ def stopped(source: States, expectation: Expectation, stop: Stop) -> States:
     rest = min(2 * times[-1], limits.DURATION - 1e-6) - times[stop.state] - elapsed
     states = [*source.states[: stop.state]]
     states += [_state(state, elapsed, ramps)] if elapsed else []
-    return source.model_copy(update={"states": (*states, _state(state, rest, held))})
+    return _with_states(source, [*states, _state(state, rest, held)])
+
+
+def _with_states(source: States, states: list[State]) -> States:
+    """A signal that only the states left out had is still played, as zero."""
+    seen = {fold(key) for state in states for key in state.__pydantic_extra__}
+    silent = {
+        key: StateSignal.model_construct(
+            rms=Quantity(0.0, each.rms.unit or each.dc.unit), unit=each.unit
+        )
+        for state in reversed(source.states)
+        for key, each in state.__pydantic_extra__.items()
+        if fold(key) not in seen
+    }
+    last = _state(states[-1], states[-1].duration, silent)
+    return source.model_copy(update={"states": (*states[:-1], last)})
 
 
 def _state(like: State, duration: float, signals: dict[str, StateSignal]) -> State:

@@ -11,7 +11,16 @@ from reference import ALGORITHMS, Algorithm, Chain, Sampling
 from scenarios.cases.archive import Archive
 from scenarios.cases.blocks import add_block
 from scenarios.cases.case import Case, OwnRelay
-from scenarios.cases.confirming import LONGER, Stop, lengthened, state_times, stopped, tested_state
+from scenarios.cases.confirming import (
+    FIRST_STATE,
+    LONGER,
+    Stop,
+    first_state,
+    lengthened,
+    state_times,
+    stopped,
+    tested_state,
+)
 from scenarios.cases.expectations import Expectation, Subject, read_expectations
 from scenarios.cases.layout import MOST_SAMPLES, Scenario
 from scenarios.cases.misspelt import check_states, check_varied
@@ -193,6 +202,8 @@ class _Builder:
         if search is None:
             case, source = self._build(root, changes)
             assert isinstance(source, States)
+            if value == FIRST_STATE:
+                return self._with_source(case, first_state(source), root)
             stop = Stop.of(value)
             source = stopped(source, case.expectations[stop.expectation], stop)
             return self._with_source(case, source, root)

@@ -1,4 +1,4 @@
-"""A case played as it is written, with a second look at each level that a ramp found."""
+"""A case played as it is written, and a second look at each time and level that passed."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -8,26 +8,66 @@ import numpy as np
 from bench.running.procedures.player import Player, confirm
 from bench.scoring.nominal import intended
 from bench.scoring.protection import UNSOUND, Timeline
-from bench.scoring.soundness.head_start import doubtful_start
+from bench.scoring.soundness.head_start import may_have_head_start
 from bench.scoring.soundness.vacuous import vacuous
 from reports import Check
 from reports.results import quantity
 from scenarios import Case
-from scenarios.cases import Stop, limit_of
+from scenarios.cases import FIRST_STATE, Stop, limit_of
 
 _POINTS = 2000
 
 
 def run_direct(case: Case, player: Player) -> None:
-    player.play(case, None)
+    plan = player.plan(case, None)
+    player.play(case, None, plan)
+    if any(check.verdict in ("fail", "error") for check in player.checks):
+        return
     passed = {c.expectation: c for c in player.checks if c.verdict == "pass"}
     player.warnings += vacuous(case, passed)
-    player.warnings += doubtful_start(case) if case.own_relay else []
-    for number, expectation in enumerate(case.expectations):
-        check = passed.get(expectation.text)
-        if expectation.at and check and (fault := _not_the_ramp(case, number, check, player)):
-            message = f"{UNSOUND}: {fault}; expected: {expectation.text}"
-            player.checks.append(replace(check, verdict="fail", margin=None, message=message))
+    checks = {n: passed[e.text] for n, e in enumerate(case.expectations) if e.text in passed}
+    faults = _head_starts(case, checks, plan.lead_cycles / case.frequency, player)
+    faults |= {
+        n: _not_the_ramp(case, n, check, player)
+        for n, check in checks.items()
+        if case.expectations[n].at
+    }
+    for number in (number for number, fault in faults.items() if fault):
+        message = f"{UNSOUND}: {faults[number]}; expected: {checks[number].expectation}"
+        player.checks.append(replace(checks[number], verdict="fail", margin=None, message=message))
+
+
+def _head_starts(
+    case: Case, checks: dict[int, Check], lead: float, player: Player
+) -> dict[int, str]:
+    """Nothing shows the timer of a relay with its own settings, but the first state alone does."""
+    if not (case.own_relay and case.state_times):
+        return {}
+    timed = [
+        n for n, c in checks.items() if may_have_head_start(case, case.expectations[n], c, lead)
+    ]
+    if not timed:
+        return {}
+    scored = confirm(player, case.at(FIRST_STATE), FIRST_STATE)
+    if isinstance(scored, str):
+        player.warnings.append(
+            "if the relay picks up on the first state, its times are too short, and that state"
+            f" could not be played alone: {scored}"
+        )
+        return {}
+    fault = (
+        "it rises on the first state alone, so its timer ran in the lead-in, and this is not its"
+        " operate time; begin with a quiet state"
+    )
+    return {n: fault for n in timed if _rises(scored.timelines.get(checks[n].name), checks[n].name)}
+
+
+def _rises(timeline: Timeline | None, name: str) -> bool:
+    """Whether it rises after time 0. One that is up all along, and later falls, has not."""
+    if timeline is None:
+        return False
+    up = timeline.output(name)[timeline.window(0, timeline.case.duration)] != 0
+    return bool((up[1:] & ~up[:-1]).any())
 
 
 def _not_the_ramp(case: Case, number: int, check: Check, player: Player) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from bench.planning.waveform import synthesize
 from bench.running.procedures.player import Player, confirm
+from bench.scoring.nominal import intended
 from bench.scoring.own_relay import LEFT_OPEN
 from bench.scoring.protection import UNSOUND, Timeline, noted
 from bench.scoring.shot import Scored
@@ -186,11 +187,14 @@ def _cut_short(shots: _Shots, quiet: float, operating: float) -> str:
     longer = confirm(shots.player, shots.scaled(step), step)
     late = f"{search.output} took {quantity(took, 's')} of a shot's {quantity(end - start, 's')}"
     advice = "make the shot longer, or search on the element's pickup"
-    if isinstance(longer, str):
-        shots.player.warnings.append(
-            f"{late}, and no longer shot confirms that its end did not make the change: {longer}"
+    if isinstance(longer, str) and case.own_relay:
+        raise _Unjudged(
+            f"{LEFT_OPEN}: {late}, so only a longer one can show that its end did not make the"
+            f" change, and {longer}"
         )
-        return ""
+    if isinstance(longer, str):  # the firmware layer has held the board to the reference
+        timeline = intended(case.at(step), list(case.nodes))
+        longer = Scored([], timelines={search.output: timeline})
     time = shots.operate_time(longer)
     where = (
         f"{UNSOUND}: the shot's end made the change, since at {quantity(limit, search.shown_unit)}"

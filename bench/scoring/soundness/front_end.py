@@ -17,7 +17,6 @@ from reports import Check
 from reports.results import quantity
 from scenarios import Case
 
-_CLOSE = 0.25  # a margin under which a pass is looked at again
 _ADVICE = "calibrate the bench, or allow for its errors in the limit"
 
 
@@ -35,15 +34,9 @@ def blocks_left_open(
     """For a board that equals the reference on its own codes. A verdict must be that of the
     reference on what a flawless front end would have given at the same instants."""
     case, gains = board.case, gains_of(plan, alignment)
-    coarse = max(map(abs, gains.values())) > plan.limits.gain / 2
-
-    def is_close(check: Check) -> bool:
-        near = coarse or (check.margin is not None and check.margin < _CLOSE)
-        return check.verdict == "fail" or (check.verdict == "pass" and near)
-
-    texts = {check.expectation for check in checks if is_close(check)}
-    close = {each.text: each for each in case.expectations if each.text in texts}
-    if not close:
+    judged = {check.expectation for check in checks if check.verdict in ("pass", "fail")}
+    by_text = {each.text: each for each in case.expectations if each.text in judged}
+    if not by_text:
         return checks
     ideal = filtered(waveform.codes, waveform.rate, plan.cutoff, plan.filter_order)
     points = (board.times - waveform.start) * waveform.rate
@@ -53,7 +46,7 @@ def blocks_left_open(
         )
         for channel, row in zip(waveform.channels, ideal, strict=True)
     }
-    wanted = [name for each in close.values() for name in outputs_needed(each, case.nodes)]
+    wanted = [name for each in by_text.values() for name in outputs_needed(each, case.nodes)]
     outputs = {name: trace.value for name, trace in case.chain.evaluate(inputs, wanted).items()}
     flawless = replace(board, outputs=outputs)
     skew = max(abs(fit.skew.value) for fit in alignment.wires)
@@ -64,9 +57,9 @@ def blocks_left_open(
     )
 
     def revised(check: Check) -> Check:
-        if check.expectation not in close:
+        if check.expectation not in by_text:
             return check
-        other = score_expectation(close[check.expectation], flawless, None).verdict
+        other = score_expectation(by_text[check.expectation], flawless, None).verdict
         if other == check.verdict:
             return check
         return _open(check, f"the relay would {other} but for the front end's errors: {errors}")
@@ -78,11 +71,16 @@ def gain_left_open(
     check: Check, case: Case, gains: Mapping[str, float], verdict_with: Callable[[float], str]
 ) -> Check:
     """`verdict_with` judges the check anew, given that its wire's gain is so much too high."""
-    for signal, gain in gains.items() if check.verdict == "fail" else ():
-        if case.stimulus.units.get(signal) == check.unit and verdict_with(gain) == "pass":
-            error = quantity(gain, "%")
-            return _open(check, f"the gain of {signal} is off by {error}, which explains the miss")
-    return check
+    alike = {s: gain for s, gain in gains.items() if case.stimulus.units.get(s) == check.unit}
+    if not alike or check.verdict not in ("pass", "fail"):
+        return check
+    # Which of these wires it rests on is not known.
+    passes = any(verdict_with(gain) == "pass" for gain in alike.values())
+    if passes == (check.verdict == "pass"):
+        return check
+    errors = ", ".join(f"{signal} by {quantity(gain, '%')}" for signal, gain in alike.items())
+    other = "pass" if passes else "fail"
+    return _open(check, f"the relay would {other} but for the gain, which is off on {errors}")
 
 
 def level_left_open(
@@ -90,7 +88,7 @@ def level_left_open(
 ) -> Check:
     """For a check whose value is the level that was meant to be played when the relay changed."""
     level = check.value
-    if level is None or limits[0] <= level <= limits[1]:
+    if level is None or (limits[0] <= level <= limits[1]) != (check.verdict == "pass"):
         return check
     return gain_left_open(
         check,

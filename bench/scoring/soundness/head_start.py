@@ -6,6 +6,7 @@ import numpy as np
 
 from bench.scoring.nominal import intended
 from bench.scoring.protection import UNSOUND, Timeline, noted
+from reference import Samples
 from reports import Check
 from reports.results import quantity
 from scenarios import Case
@@ -15,7 +16,6 @@ _ADVICE = "so this is not its operate time; begin with a quiet state"
 _MORE_CYCLES = 2
 _POINTS_PER_CYCLE = 32
 _SAME = 1e-6  # of the peak
-_HIGH = 0.5  # of the highest current
 
 
 def without_head_start(
@@ -40,22 +40,14 @@ def without_head_start(
     return replace(check, verdict="fail", margin=None, message=message)
 
 
-def doubtful_start(case: Case) -> list[str]:
-    """Nothing shows the timer of a relay with its own settings, so it can only be suspected."""
-    timed = [each for each in case.expectations if each.kind == "rises"]
-    currents = [name for name, unit in case.stimulus.units.items() if unit == "A"]
-    if not timed or not currents:
-        return []
-    sizes = np.abs(_sampled(case, currents, case.duration)).max(axis=0)
-    first, highest = sizes[:_POINTS_PER_CYCLE].max(), sizes.max()
-    warning = (
-        "the first state has over half of the highest current; if the relay picks up on it, its"
-        " timer runs in the lead-in and its times are too short"
-    )
-    return [warning] * bool(_HIGH * highest < first < 0.99 * highest)
+def may_have_head_start(case: Case, expectation: Expectation, check: Check, lead: float) -> bool:
+    """Whether a relay whose timer is not seen would be too late, had it run through the lead-in."""
+    if expectation.kind != "rises" or (check.value or 0) + lead <= (expectation.before or 0):
+        return False
+    return bool(_sampled(case, list(case.stimulus.units), 0)[:, :_POINTS_PER_CYCLE].any())
 
 
-def _sampled(case: Case, signals: list[str], end: float) -> np.ndarray:
+def _sampled(case: Case, signals: list[str], end: float) -> Samples:
     """From a cycle before time 0."""
     rate = _POINTS_PER_CYCLE * case.frequency
     times = np.arange(-_POINTS_PER_CYCLE, max(end * rate, 1)) / rate

@@ -19,13 +19,15 @@ _POINTS_PER_CYCLE = 32
 def vacuous(case: Case, passed: Mapping[str, Check]) -> Iterator[str]:
     quiet = [each for each in case.expectations if each.kind == "stays" and each.target == 0]
     alive = [each for each in case.expectations if each not in quiet and not _takes_zero(each)]
+    # One element that came near is enough to make the case a test.
+    far = not alive and all(_how_near(case, each) for each in quiet)
     for each in (each for each in case.expectations if each.text in passed):
         dead = f"a dead relay meets '{each.text}' too"
         idle = case.nodes[each.output].idle if each.kind == "stays" else ""
         if idle and not any(_alike(case, each, other) for other in alive):
             yield f"{dead}: {idle}"
-        elif each in quiet and not alive and (how := _how_near(case, each)):
-            yield f"{dead}: {how}; add a case in which it must operate"
+        elif each in quiet and far:
+            yield f"{dead}: {_how_near(case, each)}; add a case in which it must operate"
         elif each.kind in ("near", "settles", "tve") and each.target and _takes_zero(each):
             yield f"{dead}: the limit is so wide that zero is within it"
         elif each.kind == "settles" and _only_just(case, each, passed[each.text]):
@@ -71,10 +73,12 @@ def _how_near(case: Case, expectation: Expectation) -> str:
             for name, values in signals.items()
         )
         return f"how near it came is not known, with peaks of {peaks}"
+    if idle := case.nodes[expectation.output].idle:
+        return idle
     block = _block(case, expectation)
     delay, pickup = block.settings.get("delay", 0), block.settings.get("pickup")
     is_trip = expectation.output.endswith(".trip")
-    parts = ("progress", "operate", "bias", "change")
+    parts = ("progress", "operate", "bias")
     own = {part: name for part in parts if (name := f"{block.name}.{part}") in case.nodes}
     terms = block.inputs.get("x", ()) if "progress" in own else ()
     if is_trip and not own.get("progress") and delay > expectation.end:
