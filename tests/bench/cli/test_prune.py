@@ -44,7 +44,8 @@ def test_a_users_file_is_kept_at_any_depth(tmp_path, place):
 
 @pytest.mark.parametrize("by_start", [True, False])
 def test_a_baseline_is_kept_after_the_folder_was_moved(tmp_path, by_start):
-    start = {"baseline_started": night(tmp_path, 3).started} if by_start else {}
+    baseline = night(tmp_path, 3)
+    start = {"baseline_started": baseline.started} if by_start else {}
     night(tmp_path, 2)
     was = "/elsewhere/runs/" + ("renamed-since" if by_start else "day-3")
     night(tmp_path, 1, request={"baseline": was}, **start)

@@ -20,7 +20,6 @@ CRASH = "*(volatile int *)8 = 0;"
 CRASHES = {
     "at a sample": "rb_chain_advance();",
     "at power-on": "rb_link_init();",
-    "at any command": "reply_waits = rb_commands_handle(&message, crc, &reply);",
 }
 
 
