@@ -20,11 +20,11 @@ _POINTS = 2000
 
 def run_direct(case: Case, player: Player) -> None:
     plan = player.plan(case, None)
-    player.play(case, None, plan)
+    scored = player.play(case, None, plan)
     if any(check.verdict in ("fail", "error") for check in player.checks):
         return
     passed = {c.expectation: c for c in player.checks if c.verdict == "pass"}
-    player.warnings += vacuous(case, passed)
+    player.warnings += vacuous(case, passed, scored.timelines)
     checks = {n: passed[e.text] for n, e in enumerate(case.expectations) if e.text in passed}
     faults = _head_starts(case, checks, plan.lead_cycles / case.frequency, player)
     faults |= {

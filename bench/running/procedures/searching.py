@@ -31,6 +31,10 @@ def run_search(case: Case, player: Player) -> None:
     search = case.search
     assert search is not None
     blank = Check("protection", search.output, "fail", unit=search.unit, expectation=search.text)
+    if search.near - search.within <= search.low and search.high <= search.near + search.within:
+        player.warnings.append(
+            f"the search's limit takes in its whole range, so any change of {search.output} passes"
+        )
     shots = _Shots(case, search, player, _one_scale(case, search, player))
     try:
         check = noted(_bisect(shots, blank), shots.scale_text())

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from bench.scoring.nominal import intended
+from bench.scoring.protection import Timeline
 from reference import Block
 from reports import Check
 from reports.results import quantity
@@ -16,7 +17,9 @@ _FAR = 0.5  # of the way to operating
 _POINTS_PER_CYCLE = 32
 
 
-def vacuous(case: Case, passed: Mapping[str, Check]) -> Iterator[str]:
+def vacuous(
+    case: Case, passed: Mapping[str, Check], timelines: Mapping[str, Timeline]
+) -> Iterator[str]:
     quiet = [each for each in case.expectations if each.kind == "stays" and each.target == 0]
     alive = [each for each in case.expectations if each not in quiet and not _takes_zero(each)]
     # One element that came near is enough to make the case a test.
@@ -30,6 +33,15 @@ def vacuous(case: Case, passed: Mapping[str, Check]) -> Iterator[str]:
             yield f"{dead}: {_how_near(case, each)}; add a case in which it must operate"
         elif each.kind in ("near", "settles", "tve") and each.target and _takes_zero(each):
             yield f"{dead}: the limit is so wide that zero is within it"
+        elif not alive and not quiet and _far_under(case, each, passed[each.text]):
+            yield f"{dead}; add a lower limit"
+        elif all(_takes_true(case, other) for other in case.expectations):
+            yield f"a stuck relay meets '{each.text}' too; also expect a time when it is down"
+        elif each.kind == "rises" and _up_before(case, each, timelines.get(each.output)):
+            yield (
+                f"{each.output} had also been up before the window, where nothing is expected of"
+                " it; to fail that, write 'after' in place of 'from'"
+            )
         elif each.kind == "settles" and _only_just(case, each, passed[each.text]):
             yield (
                 f"{each.output} settled in the last half cycle of its window, as one that still"
@@ -38,12 +50,36 @@ def vacuous(case: Case, passed: Mapping[str, Check]) -> Iterator[str]:
 
 
 def _takes_zero(check: Expectation) -> bool:
-    if check.kind == "below":
+    if check.kind in ("below", "overshoots"):
         return isinstance(check.target, float) and check.target > 0
     if check.kind not in ("near", "settles", "tve") or check.unit == "deg":
         return False
     size = abs(check.target) if isinstance(check.target, float) else np.inf
     return (check.within or 0) >= (1 if check.relative else size)
+
+
+def _takes_true(case: Case, check: Expectation) -> bool:
+    is_true = check.kind == "stays" and check.target == 1
+    return is_true and len(case.nodes[check.output].output.labels) == 2
+
+
+def _far_under(case: Case, expectation: Expectation, check: Check) -> bool:
+    """Of an upper limit. The firmware layer shows that a block is alive, but not that it is fed."""
+    if expectation.kind not in ("below", "overshoots"):
+        return False
+    return bool(case.own_relay) or (expectation.relative and (check.value or 0) < -_FAR)
+
+
+def _up_before(case: Case, check: Expectation, timeline: Timeline | None) -> bool:
+    """A block cannot be up unseen: the firmware layer judges every sample of it."""
+    alike = [each for each in case.expectations if each.output == check.output]
+    if (
+        timeline is None
+        or not (case.own_relay and check.start)
+        or min(each.start for each in alike) < check.start
+    ):
+        return False
+    return bool(timeline.output(check.output)[timeline.window(0, check.start)].any())
 
 
 def _only_just(case: Case, expectation: Expectation, check: Check) -> bool:

@@ -6,6 +6,10 @@ import sys
 import numpy as np
 import pytest
 
+from bench.scoring.own_relay import timeline_of
+from bench.scoring.soundness.vacuous import vacuous
+from dut import Timed
+from reports import Check
 from scenarios import load_cases
 from tests.bench.harness import command, play, play_on, results, virtual_bench, write
 
@@ -145,6 +149,16 @@ def test_a_dropout_is_taken_on_the_way_down(tmp_path):
     assert case.checks[-1].time > 0.4
 
 
+def test_a_trip_before_the_window_is_pointed_out(tmp_path):
+    test = "expect: [{output: trip, rises: true, from: 80 ms}]"
+    (case,) = load_cases(write(tmp_path, scenario([(20, 0), (100, 3)], None, test)))
+    passed = {case.expectations[0].text: Check("protection", "trip", "pass")}
+    for early in (0, 1):
+        edges = Timed.of([(-1, 0), (0.03, early), (0.04, 0), (0.09, 1)])
+        warnings = vacuous(case, passed, {"trip": timeline_of(case, "trip", edges, 0)})
+        assert ["up before the window" in each for each in warnings] == [True] * early
+
+
 def test_a_search_has_one_scale_and_names_its_side(judge):
     case = judge([(20, 0), (40, 3)], "pickup: 3 A", search("e.trip", more=""))
     assert f"ia {5 * 2**0.5 * 1.05:.2f}"[:-1] in case.checks[-1].message
@@ -158,6 +172,8 @@ def test_a_search_has_one_scale_and_names_its_side(judge):
         ("pickup: 1 A, delay: 2 s", "e.trip, stays: false", "300 % of its pickup, and 10 % of its"),
         ("pickup: 30 A", "e.trip, stays: false", "10 % of its pickup"),
         ("pickup: 3.3 A", "e.trip, stays: false", None),
+        ("pickup: 1 A", "m.rms, overshoots: 30 A, within: 5 %", "add a lower limit"),
+        ("pickup: 1 A", "e.trip, stays: true, from: 50 ms", "a stuck relay"),
         ("pickup: 1 A", "m.rms, near: 3 A, within: 3 A", "zero is within"),
         ("pickup: 1 A", "m.rms, settles: 3 A, within: 1 %, to: 45 ms", "last half cycle"),
     ],
