@@ -77,7 +77,9 @@ def _unbracketed(heading: str) -> tuple[str, str]:
         name = re.sub(r"(?: in)?[ _,./:-]*$", "", heading[: word.start()])
         rest = _TRAILING_QUALIFIERS.sub("", heading[word.end() :]).strip(". ")
         if not rest and _ends_in_unit(name, heading[len(name) : word.start()], word[0]):
-            return name or heading, word[0]
+            # In `Ua 110 kV`, that is as likely the bus as the unit.
+            rating = base_unit(word[0]) and re.search(r"(?<![^\W_])(\d\d+|\d[.,]\d+)$", name)
+            return (heading, heading[rating.start() :]) if rating else (name or heading, word[0])
     if unit := scaled_unit_in(heading):
         return re.sub(rf"[ _]*{re.escape(unit)}[ _]*", " ", heading).strip(), unit
     plain = _TRAILING_QUALIFIERS.sub("", heading)
@@ -110,7 +112,9 @@ def _ends_in_unit(name: str, separator: str, word: str) -> bool:
     if base and len(word) == 1:
         # A lone A after a name is as likely the phase as the unit.
         fits = name[:1].casefold() in ("ic" if base[0] == "A" else "uv") and len(name) > 1
-        return bool(name) and ("/" in separator or (fits and bool(_SIGNAL.fullmatch(name))))
+        return bool(name) and (
+            separator.strip() in ("/", "in") or (fits and bool(_SIGNAL.fullmatch(name)))
+        )
     return base is not None and (base[1] != 1 or word.casefold() not in ("vdc", "vac", "vpk"))
 
 
@@ -120,7 +124,7 @@ def scaled_unit_in(text: str) -> str:
         base = base_unit(word[0])
         scaled = base and base[1] != 1 and re.match("[kKmµμкм].", word[0]) and not word[0].islower()
         per_unit = word[0].casefold().replace(".", "") in ("pu", "ое")
-        if (scaled or per_unit) and not re.search(r"(?<![^\W\d_])\d+ ?$", text[: word.start()]):
+        if (scaled or per_unit) and not re.search(r"(?<![^\W\d_])\d+[ -]?$", text[: word.start()]):
             return word[0]
     return ""
 
@@ -130,6 +134,8 @@ def from_spice(headings: Sequence[str]) -> bool:
     if any(ticks_per_second(split_heading(heading)[1]) for heading in headings[:1]):
         return False
     for heading in headings:
+        if re.fullmatch(r"I[a-z]\(([QMJ]\d+|\w+:\w+)\)", heading):  # a part's terminal
+            return True
         if match := re.fullmatch(r"-?([VvIi])\(([^()]+)\)(?:[-+*].*)?", heading):
             inside, base = match[2], base_unit(match[2])
             if match[1] in "Vv":
@@ -143,6 +149,7 @@ def from_spice(headings: Sequence[str]) -> bool:
 
 def heading_units(headings: Sequence[str]) -> list[str]:
     """Each column's unit, as far as the headings tell it."""
+    headings = [heading.replace("（", "(").replace("）", ")") for heading in headings]
     if from_spice(headings):
         return [_spice_unit(heading) for heading in headings]
     units = [split_heading(heading)[1] for heading in headings]

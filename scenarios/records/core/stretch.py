@@ -91,7 +91,7 @@ def _resolution(times: Samples) -> float:
 def find_gaps(times: Samples, variable_step: bool = False) -> NDArray[np.intp]:
     """The samples after which some are lacking, as opposed to a change of rate."""
     steps = np.diff(times)
-    if len(steps) < 2:
+    if len(steps) < 2 or variable_step:
         return np.empty(0, dtype=np.intp)
     padded = np.pad(steps, _NEIGHBOURS, mode="reflect")
     beside = np.minimum(
@@ -104,8 +104,6 @@ def find_gaps(times: Samples, variable_step: bool = False) -> NDArray[np.intp]:
     stand_out = steps[long] > 1.001 * _GAP * usual.max(axis=0)
     # A solver's steps vary, so there a long one is a gap only if it breaks an even run.
     even = (np.abs(sides / usual[..., None] - 1) < 0.05).sum(axis=2) > _NEIGHBOURS / 2
-    if variable_step:
-        return np.compress(stand_out & even.all(axis=0), long)
     longest_other = np.delete(steps, long[stand_out]).max()
     return np.compress(stand_out & (even.any(axis=0) | (steps[long] > 1.25 * longest_other)), long)
 

@@ -26,12 +26,15 @@ _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
 }
 _FORTRAN = re.compile(r"([-+]?\d*\.\d+)(?:[dD]([-+]\d+)|([-+]\d{3}))")
-_CLOCK = re.compile(r"(?:[\d./-]{8,10}[ T])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?:Z|[-+]\d\d:?\d\d)?")
+_CLOCK = re.compile(
+    r"(?:[\d./-]{8,10}[ T]|0 days )?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?:Z|[-+]\d\d:?\d\d)?"
+)
 
 
 def parse_cell(cell: str, decimal: str) -> float | None:
     """A number, the seconds of a clock time, NaN for no value, or None for other text."""
     text = (cell if cell.isascii() else cell.translate(_TYPOGRAPHY)).strip()
+    text = text.removesuffix(" sec")  # as MATLAB writes a timetable
     if "_" not in text and (decimal == "." or "." not in text):
         try:
             return float(text.replace(decimal, "."))
@@ -169,7 +172,7 @@ class TableReader:
     def _row(self, line: int, cells: list[str]) -> list[float]:
         if any(cell.strip() for cell in cells[self.width :]):
             reason = f"the row has {len(cells)} values, not {self.width}"
-            if self.delimiter == ",":
+            if self.delimiter == "," and not any("." in cell for cell in cells):
                 reason += "; with decimal commas, separate the values with semicolons"
             raise InputError(self.path, line, reason)
         row = []

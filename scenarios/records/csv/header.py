@@ -22,6 +22,8 @@ class Header:
 
 def find_header(above: list[Row], data: list[Row], width: int, delimiter: str) -> Header:
     rows = [_joined(row, width) if delimiter == " " else row for row in above]
+    ends = [n for n, row in enumerate(rows) if row.cell(0).casefold() == "waveform data"]
+    rows = rows[ends[-1] + 1 :] if ends else rows
     rows = [row for row in rows if _may_head(row, width, data[0], delimiter)][-_NEAR:]
     if len(rows) > 1 and rows[-1].cell(0).startswith("#") and rows[-2].width >= width:
         rows = [row for row in rows if not row.cell(0).startswith("#")] or rows
@@ -61,14 +63,16 @@ def _joined(row: Row, width: int) -> Row:
 
 
 def _may_head(row: Row, width: int, first: Row, delimiter: str) -> bool:
-    cells = [cell for cell in row.cells[:width] if cell]
+    cells = [cell for cell in row.cells[:width] if cell.strip("-=")]
     if row.width < min(width, 2) or not cells or row.cell(0).startswith(("Step Info", "***")):
         return False
     # Oscilloscopes head their channels 1, 2, 3; any other number makes the row a setting.
     numbers = [cell for cell in cells if is_number(cell)]
     if numbers and not all(cell.isdecimal() and len(cell) < 3 for cell in numbers):
         return row.index == first.index - 1 and len(numbers) < len(cells) - 1 and row.width == width
-    if kind_of(row.cell(0)) not in (None, "names", "units") and not row.cell(0).isalnum():
+    if any(re.search(r"\d:\d\d", cell) for cell in cells):  # the day and hour of the export
+        return False
+    if kind_of(row.cell(0)) not in (None, "names", "units") and not row.cell(0).islower():
         return False
     if any(map(names_time, row.cells)) or row.width == width:
         return not all(re.search(r"\w: ?\w", cell) for cell in cells)
@@ -97,7 +101,7 @@ def _is_units(row: Row, width: int) -> bool:
     if any(map(names_time, cells)) or {"A", "B"} <= set(cells) or kind_of(row.cell(0)) == "names":
         return False
     if kind_of(row.cell(0)) == "units":
-        return row.width == width and not any(":" in cell for cell in cells)
+        return row.width == width and not any(":" in cell for cell in row.cells)
     return any(map(ticks_per_second, cells[:2])) or (
         any(map(base_unit, known)) and 2 * len(known) >= sum(map(bool, cells))
     )

@@ -8,7 +8,7 @@ from pathlib import Path
 from scenarios.parsing.errors import InputError
 from scenarios.records.core.channel_units import is_unit
 from scenarios.records.core.files import check_size
-from scenarios.records.core.headings import heading_units
+from scenarios.records.core.headings import heading_units, names_time, split_heading
 from scenarios.records.core.table import split_cells
 from scenarios.records.csv import rows as head
 from scenarios.records.csv.header import Header, find_header
@@ -17,7 +17,7 @@ from scenarios.records.csv.settings import Setting, kind_of, settings_in
 
 # A mark is surely the decimal one unless it could be grouping thousands, as in 1,234.
 _SURE_DECIMAL = r"{0}(?:(?<=\d{0})\d(?!\d\d(?!\d))|(?<=[^\d.,]0{0})\d|(?<=\d{{4}}{0})\d)"
-_COMMENT = re.compile(r"comments?|notes?|remarks?|kommentar", re.IGNORECASE)
+_COMMENT = re.compile(r"comments?|notes?|remarks?|kommentar|commentaire|comentario", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -45,13 +45,17 @@ class Layout:
         filled = [cell.strip() for cell in cells if cell.strip()]
         if not cells or not re.search(r"[^\W\d_]", cells[0]) or head.is_number(cells[0]):
             return False
+        if cells[0].startswith("Step Information"):
+            return True
         for row in self.above:
             if row.cell(0) == filled[0]:
                 same = [cell for cell in row.cells if cell] == filled
                 return same or any(map(head.is_number, filled)) or row.width < 2
-        if any(map(head.is_number, cells[self.numeric[0] : self.numeric[0] + 1])):
+        if self.numeric[0] and any(map(head.is_number, cells[self.numeric[0] :])):
             return False
-        return len(filled) != len(self.numeric) + len(self.worded) or len(filled) == 1
+        if len(filled) != len(self.numeric) + len(self.worded):
+            return True
+        return not any(head.is_number(c) or names_time(c) or split_heading(c)[1] for c in filled)
 
 
 def find_layout(path: Path, text: str, labels: Sequence[str] = ()) -> Layout:
@@ -76,7 +80,7 @@ def find_layout(path: Path, text: str, labels: Sequence[str] = ()) -> Layout:
     headings = header.names + [""] * (width - len(header.names))
     units = header.units + [""] * (width - len(header.units))
     samples = [row for row in data if any(map(head.is_number, row.cells[:50]))]
-    spare = [n for n in range(width) if _is_spare(headings[n], [row.cell(n) for row in samples])]
+    spare = _spare_columns(headings, samples)
     settings = settings_in(
         [
             *(_as_setting(row, delimiter) for row in header.rest),
@@ -114,11 +118,15 @@ def _as_setting(row: Row, delimiter: str) -> list[str]:
     return [" ".join(row.cells)] if delimiter == " " else row.cells
 
 
-def _is_spare(heading: str, cells: list[str]) -> bool:
-    """A column for comments, or one whose heading is a setting, with no samples under it."""
-    return bool(_COMMENT.fullmatch(heading) or kind_of(heading)) and not any(
-        map(head.is_number, cells)
-    )
+def _spare_columns(headings: list[str], samples: list[Row]) -> list[int]:
+    """The last columns, where they are for comments or their headings are settings."""
+    spare = []
+    for column in reversed(range(len(headings))):
+        if any(head.is_number(row.cell(column)) for row in samples):
+            break
+        if _COMMENT.fullmatch(headings[column]) or kind_of(headings[column]):
+            spare.append(column)
+    return spare
 
 
 def _settings_beside(data: list[Row]) -> set[int]:

@@ -13,11 +13,13 @@ _HEAD_CHARACTERS = 40_000
 _LONGEST_LOG_LINE = 2000
 _COLOUR = re.compile(r"\x1b\[[\d;?]*[A-Za-z]")
 _NOISE = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_LEADING_NOISE = re.compile(r"^[^ -~][^,;\t]*[^\t -~]|^[^\t -~]")
 _STAMP = r"(?:[\d./-]{8,10}[ T])?\d\d?:\d\d:\d\d(?:[.,:]\d+)*"
 _PREFIX = re.compile(
     rf"""^(?:
         {_STAMP}\ ?-?>\ ?                          # a serial monitor's time
       | \[(?:[A-Za-z ]{{8}}[\d ]{{3}})?(?:{_STAMP}(?:\ \d{{4}})?|\ *\d+(?:\.\d+)?)\]:?\ ?(?=.*\w)
+      | {_STAMP}\ +(?=[^\W\d]\w*\ ?[:=])
       | [EWIDV]\ \([\d:.]+\)\ [^:\n]{{1,40}}:\ ?   # a logger's level, time and tag
       | <[a-z]{{3}}>\ [\w.]+:\ ?
       | \[[A-Z]{{1,7}}\](?:\[[^\]\n]*\](?:\ \w+\(\):)?)?\ (?=.*\d)
@@ -26,11 +28,12 @@ _PREFIX = re.compile(
 )
 _READING = re.compile(
     r"""(?:(?<![\w.])["']?(\w{0,2}[^\W\d][\w.]{0,40}(?:\ ?[(\[][^()\[\]]{1,12}[)\]])?)["']?
-           \ *[:=]\s*|(?<![\w.:+-]))
+           \ *[:=](?!\d\d:\d\d)\s*|(?<![\w.:+-]))
         ([-+−]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|-?(?i:nan|inf|ovf)\b)
         (\ ?(?:[^\W\d_]{1,12}|%)(?![\w(\[]|\ *[:=]))?""",
     re.VERBOSE,
 )
+_TUPLE = re.compile(r"^[(\[]([^()\[\]\n]*)[)\]]\r*$", re.MULTILINE)
 _DECIMAL_COMMA = re.compile(r"([:=] *-?\d+),(\d+)(?![\d.]|,-?\d)")
 
 
@@ -52,8 +55,10 @@ def plain_table(path: Path, text: str) -> Log:
     text, warnings = _without_noise(path, text)
     prefixed = _most([bool(_PREFIX.match(line)) for line in _typical(text)])
     text = _PREFIX.sub("", text) if prefixed else text
+    if _most([bool(_TUPLE.match(line)) for line in _typical(text)]):
+        text, prefixed = _TUPLE.sub(r"\1", text), True
     shapes = [_readings(line)[0] for line in _typical(text)]
-    if not _most([any(name for name, _ in shape) for shape in shapes]):
+    if not _most([_is_labelled([bool(name) for name, _ in shape]) for shape in shapes]):
         return Log(text, prefixed or coloured, warnings=warnings)
     return _unlabelled(path, text, Counter(shapes).most_common(1)[0][0], warnings)
 
@@ -63,6 +68,11 @@ def _typical(text: str) -> list[str]:
     return [line for line in lines if len(line) < _LONGEST_LOG_LINE and re.search(r"\d", line)][
         -20:
     ]
+
+
+def _is_labelled(named: list[bool]) -> bool:
+    """A table may well have a remark such as `mode=3` in its last column."""
+    return bool(named) and (named[0] or 2 * sum(named) >= max(len(named), 3))
 
 
 def _most(found: list[bool]) -> bool:
@@ -80,10 +90,13 @@ def _without_noise(path: Path, text: str) -> tuple[str, tuple[str, ...]]:
     noisy = [n for n, line in enumerate(lines) if _NOISE.search(line)]
     for n in noisy:
         # Headings may follow the noise on its line, and their units must not be lost.
-        rest = re.split(r"[^\t\r -~µ]", lines[n])[-1]
-        lines[n] = rest if re.search(r"[A-Za-z].*[,;\t].*[A-Za-z]", rest) else ""
-    more = f", as are {len(noisy) - 1} more" if len(noisy) > 1 else ""
-    return "\n".join(lines), (f"line {noisy[0] + 1} holds stray bytes and is passed over{more}",)
+        rest = _NOISE.sub("\ufffd", _LEADING_NOISE.sub("", lines[n][:_LONGEST_LOG_LINE]))
+        worded = sum(bool(re.search("[A-Za-z]", cell)) for cell in re.split("[,;\t]", rest))
+        lines[n] = rest if worded > 1 else ""
+    more = f", as are those of {len(noisy) - 1} more" if len(noisy) > 1 else ""
+    return "\n".join(lines), (
+        f"line {noisy[0] + 1} holds stray bytes, which are passed over{more}",
+    )
 
 
 def _readings(line: str) -> tuple[tuple[tuple[str, str], ...], list[str]]:

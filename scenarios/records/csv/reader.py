@@ -20,6 +20,7 @@ from scenarios.records.csv.logs import plain_table
 from scenarios.records.csv.settings import by_column, stated
 from scenarios.records.csv.timing import TimeFinder, Timing
 
+_LAST_REMARKS = 5
 _GUARDED_FORMULA = re.compile(r"^'(?=[-=+@])")
 
 
@@ -93,6 +94,7 @@ def _channels(layout: Layout, table: Table, timing: Timing) -> list[Channel]:
     }
     names = by_column(layout.settings, "names", list(columns))
     units = by_column(layout.settings, "units", list(columns))
+    doubt = _doubt(layout, table)
     channels: list[Channel] = []
     for column, values in columns.items():
         heading = _GUARDED_FORMULA.sub("", layout.headings[column])
@@ -105,9 +107,7 @@ def _channels(layout: Layout, table: Table, timing: Timing) -> list[Channel]:
             unit = "counts"
         name = heading or names.get(column) or str(len(channels) + 1)
         side = side_named(f"{heading} {unit}")
-        channels.append(
-            Channel(name, unit, values, side=side, doubt="" if unit else _doubt(layout))
-        )
+        channels.append(Channel(name, unit, values, side=side, doubt="" if unit else doubt))
     return channels
 
 
@@ -121,11 +121,11 @@ def _are_codes(layout: Layout, values: Samples) -> bool:
     return bool(stated(layout.settings, "scale")) and not (values % 1).any()
 
 
-def _doubt(layout: Layout) -> str:
+def _doubt(layout: Layout, table: Table) -> str:
     """Why a column with no unit may well not be in amperes or volts."""
-    if layout.headings[0].casefold() == "domain":
+    if "domain" in map(str.casefold, layout.headings):
         return "PSCAD's 'Domain' form has no units, and its meters give kA and kV"
-    for line, title in layout.titles:
+    for line, title in (*layout.titles, *table.remarks[-_LAST_REMARKS:]):
         if unit := scaled_unit_in(title):
             return f"line {line} speaks of {unit}"
     return ""

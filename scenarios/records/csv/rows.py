@@ -10,6 +10,7 @@ from pathlib import Path
 from scenarios.parsing.errors import InputError
 from scenarios.records.core.headings import names_time
 from scenarios.records.core.table import LONGEST_LINE, parse_cell, split_cells
+from scenarios.records.csv.settings import kind_of
 
 TYPICAL_ROWS = 20
 _DELIMITERS = "\t;|, "
@@ -103,14 +104,20 @@ def split_rows(path: Path, lines: list[str], delimiter: str) -> list[Row]:
     return [row for row in rows if row.width]
 
 
+def _typical(rows: list[Row]) -> list[Row]:
+    """The last rows of samples. In a short file, settings with numbers in them are not far off."""
+    numbered = [row for row in rows[-TYPICAL_ROWS:] if any(map(is_number, row.cells[:50]))]
+    plain = [row for row in numbered if value_of(row.cell(0)) is not None]
+    return plain if len(plain) > 1 else numbered
+
+
 def usual_width(rows: list[Row]) -> int:
-    """That of most of the last rows with a number in them."""
-    widths = [row.width for row in rows[-TYPICAL_ROWS:] if any(map(is_number, row.cells[:50]))]
+    widths = [row.width for row in _typical(rows)]
     return Counter(reversed(widths)).most_common(1)[0][0] if widths else 0
 
 
 def first_data_row(path: Path, rows: list[Row]) -> int:
-    typical = rows[-TYPICAL_ROWS:]
+    typical = _typical(rows)
     width = max((row.width for row in typical), default=0)
     counts = [sum(is_number(row.cell(n)) for row in typical) for n in range(min(width, 50))]
     steady = [n for n, count in enumerate(counts) if count > max(counts) / 2]
@@ -151,7 +158,8 @@ def _is_damaged_data(rows: list[Row], position: int, leading: int) -> bool:
         return under_headings and is_number(first)
     if names_time(first) or not any(map(is_number, rest)) or None in map(value_of, rest):
         return False
-    if holds_words([first]) and not (under_headings and _heads_columns(rows[position - 1])):
+    below_names = under_headings and _heads_columns(rows[position - 1])
+    if holds_words([first]) and (kind_of(first) or not below_names):
         return False  # a setting, such as `Sample rate,1000`
     # Oscilloscopes head their channels 1, 2, 3.
     counts_channels = all(map(str.isdecimal, rest)) and len(set(rest)) == len(rest)
@@ -159,4 +167,4 @@ def _is_damaged_data(rows: list[Row], position: int, leading: int) -> bool:
 
 
 def _heads_columns(row: Row) -> bool:
-    return any(map(names_time, row.cells)) and not any(map(is_number, row.cells))
+    return not any(map(is_number, row.cells)) and not kind_of(row.cell(0))

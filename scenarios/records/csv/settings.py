@@ -48,6 +48,9 @@ def settings_in(rows: Iterable[Sequence[str]]) -> list[Setting]:
         for (n, kind), end in zip(keys, [*(n for n, _ in keys[1:]), None], strict=False):
             pair = _PAIR.fullmatch(cells[n])
             values = (pair[2], *cells[n + 1 : end]) if pair else tuple(cells[n + 1 : end])
+            if kind == "units" and values and ticks_per_second(values[0]):
+                found.append(Setting("time unit", n, values[:1], ""))
+                values = values[1:]
             found.append(Setting(kind, n, values, split_heading(pair[1] if pair else cells[n])[1]))
     return found
 

@@ -38,6 +38,12 @@ class Timing:
     variable_step: bool = False
 
 
+def _may_be_rounded(step: float) -> bool:
+    """Six decimals make 4808 samples a second of 4800."""
+    micro = round(step * 1e6)
+    return 0 < micro < 1000 and abs(step * 1e6 - micro) < 1e-9 and 1_000_000 % micro > 0
+
+
 class TimeFinder:
     """Finds the times of one table. A log's whole numbers are never taken for seconds."""
 
@@ -78,7 +84,10 @@ class TimeFinder:
             return self._chosen_column(self._choices.time_column), ()
         filled = [n for n in layout.numeric if not np.isnan(self._columns[n]).all()]
         named = [n for n, heading in enumerate(layout.headings) if names_time(heading)]
-        named += [n for n in filled[:2] if ticks_per_second(layout.units[n])]
+        if self._choices.rate:  # then T may as well be the third of R, S and T
+            named = [n for n in named if len(layout.headings[n]) > 1 or self._mostly_rises(n)]
+        timed = [n for n in filled[:2] if ticks_per_second(layout.units[n])]
+        named += filter(self._mostly_rises, timed)
         if usable := [n for n in named if n in filled]:
             rising = [n for n in usable if (np.diff(self._columns[n]) > 0).all()]
             return (rising or usable)[0], ()
@@ -116,9 +125,13 @@ class TimeFinder:
         """A column that is not named as a time has to look like one."""
         if not columns or columns[0] == self._layout.numeric[-1]:
             return False
-        heading, steps = self._layout.headings[columns[0]], np.diff(self._columns[columns[0]])
+        heading = self._layout.headings[columns[0]]
         if names_signal(heading) or heading.casefold().startswith("freq"):
             return False
+        return self._mostly_rises(columns[0])
+
+    def _mostly_rises(self, column: int) -> bool:
+        steps = np.diff(self._columns.get(column, ()))
         return not len(steps) or ((steps < 0).mean() < 0.1 and (steps > 0).mean() > 0.1)
 
     def _copies_of(self, column: int) -> list[int]:
@@ -129,8 +142,6 @@ class TimeFinder:
         for other, values in self._columns.items():
             if other <= column or headings[other] != headings[column]:
                 continue
-            if not (headings[other] or self._layout.settings):
-                continue
             if not (np.abs(values - times) > slack).any():
                 copies.append(other)
             elif headings[other]:
@@ -138,7 +149,8 @@ class TimeFinder:
                     f"columns {column + 1} and {other + 1} hold different times; "
                     "export the channels on one time base, or one to a file"
                 )
-        return copies
+        # In a plain table they stay, so that the channels after them keep their numbers.
+        return copies if self._layout.settings else []
 
     def _run(self, column: int | None) -> slice:
         """The rows of the chosen run, where the time starts again and again."""
@@ -178,6 +190,8 @@ class TimeFinder:
             raise self._error(self._no_time(counter))
         if max(steps) > 1.001 * min(steps):
             raise self._error("the channels have different sample steps; export one to a file")
+        if not self._choices.rate and _may_be_rounded(steps[0]):
+            warnings += (f"the step of {steps[0]:g} s may be rounded; if so, {_GIVE_RATE}",)
         numbers = np.arange(len(self._table.lines[rows]), dtype=np.float64)
         if counter is not None and (np.diff(counted := self._columns[counter][rows]) >= 1).all():
             # A row that was lost then shows as a gap.
@@ -202,12 +216,12 @@ class TimeFinder:
         simulated = self._spice or self._layout.headings[column] == "tout"
         steps = np.diff(values)
         if (steps > 0).all():
-            return Timing((values - values[0]) / ticks, rows, spent, warnings, simulated)
+            return Timing((values - values[0]) / ticks, rows, spent, warnings, self._spice)
         if (steps >= 0).all():
             if simulated and (steps > 0).mean() > 0.9:  # a solver gives both sides of a jump
                 kept = np.flatnonzero(np.append(steps > 0, True))
                 times = (values[kept] - values[0]) / ticks
-                return Timing(times, kept + (rows.start or 0), spent, warnings, True)
+                return Timing(times, kept + (rows.start or 0), spent, warnings, self._spice)
             for step in stated_steps(self._layout.settings)[:1]:
                 drift = (values - values[0]) / ticks - step * np.arange(len(values))
                 if steps.any() and np.ptp(drift) <= 1.01 * steps[steps > 0].min() / ticks:

@@ -183,3 +183,13 @@ def test_a_default_that_the_rate_makes_too_large_says_so(record, capsys):
     arguments = "--algorithm mho --input u=ua i=ia --set reach=8 --samples-per-cycle 4096"
     assert main(["analyze", str(record), *arguments.split()]) == 2
     assert "its default at 4096 samples a cycle" in capsys.readouterr().err
+
+
+def test_a_column_whose_unit_is_in_doubt_is_not_taken_for_amperes(tmp_path, capsys):
+    path = tmp_path / "graph.csv"
+    path.write_text("Domain,I\n" + "".join(f"{n / 1000},0.02\n" for n in range(40)))
+    command = ["analyze", str(path), "--algorithm", "overcurrent", "--input", "x=I"]
+    assert main([*command, "--set", "pickup=4A"]) == 2
+    assert "say what it is in with --unit" in capsys.readouterr().err
+    assert main([*command, "--set", "pickup=4A", "--unit", "I=kA"]) == 0
+    assert "'I': in kA, side not stated, peak 20 A" in capsys.readouterr().err

@@ -45,6 +45,17 @@ def test_csv_to_comtrade_at_another_rate(tmp_path):
     assert list(written.analog[0]) == pytest.approx(sine(np.arange(144) / 1440, 5, 60), abs=5e-3)
 
 
+def test_what_was_understood_is_told_and_a_tables_unit_is_kept(capsys):
+    Path("r.csv").write_text("kA,kV,\nI1,U1,I2\n0.5,-3,7\n-0.75,2,8\n")
+    assert main(["convert", "r.csv", "out.csv"]) == 2
+    assert "--rate" in capsys.readouterr().err
+    assert main(["convert", "r.csv", "out.csv", "--rate", "4kHz", "--unit", "mA"]) == 0
+    told = capsys.readouterr().err
+    assert "2 samples at 4000 Sa/s, 0.00025 s" in told
+    assert "'I1': in kA, side not stated, peak 750 A" in told
+    assert Path("out.csv").read_text().startswith("time,I1 [kA],U1 [kV],I2 [mA]\n0.0,0.5,")
+
+
 def test_a_scenario_to_comtrade():
     Path("s.yaml").write_text(SCENARIO)
     assert main(["convert", "s.yaml", "s.cfg", "--format", "float32"]) == 0
