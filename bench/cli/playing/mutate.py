@@ -24,7 +24,6 @@ from bench.tools.mutation.suite import UnsoundOriginal
 from bench.tools.mutation.tally import tally, to_json, to_text
 from bench.tools.mutation.workshop import open_workshop
 from dut import FIRMWARE
-from dut.build import build_id
 from reports.results import printable
 from reports.store import replace_file
 from scenarios import InputError
@@ -59,6 +58,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="draws the mutants, and the virtual bench's errors and noise (default: 0)",
     )
     add("--jobs", type=positive_number, default=1, metavar="N", help="mutants side by side")
+    add(
+        "--first-catch",
+        action="store_true",
+        help="stop at a mutant's first catch: faster, but no figure for protection alone",
+    )
     add("--require", type=_percentage, metavar="PERCENT", help="fail if the score is below this")
     add("--out", type=file_to_write, metavar="FILE", help="every mutant's outcome, as JSON")
 
@@ -73,17 +77,18 @@ def run(args: argparse.Namespace) -> int:
     algorithms = load_algorithms(bench)
     cases = select_cases(args.targets, args.tag, args.text, algorithms)
     possible = len(find_mutants(firmware, args.only))
+    quick = args.first_catch
     try:
         with (
             open_workshop(firmware) as workshop,
-            open_campaign(workshop, cases, bench, algorithms, args.seed) as campaign,
+            open_campaign(workshop, cases, bench, algorithms, args.seed, quick) as campaign,
         ):
             for name in campaign.suite.skipped:
                 warn(f"{name} does not fit this bench, and is left out")
             facts = {
                 "format": 1,
                 "seed": args.seed,
-                "build_id": build_id(workshop.firmware),
+                "build_id": workshop.build_id,
                 "cases": len(campaign.suite.cases),
                 "corpus_trials": len(campaign.corpus),
                 "possible_mutants": possible,
@@ -102,10 +107,10 @@ def run(args: argparse.Namespace) -> int:
 
     print(
         f"{len(outcomes)} of {possible} possible mutants, judged by {facts['cases']} cases"
-        f" on a virtual bench (no hardware)\n\n{to_text(outcomes)}"
+        f" on a virtual bench (no hardware)\n\n{to_text(outcomes, quick)}"
     )
     if args.out:
-        replace_file(args.out, json.dumps(facts | to_json(outcomes), indent=1) + "\n")
+        replace_file(args.out, json.dumps(facts | to_json(outcomes, quick), indent=1) + "\n")
     score = tally(outcomes)["score"]
     if args.require is not None and (score is None or round(100 * score, 9) < args.require):
         print(f"FAIL: {args.require:g} % is required")

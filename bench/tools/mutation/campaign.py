@@ -1,6 +1,7 @@
 """A sample of mutants: each is built, classed by the corpus, and judged by the suite."""
 
 import contextlib
+import filecmp
 import itertools
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
@@ -33,12 +34,16 @@ class Campaign:
     workshop: Workshop
     suite: Suite
     corpus: Corpus
+    first_catch: bool = False
 
     def judge(self, mutant: Mutant) -> Outcome:
         with self.workshop.built(mutant) as image:
             if image is None:
                 return Outcome(mutant)
-            return Outcome(mutant, *self.corpus.effect(image), *self.suite.judge(image))
+            if filecmp.cmp(image, self.workshop.original, shallow=False):
+                return Outcome(mutant, "none")
+            catches = self.suite.judge(image, self.first_catch)
+            return Outcome(mutant, *self.corpus.effect(image), *catches)
 
     def sample(self, mutants: Sequence[Mutant], count: int, jobs: int) -> Iterator[Outcome]:
         """Takes them in order until `count` have changed behaviour, whatever the number of jobs."""
@@ -64,10 +69,11 @@ def open_campaign(
     bench: BenchFile,
     algorithms: Mapping[str, Algorithm],
     seed: int,
+    first_catch: bool = False,
 ) -> Iterator[Campaign]:
     """Raises UnsoundOriginal unless the firmware passes every case as it is."""
     with open_rig(bench, seed, workshop.firmware) as rig:
-        suite = Suite(cases, rig)
+        suite = Suite(cases, rig, workshop)
         board = rig.capacity.board
         on_board = [algorithms[name] for name in board.algorithms if name in algorithms]
-        yield Campaign(workshop, suite, Corpus(on_board, workshop.original))
+        yield Campaign(workshop, suite, Corpus(on_board, workshop.original), first_catch)

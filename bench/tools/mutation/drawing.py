@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dut import Channel, Setup, Stream
+from dut.simulation import ADC_INPUTS
 from reference import (
     ALGORITHMS,
     INPUT_UNIT,
@@ -22,23 +24,36 @@ from reference import (
 
 Random = np.random.Generator
 
-_SIGNALS = {"ia": "A", "ib": "A", "ic": "A", "ua": "V", "r": "ohm", "x": "ohm"}
+_SIGNALS = {
+    "ia": "A",
+    "ib": "A",
+    "ic": "A",
+    "ua": "V",
+    "r": "ohm",
+    "x": "ohm",
+    "id": "A",
+    "ub": "V",
+}
 _ZERO_CODE, _HIGHEST_CODE = 2048, 4095
 _PEAK_CODES = 1000
 _USUAL_RATES = (12, 16, 20, 24, 32, 32, 40, 48, 64, 80, 96)
 _ATTEMPTS = 40
 _SHARE_OF_DEFAULTS = 0.25
 _LARGEST_WHOLE = 4096
+_STRETCHES = 5
+_LONG_TIMER, _LONG_STRETCH = (65_600, 66_000), 66_500  # samples
+_LONG_STRIDE = 29
 
 
 class Sketch:
-    """A chain at a random sample rate and scale, to which random blocks are added."""
+    """A chain at a random sample rate and scale, to which random blocks are added. One that is
+    `long_at` some samples a cycle has timers, and a steady stretch, of over 65,536 samples."""
 
-    def __init__(self, random: Random) -> None:
-        self._random = random
+    def __init__(self, random: Random, long_at: int = 0) -> None:
+        self._random, self.long = random, bool(long_at)
         usual = random.random() < 0.8
         per_cycle = int(random.choice(_USUAL_RATES) if usual else random.integers(12, 97))
-        self._sampling = Sampling(per_cycle, float(random.choice([50, 60])))
+        self._sampling = Sampling(long_at or per_cycle, float(random.choice([50, 60])))
         current, impedance = _between(random, 1e-4, 1e4), _between(random, 1e-4, 1e3)
         self._peaks = {"A": current, "V": current * impedance, "ohm": impedance}
         self.chain = Chain(self._sampling, _SIGNALS)
@@ -46,6 +61,8 @@ class Sketch:
     def add(self, algorithm: Algorithm, extreme: tuple[Setting, float] | None = None) -> bool:
         """`extreme` takes one setting as near to that value as is valid. False if nothing fits."""
         unconnected = list(_SIGNALS)
+        if self._random.random() < 0.3:
+            self._random.shuffle(unconnected)
         inputs = {
             spec.name: self._source(spec, unconnected)
             for spec in algorithm.inputs
@@ -56,7 +73,9 @@ class Sketch:
             settings = {
                 setting.name: self._value(setting, peak)
                 for setting in algorithm.settings
-                if setting.default is None or self._random.random() >= _SHARE_OF_DEFAULTS
+                if setting.default is None
+                or (self.long and setting.unit == "s")
+                or self._random.random() >= _SHARE_OF_DEFAULTS
             }
             if block := self._try(algorithm, inputs, settings):
                 if extreme:
@@ -65,18 +84,35 @@ class Sketch:
                 return True
         return False
 
+    @cached_property
     def setup(self) -> Setup:
-        channels = tuple(
-            Channel(name, number, _ZERO_CODE, self._peaks[_SIGNALS[name]] / _PEAK_CODES)
-            for number, name in enumerate(self.chain.used_signals)
+        """Of the finished chain. Channels come in any order, on any inputs, and some are idle."""
+        random = self._random
+        signals = random.permutation(
+            list(_SIGNALS) if random.random() < 0.3 else self.chain.used_signals
         )
-        tested = [name for name in self.chain.outputs if not name.startswith("feed")]
-        return Setup(self.chain, channels, tuple(map(Stream, tested)))
+        zeros = _ZERO_CODE + random.uniform(-40, 40, len(signals)) * (random.random() < 0.2)
+        channels = tuple(
+            Channel(str(name), int(number), float(zero), self._peaks[_SIGNALS[name]] / _PEAK_CODES)
+            for name, number, zero in zip(
+                signals, random.permutation(ADC_INPUTS), zeros, strict=False
+            )
+        )
+        every = _LONG_STRIDE if self.long else 3 if random.random() < 0.1 else 1
+        streams = (
+            Stream(name) if name.endswith(".trip") else Stream(name, every, number % every)
+            for number, name in enumerate(self.chain.outputs)
+            if name.endswith(".trip") or not name.startswith("feed")
+        )
+        return Setup(self.chain, channels, tuple(streams))
 
-    def codes(self, stretches: int) -> NDArray[np.uint16]:
-        """A row for each channel of the setup."""
-        waves = np.hstack([self._stretch() for _ in range(stretches)])
-        rows = [list(_SIGNALS).index(name) for name in self.chain.used_signals]
+    def codes(self) -> NDArray[np.uint16]:
+        """A row for each channel of the setup. It may end anywhere in a cycle."""
+        stretches = [self._stretch() for _ in range(_STRETCHES)]
+        if self.long:
+            stretches.insert(-1, self._steady())
+        waves = np.hstack(stretches)[:, : -self._random.integers(1, 12)]
+        rows = [list(_SIGNALS).index(channel.signal) for channel in self.setup.channels]
         codes = np.clip(np.rint(_ZERO_CODE + _PEAK_CODES * waves[rows]), 0, _HIGHEST_CODE)
         return np.asarray(codes, dtype=np.uint16)
 
@@ -124,6 +160,10 @@ class Sketch:
         signal = next(iter(fitting), "ia")
         if signal in unconnected:
             unconnected.remove(signal)
+        if self._random.random() < 0.2:
+            weights = self._random.uniform(0.1, 1, 3) * self._random.choice([-1, 1], 3)
+            terms = (f"{w:+.3f}*{name}" for w, name in zip(weights, fitting, strict=False))
+            signal = " ".join(terms).removeprefix("+") or signal
         if spec.kind == "phasor":
             return self._append(ALGORITHMS["fourier_full"], {"x": signal}, {}, "feed")
         return signal
@@ -141,6 +181,8 @@ class Sketch:
             return int(_between(random, lowest, max(lowest, highest) + 1))
         if setting.unit == "deg":
             return random.uniform(max(setting.minimum, -180), min(setting.maximum, 360))
+        if setting.unit == "s" and self.long:
+            return min(random.uniform(*_LONG_TIMER) / self._sampling.rate, setting.maximum)
         low, high = {
             INPUT_UNIT: (0.03 * peak, peak),
             "ohm": (0.1 * self._peaks["ohm"], 2 * self._peaks["ohm"]),
@@ -148,6 +190,11 @@ class Sketch:
             "Hz": (0.2 * self._sampling.frequency, self._sampling.rate / 2),
         }.get(setting.unit, (0.01, 2))
         return min(max(_between(random, low, high), setting.minimum), setting.maximum)
+
+    def _steady(self) -> NDArray[np.float64]:
+        """A level above any pickup, with a small sine on it: delays run out, and so do holds."""
+        turns = 2 * np.pi * np.arange(_LONG_STRETCH) / self._sampling.samples_per_cycle
+        return 1.5 + 0.02 * np.cos(np.add.outer(self._random.uniform(0, 7, len(_SIGNALS)), turns))
 
     def _stretch(self) -> NDArray[np.float64]:
         """Whole cycles of every signal: silence, levels, noise, or three phases with a fault."""
@@ -175,7 +222,7 @@ class Sketch:
         if random.random() < 0.4:
             waves += np.outer(fault.imag, np.exp(-cycles / random.uniform(0.3, 5)))
         waves += random.normal(0, random.choice([0, 0.001, 0.02]), waves.shape)
-        return waves
+        return waves * (4 if random.random() < 0.05 else 1)  # to both ends of the ADC's range
 
 
 def ends_of_ranges(algorithm: Algorithm) -> Iterator[tuple[Setting, float]]:

@@ -1,7 +1,8 @@
-"""Every small change that can be made to the algorithms' C, found from its tokens alone."""
+"""Every small change that can be made to the firmware's C, found from its tokens alone."""
 
 import fnmatch
 import hashlib
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,9 @@ from typing import NamedTuple
 
 from scenarios import InputError
 
-ALGORITHM_CODE = ("estimators/*", "elements/*", "core/maths.*")
+# All that a sample passes through. The rest of core/ is the protocol's framing and commands.
+_CORE = ("maths", "chain", "pool", "capture", "relay")
+MUTATED_CODE = ("estimators/*", "elements/*", *(f"core/{name}.*" for name in _CORE))
 
 _CONSTANT_ERROR = 0.002
 _TOKEN = re.compile(
@@ -43,6 +46,15 @@ _COMPARISONS = {
     "==": ("!=",),
     "!=": ("==",),
 }
+_NARROWER = {"uint64_t": "uint32_t", "uint32_t": "uint16_t", "uint16_t": "uint8_t"}
+_NARROWER |= {"int64_t": "int32_t", "int32_t": "int16_t", "int16_t": "int8_t", "size_t": "uint16_t"}
+_AT_REST = r"(?:0(?:\.0)?[uUfF]?|false|NULL)"
+_RESET = re.compile(
+    rf"[^=]*(?:=[^=]+)*= *{_AT_REST};|(?:memset|\w*(?:reset|clear|free)\w*)\(.*", re.S
+)
+_ALLOCATORS = ("rb_fixed", "rb_history")
+# Zeroed like the pool's memory, so that one block alone still works.
+_SHARED = "__extension__({ static void *one[4096]; __builtin_memset(one, 0, sizeof one); })"
 
 
 @dataclass(frozen=True)
@@ -59,7 +71,8 @@ class Mutant:
 
     def __str__(self) -> str:
         before = " ".join(self.before.split())
-        change = f"-> {self.after}" if self.after not in ("", ";") else "dropped"
+        words = {"": "dropped", ";": "dropped", _SHARED: "-> one static for all blocks"}
+        change = words.get(self.after, f"-> {self.after}")
         return f"{self.file}:{self.line}:{self.column}: {before} {change}"
 
     def applied_to(self, source: str) -> str:
@@ -82,17 +95,17 @@ def read_source(path: Path) -> str:
 
 
 def find_mutants(firmware: Path, only: Sequence[str] = ()) -> list[Mutant]:
-    """`only` narrows the algorithm code to the files that match a name, a folder or a pattern."""
+    """`only` narrows them to the files that match a name, a folder or a pattern."""
     sources = {
         path.relative_to(firmware).as_posix(): read_source(path)
         for folder in ("core", "estimators", "elements")
         for path in sorted((firmware / folder).rglob("[!.]*.[ch]"))
     }
     types = {"".join(names) for source in sources.values() for names in _TYPEDEF.findall(source)}
-    files = [name for name in sources if any(fnmatch.fnmatch(name, p) for p in ALGORITHM_CODE)]
+    files = [name for name in sources if any(fnmatch.fnmatch(name, p) for p in MUTATED_CODE)]
     for pattern in only:
         if not any(_matches(name, pattern) for name in files):
-            reason = f"no file of the algorithm code ({', '.join(ALGORITHM_CODE)}) is '{pattern}'"
+            reason = f"no file that is mutated ({', '.join(MUTATED_CODE)}) is '{pattern}'"
             raise InputError(firmware, None, reason)
     return [
         mutant
@@ -109,10 +122,13 @@ def shuffled(mutants: Sequence[Mutant], seed: int) -> list[Mutant]:
 
 def mutants_of(file: str, source: str, types: set[str]) -> list[Mutant]:
     """`types` has the typedef names, which tell a declaration from an expression."""
-    without_macros = _DEFINITION.sub(lambda match: " " * len(match[0]), source)
+    code = _tokens(_DEFINITION.sub(lambda match: " " * len(match[0]), source))
     changes = [
         *_token_changes(_tokens(source), types),
-        *_dropped_statements(source, _tokens(without_macros), types),
+        *_dropped_statements(source, code, types),
+        *_narrowed(code),
+        *_shared(source, code),
+        *_kept_values(source, code, types),
     ]
     return [
         Mutant(file, source.count("\n", 0, at) + 1, at - source.rfind("\n", 0, at), at, *change)
@@ -186,7 +202,8 @@ def _dropped_statements(source: str, tokens: list[_Token], types: set[str]) -> I
             last = len(blocks) == 1 and [t.text for t in tokens[index + 1 : index + 2]] == ["}"]
             if _does_something(statement, types) and not (opening == "return" and last):
                 start = statement[0].start
-                yield start, "statement", source[start : token.start + 1], ";"
+                dropped = source[start : token.start + 1]
+                yield start, "reset" if _RESET.fullmatch(dropped) else "statement", dropped, ";"
         else:
             ends = (
                 text in ("else", "do")
@@ -201,3 +218,48 @@ def _does_something(statement: list[_Token], types: set[str]) -> bool:
     words = [token.text for token in statement]
     unused = len(words) == 4 and words[:3] == ["(", "void", ")"]
     return bool(words) and not unused and not _is_type(statement[0], types)
+
+
+def _narrowed(tokens: list[_Token]) -> Iterator[_Change]:
+    """Whole numbers that outlast a call: members of a structure, and statics."""
+    in_structure: list[bool] = []
+    words = [token.text for token in tokens]
+    for index, token in enumerate(tokens):
+        before = words[max(0, index - 2) : index]
+        if token.text == "{":
+            in_structure.append("struct" in before)
+        elif token.text == "}":
+            del in_structure[-1:]
+        elif token.text in _NARROWER and "(" not in (*before, *words[index + 1 : index + 3]):
+            opens = before[-1:] != [","] and "const" not in before
+            if opens and (any(in_structure[-1:]) or "static" in before):
+                yield token.start, "narrowed", token.text, _NARROWER[token.text]
+
+
+def _shared(source: str, tokens: list[_Token]) -> Iterator[_Change]:
+    """A block's own memory becomes one static, which every block made there then has."""
+    for index, token in enumerate(tokens):
+        if token.text in _ALLOCATORS and tokens[index - 1].text in ("=", "return"):
+            depth = 0
+            for last in tokens[index + 1 :]:
+                depth += (last.text == "(") - (last.text == ")")
+                if not depth:
+                    yield token.start, "shared", source[token.start : last.start + 1], _SHARED
+                    break
+
+
+def _kept_values(source: str, tokens: list[_Token], types: set[str]) -> Iterator[_Change]:
+    """A local that starts at rest is made static, or one name is left out of `a = b = 0`."""
+    for index, token in enumerate(tokens[1:], 1):
+        if tokens[index - 1].text not in ";{}":
+            continue
+        statement = list(itertools.takewhile(lambda one: one.text != ";", tokens[index:]))
+        words = [one.text for one in statement]
+        if len(words) < 4 or "{" in words or not re.fullmatch(_AT_REST, words[-1]):
+            continue
+        if not _is_type(token, types):
+            ends = [one.start + 1 for one in statement if one.text == "="]
+            for start, end in itertools.pairwise([token.start, *ends] if len(ends) > 1 else []):
+                yield start, "reset", source[start:end], ""
+        elif words[2] == "=" and token.text != "static":
+            yield token.start, "reset", token.text, f"static {token.text}"

@@ -15,10 +15,14 @@ from bench.planning.plan import Plan
 from bench.running.loop import Conduct, Loop
 from bench.stands.rig import Rig
 from bench.stands.stand import Log, Shot
+from bench.tools.mutation.scout import open_scout
+from bench.tools.mutation.workshop import Workshop
 from dut import BoardError, Capture, Observation, Setup
-from dut.simulation import FedBoard
+from dut.simulation import FedBoard, Script
 from reports import CaseResult
 from scenarios import Case
+
+_LONG_SECONDS = 5.0
 
 
 class UnsoundOriginal(Exception):
@@ -58,7 +62,7 @@ class Suite:
     """`rig` has the original firmware. It stays open, since a mutant can lead a search to values
     that the original never tried. `skipped` has the ids of the cases that do not fit it."""
 
-    def __init__(self, cases: Sequence[Case], rig: Rig) -> None:
+    def __init__(self, cases: Sequence[Case], rig: Rig, workshop: Workshop) -> None:
         self._tape = _Tape(rig)
         results = list(Loop(self._tape, Conduct(fail_fast=True)).play(cases, None))
         for catch in (catch for result in results for catch in _catches(result)):
@@ -68,21 +72,32 @@ class Suite:
         if not self.cases:
             raise BoardError("none of the cases fits this bench")
         self._takes = {case.id: dict(self._tape.takes[case.id]) for case in self.cases}
+        # Long cases go last: they are slow to score, and most mutants are caught without them.
+        self.cases.sort(key=lambda case: case.duration > _LONG_SECONDS)
+        self._scripts: dict[str, Script] = {}
+        with FedBoard(workshop.original) as board:
+            for case in self.cases:
+                with board.recording() as self._scripts[case.id]:
+                    for setup, seen in self._takes[case.id].values():
+                        board.play(setup, _fed(seen))
 
-    def judge(self, image: Path) -> tuple[Catch | None, Catch | None]:
+    def judge(self, image: Path, first_catch: bool = False) -> tuple[Catch | None, Catch | None]:
         """What stops the run, and what stops a run that has only the protection layer. A relay
-        that is dead or refuses its settings fails that one too."""
+        that is dead or refuses its settings fails that one too. `first_catch` does not seek it."""
         first, case = None, self.cases[0]
         try:
-            with FedBoard(image) as board:
+            with open_scout(image) as scout:
                 for case in self.cases:
-                    catches = self._try(case, board)
+                    board = scout.board_to_play(self._scripts[case.id])
+                    catches = self._try(case, board) if board else []
                     first = first or next(iter(catches), None)
+                    if first and first_catch:
+                        break
                     if seen := [catch for catch in catches if catch.layer != "firmware"]:
                         return first, seen[0]
         except BoardError as error:
             dead = Catch(case.id, "link", "bench", str(error))
-            return first or dead, dead
+            return first or dead, None if first_catch else dead
         return first, None
 
     def _try(self, case: Case, board: FedBoard) -> list[Catch]:

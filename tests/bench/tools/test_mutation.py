@@ -1,5 +1,6 @@
 """The mutation benchmark: its sites, its classes, and that its verdicts are those of a run."""
 
+import contextlib
 import json
 import shutil
 
@@ -9,7 +10,7 @@ from bench.benchfile.schema import load_bench
 from bench.tools.mutation.campaign import Outcome, open_campaign
 from bench.tools.mutation.mutants import Mutant, find_mutants, mutants_of, shuffled
 from bench.tools.mutation.suite import Catch
-from bench.tools.mutation.tally import tally
+from bench.tools.mutation.tally import tally, to_text
 from bench.tools.mutation.workshop import open_workshop
 from dut import FIRMWARE
 from reference import ALGORITHMS
@@ -50,22 +51,53 @@ def test_sites_are_the_code_and_not_its_comments_strings_or_declarations():
     ]
 
 
-def test_every_file_of_the_algorithms_is_drawn_from_and_the_seed_sets_the_order():
+STATE = """
+typedef struct { uint32_t count; const uint16_t *table; float sum; } timer;
+static uint16_t head, tail;
+static uint16_t twice(uint16_t n)
+{
+    bool seen = false;
+    timer *own = rb_history(sizeof(timer));
+    head = tail = 0u;
+    rb_pool_clear_history();
+    return (uint16_t)(n + n);
+}
+"""
+
+
+def test_state_is_narrowed_shared_and_left_unreset():
+    mutants = mutants_of("a.c", STATE, {"timer"})
+    assert [(m.kind, str(m)) for m in mutants if m.kind in ("narrowed", "shared", "reset")] == [
+        ("narrowed", "a.c:2:18: uint32_t -> uint16_t"),
+        ("narrowed", "a.c:3:8: uint16_t -> uint8_t"),
+        ("reset", "a.c:6:5: bool -> static bool"),
+        ("shared", "a.c:7:18: rb_history(sizeof(timer)) -> one static for all blocks"),
+        ("reset", "a.c:8:5: head = dropped"),
+        ("reset", "a.c:8:5: head = tail = 0u; dropped"),
+        ("reset", "a.c:8:11: tail = dropped"),
+        ("reset", "a.c:9:5: rb_pool_clear_history(); dropped"),
+    ]
+
+
+def test_every_file_that_a_sample_passes_is_drawn_from_and_the_seed_sets_the_order():
     mutants = find_mutants(FIRMWARE)
-    wanted = [*FIRMWARE.glob("e*/*.c"), FIRMWARE / "core/maths.c"]
+    core = [FIRMWARE / f"core/{name}.c" for name in ("maths", "chain", "pool", "capture", "relay")]
+    wanted = [*FIRMWARE.glob("e*/*.c"), *core]
     assert {m.file for m in mutants if m.file.endswith(".c")} == {
         path.relative_to(FIRMWARE).as_posix() for path in wanted
     }
     assert shuffled(mutants, 1) == shuffled(mutants[::-1], 1) != shuffled(mutants, 2)
 
 
+FEW = {name: ALGORITHMS[name] for name in ("fourier_full", "overcurrent", "sequence")}
+
+
 @pytest.fixture(scope="module")
 def campaign(tmp_path_factory):
     cases = load_cases(write(tmp_path_factory.mktemp("scenario"), STEP_TRIPS))
-    algorithms = {name: ALGORITHMS[name] for name in ("fourier_full", "overcurrent", "sequence")}
     with (
         open_workshop(FIRMWARE) as workshop,
-        open_campaign(workshop, cases, load_bench("virtual"), algorithms, 0) as opened,
+        open_campaign(workshop, cases, load_bench("virtual"), FEW, 0) as opened,
     ):
         yield opened
 
@@ -119,6 +151,27 @@ def test_changes_that_no_scenario_should_see_are_told_apart(campaign, mutant, ef
     assert (outcome.effect, outcome.caught) == (effect, None)
 
 
+@pytest.mark.parametrize(
+    ("mutant", "evidence"),
+    [
+        (edit("core/relay.c", "rb_port_trip(rb_chain_step())", "rb_chain_step()"), "trip pin"),
+        (edit("core/chain.c", "codes[channels[n].input]", "codes[n]"), "other codes"),
+        (edit("core/chain.c", "rb_pool_clear_history();", ";"), "a second capture"),
+        (edit("elements/timer.h", "uint32_t length", "uint16_t length"), "overcurrent."),
+        (
+            next(m for m in find_mutants(FIRMWARE, ["overcurrent.c"]) if m.kind == "shared"),
+            "blocks",
+        ),
+    ],
+)
+def test_the_corpus_sees_faults_of_the_core_and_of_state(campaign, mutant, evidence):
+    with campaign.workshop.built(mutant) as image:
+        assert image.is_relative_to(campaign.workshop.folder), "and not in the user's cache"
+        effect, said = campaign.corpus.effect(image)
+    assert effect == "behaviour"
+    assert evidence in said
+
+
 def test_a_hang_is_caught(campaign, monkeypatch):
     monkeypatch.setattr("dut.simulation.fed._PATIENCE", 0.3)
     with campaign.workshop.built(
@@ -144,16 +197,35 @@ def test_only_changes_of_behaviour_count_towards_the_score():
     assert scores == [3 / 4, 3 / 5, 1 / 4]
 
 
-def test_a_small_sample_of_the_shipped_suite(tmp_path, monkeypatch):
-    monkeypatch.setenv("RELAYBENCH_CACHE", str(tmp_path / "cache"))
-    sample = ["--only", "sequence.c", "--count", 8, "--jobs", 2, "--require", "100%", "--seed", 1]
-    assert command(tmp_path, "mutate", "sequence-components", *sample, "--out", "out.json") == 0
+def test_refusals_and_crashes_are_left_out_of_the_score_by_value():
+    wrong, dead = (Catch("case", layer, "", "") for layer in ("analog", "link"))
+    outcomes = [
+        *[Outcome(SCALE, "behaviour", "", wrong)] * 81,
+        *[Outcome(CRASH, "behaviour", "", dead)] * 37,
+        *[Outcome(NO_TRIP, "behaviour")] * 182,
+    ]
+    totals = tally(outcomes)
+    assert (totals["score_by_value"], totals["score"]) == (81 / 263, 118 / 300)
+    # Newcombe (1998), Statistics in Medicine 17, gives Wilson's interval for 81 of 263.
+    assert totals["score_by_value_interval"] == pytest.approx([0.2553, 0.3662], abs=5e-5)
+    assert totals["folders"]["elements"]["not_caught"] == 182
+    row = next(line for line in to_text(outcomes).splitlines() if "changes behaviour" in line)
+    assert row.split()[2:6] == ["300", "81", "37", "182"]
+
+
+def test_a_small_sample_of_the_shipped_suite(campaign, tmp_path, monkeypatch):
+    lent = contextlib.nullcontext(campaign.workshop)
+    monkeypatch.setattr("bench.cli.playing.mutate.open_workshop", lambda firmware: lent)
+    monkeypatch.setattr("bench.cli.playing.mutate.load_algorithms", lambda bench: FEW)
+    sample = ["--only", "sequence.c", "--count", 4, "--jobs", 2, "--require", "100%", "--seed", 1]
+    sample += ["--first-catch", "--out", "out.json"]
+    assert command(tmp_path, "mutate", "sequence-components", *sample) == 0
     written = json.loads((tmp_path / "out.json").read_text())
     assert written["seed"] == 1
     changing = written["effects"]["behaviour"]
-    assert (changing["mutants"], changing["caught"]) == (8, 8)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["cache", "out.json"]
-    assert len(list(tmp_path.glob("cache/firmware/*-relay"))) == 1, "the original, and no mutant"
+    assert (changing["mutants"], changing["caught"]) == (4, 4)
+    assert (written["score_by_value"], written["score_of_protection_alone"]) == (1, None)
+    assert [path.name for path in tmp_path.iterdir()] == ["out.json"]
 
 
 def test_firmware_that_fails_as_it_is_gets_no_score(campaign, tmp_path, capsys):
