@@ -43,7 +43,12 @@ _COMMANDS = {
 }
 _ANSWERED_BY_STATUS = ("run", "rescore", "compare", "check", "prune")
 # How a lack of memory shows where it is no MemoryError: in loading a library, or in a new thread.
-_NO_MEMORY = ("failed to map segment", "cannot allocate memory", "can't start new thread")
+_NO_MEMORY = (
+    "failed to map segment",
+    "cannot allocate memory",
+    "can't start new thread",
+    "error return without exception set",
+)
 _MODULES = {
     name: f"bench.cli.{folder}.{name}" for folder in _COMMANDS for name in _COMMANDS[folder]
 }

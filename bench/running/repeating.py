@@ -6,13 +6,13 @@ from pathlib import Path
 
 from bench.benchfile.schema import BUILT_IN
 from bench.running.jobs import CUT_SHORT, REPLAY, Job, Request, job_for, prepare
-from bench.running.session import NO_SKIPS, is_unplayed
+from bench.running.session import NO_SKIPS, is_stock, is_unplayed
 from bench.running.trust import is_own
 from bench.stands.stored import refuse_reaching_out, scenario_copies
 from dut import FIRMWARE
 from reports import CaseResult, Run, RunFolderError, open_run
 from reports.store import RESULTS, refuse_if_running, refuse_links, refuse_links_in_run
-from scenarios import Case, InputError, find_scenarios
+from scenarios import InputError, find_scenarios
 
 
 def prepare_failed(named: Request, seed: int | None, jobs: int) -> Job:
@@ -57,9 +57,13 @@ def prepare_resume(run: Run, named: Request, jobs: int = 1) -> Job:
         raise InputError(folder, None, "a resumed run keeps its own bench and firmware")
     _refuse_unless_trusted(request, named, run, "--resume")
     targets, notes = _targets(run, request)
-    job = job_for(replace(request, targets=targets, baseline=_baseline(run)), run.seed, jobs)
+    again = replace(request, targets=targets, baseline=_baseline(run))
+    job = job_for(again, run.seed, jobs)
+    shipped = not any(Path(name).is_absolute() for name in targets)
+    if shipped and _change(run, job) and (copies := _copies(folder)):  # they were upgraded
+        job = job_for(replace(again, targets=copies), run.seed, jobs)
     cases = {case.id: case for case in job.cases}
-    if what := _change(run, job, cases):
+    if what := _change(run, job):
         raise InputError(folder, None, f"cannot be resumed: {what}")
     run.request["no_skips"] = request.no_skips or named.no_skips
     run.request["expect_build"] = named.expect_build or request.expect_build
@@ -70,7 +74,8 @@ def prepare_resume(run: Run, named: Request, jobs: int = 1) -> Job:
     return replace(job, cases=waiting, run=run, folder=folder, notes=notes)
 
 
-def _change(run: Run, job: Job, cases: dict[str, Case]) -> str:
+def _change(run: Run, job: Job) -> str:
+    cases = {case.id: case for case in job.cases}
     # An older run has no list of hashes, but each copy of a scenario lies under its hash.
     hashes = {} if run.scenarios else {p.stem: p.parent.name for p in scenario_copies(_folder(run))}
     hashes |= run.scenarios | {result.scenario: result.scenario_hash for result in run.cases}
@@ -82,6 +87,8 @@ def _change(run: Run, job: Job, cases: dict[str, Case]) -> str:
     for case in job.cases if run.scenarios else ():
         if case.id not in begun:
             return f"the scenarios changed: {case.id} is new"
+    if is_stock(run):
+        return ""
     if run.software.get("relaybench") != job.run.software.get("relaybench"):
         return "another relaybench version began it"
     drawn, now = (each.bench.get("tolerances") or {} for each in (run, job.run))
@@ -118,17 +125,24 @@ def _refuse_unless_trusted(request: Request, named: Request, run: Run, option: s
 
 def _targets(run: Run, request: Request) -> tuple[list[str], list[str]]:
     """The run's scenario files, or its copies of them on a machine that lacks those; and a note."""
-    folder, targets, notes = _folder(run), list(request.targets), []
+    folder, targets = _folder(run), list(request.targets)
     lacking = [name for name in targets if Path(name).is_absolute() and not Path(name).exists()]
-    if lacking and request.bench != REPLAY and (copies := scenario_copies(folder)):
-        targets = [str(path) for path in copies]
-        notes = [f"{lacking[0]} is not there, so the run's own copies of its scenarios are played"]
+    if lacking and request.bench != REPLAY and (copies := _copies(folder)):
+        note = f"{lacking[0]} is not there, so the run's own copies of its scenarios are played"
+        return copies, [note]
     for name in targets:
         if _lies_in(Path(name), folder) and request.bench != REPLAY:
             refuse_links(*folder.iterdir())
             for path in find_scenarios([name]):
                 refuse_reaching_out(path, folder)
-    return targets, notes
+    return targets, []
+
+
+def _copies(folder: Path) -> list[str]:
+    paths = scenario_copies(folder)
+    for path in paths:
+        refuse_reaching_out(path, folder)
+    return [str(path) for path in paths]
 
 
 def _baseline(run: Run) -> Path | None:

@@ -10,6 +10,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from bench.benchfile.schema import BUILT_IN
 from bench.running.judging import save_scenarios
 from bench.running.loop import NOT_PLAYED, Conduct, open_loop
 from bench.stands.failures import BENCH_FAULTS, explain
@@ -22,6 +23,7 @@ from reports.writers import RunWriter
 from scenarios import Case, InputError
 
 NO_SKIPS = "no case may be skipped"
+_UPGRADED = "this run was resumed after an upgrade of relaybench; before it,"
 
 
 def new_run(cases: Sequence[Case], seed: int) -> Run:
@@ -41,6 +43,11 @@ def plan_run(run: Run, cases: Sequence[Case], offered: Sequence[Case]) -> None:
     run.scenarios = {case.name: case.digest for case in cases}
     chosen = set(run.planned)
     run.left_out += [case.id for case in offered if case.id not in chosen]
+
+
+def is_stock(run: Run) -> bool:
+    """Its bench and firmware are relaybench's own, and change only when that is upgraded."""
+    return run.request.get("bench") in BUILT_IN and not run.request.get("firmware")
 
 
 def is_unplayed(result: CaseResult) -> bool:
@@ -129,7 +136,11 @@ def difference(one: Mapping[str, Any], other: Mapping[str, Any]) -> str:
 
 def _describe(run: Run, stand: Stand, folder: Path) -> None:
     now = stand.describe()
+    notes = [text for text in run.bench.get("warnings", ()) if text.startswith(_UPGRADED)]
     if run.cases:
+        if is_stock(run) and run.build != now["board"]["build_id"]:
+            notes.append(f"{_UPGRADED} {counted(len(run.cases), 'case')} ran on build {run.build}")
+            run.bench |= now
         changed = [
             key for key in ("calibration", "front_end") if run.bench.get(key) != now.get(key)
         ]
@@ -137,3 +148,5 @@ def _describe(run: Run, stand: Stand, folder: Path) -> None:
         if what := difference(run.bench, now) or " and ".join(changed).replace("_", " "):
             raise InputError(folder, None, f"cannot be resumed: the {what} changed since")
     run.virtual, run.bench = stand.virtual, run.bench | now
+    if notes:
+        run.bench["warnings"] = [*now.get("warnings", ()), *notes]

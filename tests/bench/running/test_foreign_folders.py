@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from dut import FIRMWARE
 from reports import open_run
 from tests.bench.harness import STEP_TRIPS, command, results, write
 
@@ -154,3 +155,11 @@ def test_too_little_memory_for_the_report_leaves_a_run_to_resume(tmp_path, capsy
     assert "memory" in capsys.readouterr().err
     assert results(download)["verdict"] == "error"
     assert command(tmp_path, "run", "--resume", "o") == 1
+
+
+@pytest.mark.parametrize("own_tree", [False, True])
+def test_only_the_shipped_firmware_may_change_within_a_run(tmp_path, capsys, download, own_tree):
+    edit(download, lambda data: data["bench"]["board"].update(build_id="older"))
+    asks_for(download, firmware=str(FIRMWARE) if own_tree else None)
+    assert command(tmp_path, "run", "--resume", "o") == (2 if own_tree else 1)
+    assert ("1 case ran on build older" in capsys.readouterr().out) != own_tree

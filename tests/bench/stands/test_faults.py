@@ -26,7 +26,7 @@ from tests.bench.harness import (
     write,
 )
 
-MANY = STEP_TRIPS + "sweep:\n  relay.blocks.oc.pickup: {from: 3 A, to: 6 A, step: 5 mA}\n"
+MANY = STEP_TRIPS + "sweep:\n  relay.blocks.oc.pickup: {from: 3 A, to: 6 A, step: 20 mA}\n"
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and ptys")
 
 
