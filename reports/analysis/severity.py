@@ -1,5 +1,6 @@
 """Has a failure become worse, or a limit looser?"""
 
+import math
 import re
 
 from reports.analysis.drift import Side
@@ -49,7 +50,13 @@ def _noise(old: Check, new: Check, before: Side, after: Side) -> float:
         # The worst error of a faulty firmware is one draw, unless both runs saw the same codes.
         seeded = before.run.virtual and after.run.virtual and before.run.seed == after.run.seed
         same = seeded and "tolerances" in after.run.bench and before.case.id == after.case.id
-        return noise + limit + size * (_GROWTH_ON_THE_SAME_CODES if same else 1)
+        if same:
+            return noise + limit + size * _GROWTH_ON_THE_SAME_CODES
+        block, _, part = new.name.rpartition(".")
+        if part in ("re", "im"):  # how an error is shared between them depends on the first sample
+            parts = (before.firmware_check(f"{block}.{each}") for each in ("re", "im"))
+            size = 2 * math.hypot(*(check.value or 0 for check in parts if check))
+        return noise + limit + size
     draws = [
         abs(check.reference - check.nominal)
         for check in (old, new)

@@ -147,3 +147,13 @@ def test_a_higher_cost_is_a_regression(mean, worst, kind):
 def test_a_looser_expectation_is_told_from_a_stricter_one(strict, loose):
     one, other = ([Check("protection", "x", "pass", expectation=text)] for text in (strict, loose))
     assert (kinds(one, other), kinds(other, one)) == (["loosened"], ["changed"])
+
+
+def test_a_phasors_error_may_move_between_its_parts_but_not_grow():
+    def off_by(*errors):
+        parts = zip(("p.re", "p.im"), errors, strict=True)
+        return [case("a", "fail", *(Check("firmware", n, "fail", e, 1e-5, "A") for n, e in parts))]
+
+    baseline = made_run(*off_by(0.3, 0.03))
+    assert found(baseline, made_run(*off_by(0.03, 0.3))) == []
+    assert found(baseline, made_run(*off_by(3.0, 0.03))) == [("worse", "a")]
