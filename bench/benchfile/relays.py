@@ -90,6 +90,21 @@ def runner_of(bench: BenchFile, built: bool = False) -> Runner:
     return Runner(program, name, build_id, *outputs, boot.ready, boot.seconds)
 
 
+def describe_relay(bench: BenchFile) -> dict[str, str]:
+    """How each input and output of a relay with its own settings is read, for the report."""
+    relay, facts = bench.relay, {}
+    for name, each in relay.inputs.items():
+        scale = f"{each.per_volt.value:g} {each.unit or ''}".strip()
+        facts[name] = f"input {each.input}: {scale} a volt, about {each.zero:g} V"
+    for name, contact in relay.contacts.items():
+        place = f"{'input' if contact.pin is None else 'pin'} {contact.place}"
+        facts[name] = f"contact on {place}, operated while {'low' if contact.invert else 'high'}"
+    for name, (pattern, scale_of_one, unit) in _printed(relay).items():
+        times = f", times {scale_of_one:g} {unit or ''}".rstrip() if pattern.groups else ""
+        facts[name] = f"printed lines that match {pattern.text}{times}"
+    return facts
+
+
 def _heard(bench: BenchFile, offer: Offer) -> Relay | None:
     """The relay as it is heard without a witness, if it is."""
     relay, text, taps = bench.relay, bench.relay.text, bench.taps

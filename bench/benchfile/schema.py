@@ -157,7 +157,7 @@ class BenchFile(Section):
         for name, each in relay.inputs.items():
             if each.input > ADC_INPUTS:
                 raise Invalid(f"a virtual bench has {ADC_INPUTS} inputs", "relay", "inputs", name)
-            if not 0 < each.zero < self.adc_reference:
+            if not 0 <= each.zero <= self.adc_reference:
                 reason = f"this must lie inside the ADC's range, 0 to {self.adc_reference:g} V"
                 raise Invalid(reason, "relay", "inputs", name, "zero")
 

@@ -43,7 +43,9 @@ def in_memory(
     case: Case, capacity: Capacity, plan: Plan, lead: int, quiet: int, samples_per_cycle: int
 ) -> Plan:
     """The plan with its cycles of lead-in and of silence, and as many points as they leave."""
-    memory = min(capacity.points[capacity.wires.index(wire)] for wire in plan.wires.values())
+    used = {wire.adc_input for wire in plan.wires.values()}
+    behind = zip(capacity.wires, capacity.points, strict=True)
+    memory = min(points for wire, points in behind if wire.adc_input in used)
     cycles = quiet + lead + cycles_from_zero(case)
     usable = [p for p in _POINTS_PER_CYCLE if p > 2 * samples_per_cycle] or _POINTS_PER_CYCLE[:1]
     for points in usable:
@@ -56,8 +58,7 @@ def in_memory(
 
 def wired_signals(capacity: Capacity) -> dict[str, Wire]:
     """Those of a relay's fixed inputs that have a wire, in lower case."""
-    by_input = {wire.adc_input: wire for wire in capacity.wires}
-    fixed = capacity.offer.inputs.items()
+    by_input, fixed = capacity.at_zero, capacity.offer.inputs.items()
     return {name: by_input[each.adc_input] for name, each in fixed if each.adc_input in by_input}
 
 

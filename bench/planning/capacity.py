@@ -2,8 +2,8 @@
 
 import math
 import sys
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from bench.benchfile.calibration import Calibration
 from bench.benchfile.relays import offer_of
@@ -14,6 +14,8 @@ from dut.simulation import ADC_INPUTS
 from instruments import Generator
 
 HEADROOM = 0.9  # of the usable range, which leaves room for gain and offset errors
+_LEAST_REACH = 0.02  # of the ADC's range
+_LOPSIDED = 0.1  # a zero within this share of an end, as a shunt's is, takes signals of one sign
 
 
 class WrongBench(Exception):
@@ -22,12 +24,14 @@ class WrongBench(Exception):
 
 @dataclass(frozen=True)
 class Capacity:
-    """`points` is the generator memory behind each wire."""
+    """`points` is the generator memory behind each wire. `wires` swing both ways, and `at_zero`
+    has those of a relay's fixed inputs about its own zero, by ADC input."""
 
     wires: tuple[Wire, ...]
     points: tuple[int, ...]
     board: BoardInfo
     offer: Offer
+    at_zero: Mapping[int, Wire]
 
 
 @dataclass(frozen=True)
@@ -74,7 +78,7 @@ def survey(
         Connection.model_construct(generator=generator, channel=channel, input=number)
         for number, (generator, channel) in zip(inputs, outlets, strict=False)
     ]
-    wires = []
+    wires, at_zero = [], {}
     for connection in connections:
         unit = units[connection.generator - 1]
         if connection.channel > unit.channels:
@@ -88,29 +92,40 @@ def survey(
         if calibration:
             gain, offset, lag = calibration.correct(connection, gain, offset)
         low, high = _usable_codes(bench, gain, offset, board)
-        middle = zeros.get(connection.input, round((low + high) / 2))
+        zero = zeros.get(connection.input)
+        lopsided = zero is not None and min(zero - low, high - zero) < _LOPSIDED * (high - low)
+        middle = round((low + high) / 2) if zero is None or lopsided else zero
         reach = math.floor(HEADROOM * min(middle - low, high - middle))
-        if reach < 0.02 * 2**board.adc_bits:
+        slack = _LEAST_REACH * 2**board.adc_bits
+        if reach < slack or not (zero is None or low - slack <= zero <= high + slack):
             raise WrongBench(
                 f"the safe range lets input {connection.input} reach only the codes {low:.0f} to"
-                f" {high:.0f}, too little either side of its zero at {middle:g}"
+                f" {high:.0f}, too little either side of its zero at {zero or middle:g}"
             )
-        wires.append(
-            Wire(
-                generator=connection.generator - 1,
-                channel=connection.channel,
-                adc_input=connection.input - 1,
-                gain=gain,
-                offset=offset,
-                lag=lag,
-                stairs=unit.stairs,
-                level_error=unit.code_error,
-                middle=middle,
-                reach=reach,
-            )
+        wire = Wire(
+            generator=connection.generator - 1,
+            channel=connection.channel,
+            adc_input=connection.input - 1,
+            gain=gain,
+            offset=offset,
+            lag=lag,
+            stairs=unit.stairs,
+            level_error=unit.code_error,
+            middle=middle,
+            reach=reach,
         )
+        wires.append(wire)
+        if zero is not None:
+            at_zero[wire.adc_input] = _one_sided(wire, zero, low, high) if lopsided else wire
     points = tuple(units[wire.generator].max_points for wire in wires)
-    return Capacity(tuple(wires), points, board, offer)
+    return Capacity(tuple(wires), points, board, offer, at_zero)
+
+
+def _one_sided(wire: Wire, zero: float, low: float, high: float) -> Wire:
+    zero = min(max(zero, low), high)
+    reach = math.floor(HEADROOM * max(zero - low, high - zero))
+    span = max((low - zero) / reach, -1.0), min((high - zero) / reach, 1.0)
+    return replace(wire, middle=zero, reach=reach, span=span, to_the_ends=True)
 
 
 def _usable_codes(

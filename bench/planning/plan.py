@@ -6,6 +6,8 @@ from bench.benchfile.limits import Limits
 from dut import Channel, SeenBy, Stream
 from reference import Sampling
 
+BOTH_WAYS = (-1.0, 1.0)
+
 
 @dataclass(frozen=True)
 class Wire:
@@ -13,7 +15,8 @@ class Wire:
     from 0. The pin sees gain * volts + offset, `lag` seconds late. Zero is played at the code
     `middle`, and full scale `reach` codes either side of it. The generator may hold each
     point (`stairs`), and miss it by `level_error` of the waveform's span. Where it is played
-    `to_the_ends` of the safe range, the ADC may clip by as much as the wire is off."""
+    `to_the_ends` of the safe range, the ADC may clip by as much as the wire is off.
+    `span` is how far it can go below and above `middle`, in shares of `reach`."""
 
     generator: int
     channel: int
@@ -26,6 +29,7 @@ class Wire:
     middle: float
     reach: float
     to_the_ends: bool = False
+    span: tuple[float, float] = BOTH_WAYS
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from bench.planning.plan import Plan
+from bench.planning.plan import BOTH_WAYS, Plan
 from dut import Channel
 from reference import Samples
 from scenarios import Case, InputError
@@ -82,6 +82,15 @@ def synthesize(case: Case, plan: Plan) -> Waveform:
         for (signal, wire), scale in zip(plan.wires.items(), scales, strict=True)
     )
     values /= np.array(scales)[:, None]
+    for (signal, wire), shares, scale in zip(plan.wires.items(), values, scales, strict=True):
+        least, most = wire.span
+        if (
+            least,
+            most,
+        ) != BOTH_WAYS and not least - 1e-9 <= shares.min() <= shares.max() <= most + 1e-9:
+            ends = " to ".join(f"{end:.4g}" for end in sorted((least * scale, most * scale)))
+            reason = f"{signal} leaves the range of its input, {ends} {case.stimulus.units[signal]}"
+            raise InputError(case.path, None, f"{case.id}: {reason}")
     if quiet := plan.quiet_cycles * per_cycle:
         values = np.pad(values, ((0, 0), (quiet, 0)))
     start = float(times[0]) - quiet / rate
@@ -90,8 +99,11 @@ def synthesize(case: Case, plan: Plan) -> Waveform:
 
 def with_marker(shares: Samples, plan: Plan) -> Samples:
     """Rows in shares of full scale, as codes, each followed by the marker if an ADC shows it."""
-    marker = _marker(plan.points_per_cycle) * (plan.seen_by != "nobody")
-    codes = np.hstack([shares, np.broadcast_to(marker, (len(shares), len(marker)))])
+    spans = np.array([wire.span for wire in plan.wires.values()])
+    # Every wire has the same shape, so it is of one sign on all if it must be on any.
+    marker = _marker(plan.points_per_cycle, both_ways=bool((spans == BOTH_WAYS).all()))
+    signs = np.where(spans[:, 1] < 1, -1, 1) * (plan.seen_by != "nobody")
+    codes = np.hstack([shares, np.outer(signs, marker)])
     codes *= np.array([[wire.reach] for wire in plan.wires.values()])
     return codes
 
@@ -134,8 +146,8 @@ def _fade(points: int) -> Samples:
 
 
 @cache
-def _marker(points_per_cycle: int) -> Samples:
+def _marker(points_per_cycle: int, both_ways: bool) -> Samples:
     chip = points_per_cycle // _CHIPS_PER_CYCLE
     edge = np.hanning(chip)
-    levels = np.repeat(_MARKER_CHIPS, chip) * _MARKER_LEVEL
+    levels = np.repeat(np.maximum(_MARKER_CHIPS, -1 if both_ways else 0), chip) * _MARKER_LEVEL
     return np.convolve(levels, edge / edge.sum()).astype(np.float64)

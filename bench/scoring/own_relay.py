@@ -48,8 +48,13 @@ def score_timed(
         return replace(score_expectation(expectation, timeline, None), uncertainty=None)
 
     check = _whatever_the_doubt(judged, timed.doubt)
-    never_printed = timed.times.tolist() == [-np.inf]
-    return _with_note(check, _unmatched(Timed.of([]), seen)) if never_printed else check
+    if check.unit == "samples":  # of a grid of ours, which means nothing to the relay
+        check = replace(check, value=(check.value or 0) * _STEP, unit="s")
+    if case.nodes[name].output.kind != "decision":
+        return _with_note(check, _silence(timed, expectation.end))
+    if timed.times.tolist() == [-np.inf]:
+        return _with_note(check, _unmatched(Timed.of([]), seen))
+    return _with_note(check, _before_time_zero(timed, check))
 
 
 def score_readings(
@@ -82,8 +87,9 @@ def score_readings(
         with np.errstate(divide="ignore", invalid="ignore"):
             used = np.where(errors == 0, 0, errors / limits)
         worst, missed = int(used.argmax()), int((used > 1).sum())
+        shown = quantity(float(values[worst]), unit) if np.isfinite(values[worst]) else "no number"
         fault = (
-            f"the relay read {quantity(float(values[worst]), unit)} where {declared.reference}"
+            f"the relay read {shown} where {declared.reference}"
             f" gives {quantity(float(nearest[worst]), unit)}, and misses {missed} of"
             f" {counted(len(values), 'reading')}"
         )
@@ -94,7 +100,7 @@ def score_readings(
         )
         return replace(check, verdict="fail", message=fault) if missed else check
 
-    return _whatever_the_doubt(judged, timed.doubt)
+    return _with_note(_whatever_the_doubt(judged, timed.doubt), _silence(timed, case.duration))
 
 
 def reading_text(name: str, declared: Declared) -> str:
@@ -131,13 +137,35 @@ def _whatever_the_doubt(judged: Callable[[float], Check], doubt: float) -> Check
     known = f"its times are known to ±{quantity(doubt, 's')}"
     sides = {"too early" in each.message for each in (check, *ends)}
     if any(end.verdict != check.verdict for end in ends) or len(sides) > 1:
-        advice = "a witness, or a lower limits.trigger_delay or text.latency, would settle it"
+        advice = "widen its window, or time the relay more closely: best by a contact on a witness"
         return replace(
             check, verdict="skip", margin=None, message=f"{LEFT_OPEN}: {known}; {advice}"
         )
     if doubt > 0.001 and check.verdict == "pass":
         return _with_note(check, f"; {known}")
     return check
+
+
+def _silence(readings: Timed, end: float) -> str:
+    """Some relays stop printing once they trip, so this is no failure, but it must be seen."""
+    gaps = np.diff(readings.times)
+    if not len(gaps) or end - readings.times[-1] <= 3 * gaps.max() + readings.doubt:
+        return ""
+    last, rest = (quantity(float(t), "s") for t in (readings.times[-1], end - readings.times[-1]))
+    return f"; its readings stop at {last}, and nothing is known of the last {rest}"
+
+
+def _before_time_zero(decision: Timed, check: Check) -> str:
+    """What the window does not show: a contact that is upside down, or a trip in the lead-in."""
+    early = np.isfinite(decision.times) & (decision.times < 0)
+    times, levels = decision.times[early], decision.values[early]
+    if len(levels) and levels.all() and check.verdict == "fail":
+        return "; it was up from the very start: if it is low when operated, it needs 'invert'"
+    rises = np.flatnonzero(np.diff(levels) > 0) + 1
+    if len(rises) and not levels[-1] and check.verdict == "pass":
+        began, ended = (quantity(float(t), "s") for t in (times[rises[-1]], times[-1]))
+        return f"; it was up in the lead-in, from {began} to {ended}"
+    return ""
 
 
 def _with_note(check: Check, note: str) -> Check:

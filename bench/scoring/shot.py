@@ -163,7 +163,8 @@ def _score_own(
     gains, lead = gains_of(plan, alignment), plan.lead_cycles / case.frequency
     for each in case.expectations:
         check = _score_observed(case, each, outputs[each.output], clock.blur, seen, gains)
-        checks.append(without_head_start(check, each, timelines[each.output], lead))
+        doubt = outputs[each.output].doubt
+        checks.append(without_head_start(check, each, timelines[each.output], lead, doubt))
     doubts = {
         name: [timeline_of(case, name, each, clock.blur, sign * each.doubt) for sign in (-1, 1)]
         for name, each in outputs.items()

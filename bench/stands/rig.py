@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 
 from bench.benchfile.calibration import Calibration
-from bench.benchfile.relays import relay_of
+from bench.benchfile.relays import describe_relay, relay_of
 from bench.benchfile.schema import BenchFile
 from bench.planning.capacity import survey
 from bench.planning.fitting import plan_case
@@ -85,6 +85,7 @@ class Rig:
                 **own,
             },
             **watched,
+            **({"relay": relay} if (relay := describe_relay(self.bench)) else {}),
             "warnings": self.warnings,
             "calibration": self._calibration.model_dump(mode="json") if self._calibration else None,
             "front_end": self.bench.front_end.model_dump(),
@@ -199,7 +200,7 @@ def _overdriven(shot: Shot, capture: Capture | None) -> str:
     """The ADC cannot see past its range, so an input pinned at the top may be at any voltage."""
     if capture is None:
         return ""
-    wired = {wire.adc_input for wire in shot.plan.wires.values()}
+    wired = {wire.adc_input for wire in shot.plan.wires.values() if wire.span[1] == 1}
     for channel, codes in zip(shot.setup.channels, capture.codes, strict=True):
         pinned = np.count_nonzero(codes > _PINNED * 2**shot.plan.adc_bits)
         if channel.adc_input in wired and 2 * pinned > len(codes):

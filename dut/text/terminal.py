@@ -26,7 +26,7 @@ class Terminal(Port):
         self._splitter = Splitter(b"\n")
         self._news = threading.Condition()
         self._trouble: BoardError | None = None
-        self._listening = True
+        self._listening, self._last_heard = True, 0.0
         self._thread = threading.Thread(target=self._listen, name="terminal", daemon=True)
         self._thread.start()
 
@@ -38,6 +38,12 @@ class Terminal(Port):
             lines = list(self._lines)
             self._lines.clear()
         return lines
+
+    def unfinished(self) -> list[Line]:
+        """What has come of a line that has no end yet, at the time of its last character."""
+        with self._news:
+            rest = self._splitter.rest
+            return [(self._last_heard, rest.decode(errors="replace"))] if rest.strip() else []
 
     def expect(self, patterns: Sequence[Pattern], seconds: float) -> tuple[bool, list[Line]]:
         """Whether one matches in time, and the lines up to it. A prompt needs no line end."""
@@ -51,7 +57,7 @@ class Terminal(Port):
                 prompt = self._splitter.rest.decode(errors="replace")
                 if prompt and any(pattern.search(prompt) is not None for pattern in patterns):
                     self._splitter.rest = b""
-                    return True, list(seen)
+                    return True, [*seen, (self._last_heard, prompt)]
                 if self._trouble:
                     raise LinkLost(str(self._trouble))
                 if (left := deadline - time.monotonic()) <= 0:
@@ -81,6 +87,7 @@ class Terminal(Port):
                 data, self._trouble, self._listening = b"", error, False
             now = time.monotonic()
             with self._news:
+                self._last_heard = now if data else self._last_heard
                 lines = filter(bytes.strip, self._splitter.feed(data))
                 self._lines.extend((now, line.decode(errors="replace")) for line in lines)
                 self._news.notify_all()

@@ -78,10 +78,11 @@ def serving(path):
 class Monitor:
     """examples/printing/relay.ino again, behind a socket and on the emulated generator."""
 
-    def __init__(self, rack, boot_seconds=0.0, obeys=True):
+    def __init__(self, rack, boot_seconds=0.0, obeys=True, after_clear="", on_trigger=""):
         self.rack, self.boot_seconds, self.obeys = rack, boot_seconds, obeys
         self.limit, self.latched, self.played, self.commands = 15.0, False, None, []
         self.booted = self.triggered_before_boot = False
+        self.after_clear, self.on_trigger = after_clear, on_trigger
         rack.on_trigger = self.trigger
         self.listener = socket.create_server(("127.0.0.1", 0))
         threading.Thread(target=self.serve, daemon=True).start()
@@ -112,6 +113,10 @@ class Monitor:
                     if not (typed := client.recv(100).decode()):
                         return
                     client.sendall("".join(map(self.obey, typed.splitlines())).encode())
+                if self.on_trigger and self.played:
+                    time.sleep(0.25)
+                    client.sendall(self.on_trigger.encode())
+                    time.sleep(3)
                 rms = self.rms()
                 alarm = rms > self.limit and not self.latched
                 self.latched |= alarm
@@ -123,7 +128,7 @@ class Monitor:
             self.limit = float(line[6:])
             return f"limit is {self.limit:.0f}\r\n"
         self.latched &= not self.obeys
-        return "cleared\r\n" if self.obeys else "what?\r\n"
+        return f"cleared\r\n{self.after_clear}" if self.obeys else "what?\r\n"
 
 
 @contextlib.contextmanager

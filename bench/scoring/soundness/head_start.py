@@ -19,14 +19,14 @@ _SAME = 1e-6  # of the peak
 
 
 def without_head_start(
-    check: Check, expectation: Expectation, seen: Timeline, lead: float
+    check: Check, expectation: Expectation, seen: Timeline, lead: float, doubt: float = 0.0
 ) -> Check:
     """`lead` is how long the lead-in was. A rise that may come at any time only gets a note."""
     if expectation.kind != "rises" or check.value is None:
         return check
     case = seen.case
     if case.own_relay:
-        if not _steady_until(case, check.value):
+        if not _steady_until(case, check.value + doubt):
             return check
         ahead, fault = lead, f"nothing had changed since the lead-in, {_ADVICE}"
     elif ahead := _timed_ahead(expectation.output, seen, lead):

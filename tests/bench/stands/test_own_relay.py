@@ -218,3 +218,24 @@ def test_init_writes_a_bench_for_hardware_that_its_scenario_fits(tmp_path, capsy
     assert command(tmp_path, "init", "--board", board, "--generator", "g", "--port", "p") == 0
     assert command(tmp_path, "check", "scenarios", "--bench", "bench.yaml") == 0
     assert "skipped" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("zero", "per_volt", "code"), [("0 V", "10 A", 0), ("3 V", "-10 A", 4096)])
+def test_an_input_with_its_zero_at_an_end_takes_signals_of_one_sign(tmp_path, zero, per_volt, code):
+    bench = PYTHON_BENCH.replace("1.5 V, per_volt: 10 A", f"{zero}, per_volt: {per_volt}")
+    direct = TRIPS.replace("ia: 8 A", "ia: {dc: 20 A}")
+    lab = program_lab(tmp_path, TIMER.replace("2048", str(code)), bench, direct)
+    status, cases = judged(lab, "case.yaml")
+    assert (status, layers(cases["case"])[1]) == (0, "pass")
+    assert check(cases["case"], "protection", "trip").value == pytest.approx(0.085, abs=0.0004)
+    assert command(lab, "rescore", "run-0") == 0
+    assert "leaves the range of its input" in judged(lab, write(lab, TRIPS))[1]["case"].reason
+
+
+def test_readings_that_stop_early_are_not_passed_in_silence(tmp_path):
+    bench = PYTHON_BENCH + "  text: {outputs: {current: {match: 'I=(.)'}}}"
+    scenario = TRIPS.replace("trip: decision", "current: A").partition("expect")[0]
+    scenario += "expect: [{output: current, below: 2 A}]"
+    source = TIMER + "    if number % 100 == 0 and left is None: print('I=1')"
+    _, cases = judged(program_lab(tmp_path, source, bench, scenario), "case.yaml")
+    assert "its readings stop at" in check(cases["case"], "protection", "current").message

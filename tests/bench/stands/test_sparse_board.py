@@ -1,5 +1,7 @@
 """A board that prints now and then, in real time and with no witness."""
 
+import pytest
+
 from tests.bench.harness import check, command, layers, write
 from tests.bench.own_relays import judged, monitor_lab
 
@@ -52,3 +54,19 @@ def test_a_time_that_the_pcs_clock_cannot_settle_is_left_open(tmp_path):
         status, cases = judged(lab, write(lab, narrow))
     assert (status, cases["case"].verdict) == (3, "skip")
     assert "left open" in cases["case"].reason
+
+
+@pytest.mark.parametrize(
+    ("board", "status", "words"),
+    [
+        ({"on_trigger": "OVERLOAD"}, 1, "it is true"),
+        ({"on_trigger": "Guru Meditation\r\nmonitor ready\r\n"}, 3, "restarted"),
+        ({"after_clear": "OVERLOAD\r\n"}, 3, "again after the reset"),
+    ],
+    ids=["no line end", "restarts", "trips again"],
+)
+def test_a_board_that_misbehaves_does_not_pass_as_quiet(tmp_path, board, status, words):
+    with monitor_lab(tmp_path, quick, **board) as (lab, _):
+        found, cases = judged(lab, write(lab, SHORT.replace("8 A", "1 A")))
+    assert found == status
+    assert words in cases["case"].first_problem.message
