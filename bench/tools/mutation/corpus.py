@@ -181,14 +181,16 @@ def _sketches(algorithms: Sequence[Algorithm], random: Random) -> Iterator[Sketc
     for algorithm in algorithms:
         for setting, end in ends_of_ranges(algorithm):
             yield from _alone(algorithm, random, (setting, end))
-        yield from _pair(algorithm, random)
+        yield from _pairs(algorithm, random)
     yield from (_full_board(algorithms, random) for _ in range(_FULL_BOARDS))
     yield from _long(algorithms, random)
 
 
-def _pair(algorithm: Algorithm, random: Random) -> Iterator[Sketch]:
+def _pairs(algorithm: Algorithm, random: Random) -> Iterator[Sketch]:
     """Two blocks of one kind, which show what they wrongly share."""
-    return (one for one in _alone(algorithm, random) if one.add(algorithm))
+    sketches = (Sketch(random, in_full=True) for _ in range(_RATES_TRIED))
+    pairs = (one for one in sketches if one.add(algorithm) and one.add(algorithm))
+    return itertools.islice(pairs, 1 + min(len(algorithm.settings), 2))
 
 
 def _full_board(algorithms: Sequence[Algorithm], random: Random) -> Sketch:

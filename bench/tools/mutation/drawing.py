@@ -47,10 +47,11 @@ _LONG_STRIDE = 29
 
 class Sketch:
     """A chain at a random sample rate and scale, to which random blocks are added. One that is
-    `long_at` some samples a cycle has timers, and a steady stretch, of over 65,536 samples."""
+    `long_at` some samples a cycle has timers, and a steady stretch, of over 65,536 samples.
+    Blocks that are given `in_full` have every input wired, and no setting left to its default."""
 
-    def __init__(self, random: Random, long_at: int = 0) -> None:
-        self._random, self.long = random, bool(long_at)
+    def __init__(self, random: Random, long_at: int = 0, in_full: bool = False) -> None:
+        self._random, self.long, self._in_full = random, bool(long_at), in_full
         usual = random.random() < 0.8
         per_cycle = int(random.choice(_USUAL_RATES) if usual else random.integers(12, 97))
         self._sampling = Sampling(long_at or per_cycle, float(random.choice([50, 60])))
@@ -66,7 +67,7 @@ class Sketch:
         inputs = {
             spec.name: self._source(spec, unconnected)
             for spec in algorithm.inputs
-            if not spec.optional or self._random.random() < 0.6
+            if not spec.optional or self._in_full or self._random.random() < 0.6
         }
         peak = self._peaks.get(self.chain.input_unit(algorithm, inputs), 1.0)
         for _ in range(_ATTEMPTS):
@@ -74,6 +75,7 @@ class Sketch:
                 setting.name: self._value(setting, peak)
                 for setting in algorithm.settings
                 if setting.default is None
+                or self._in_full
                 or (self.long and setting.unit == "s")
                 or self._random.random() >= _SHARE_OF_DEFAULTS
             }

@@ -49,9 +49,7 @@ _COMPARISONS = {
 _NARROWER = {"uint64_t": "uint32_t", "uint32_t": "uint16_t", "uint16_t": "uint8_t"}
 _NARROWER |= {"int64_t": "int32_t", "int32_t": "int16_t", "int16_t": "int8_t", "size_t": "uint16_t"}
 _AT_REST = r"(?:0(?:\.0)?[uUfF]?|false|NULL)"
-_RESET = re.compile(
-    rf"[^=]*(?:=[^=]+)*= *{_AT_REST};|(?:memset|\w*(?:reset|clear|free)\w*)\(.*", re.S
-)
+_RESET = re.compile(rf".*[^!=<>+-]= *{_AT_REST};|(?:memset|\w*(?:reset|clear|free)\w*)\(.*", re.S)
 _ALLOCATORS = ("rb_fixed", "rb_history")
 # Zeroed like the pool's memory, so that one block alone still works.
 _SHARED = "__extension__({ static void *one[4096]; __builtin_memset(one, 0, sizeof one); })"
@@ -255,7 +253,7 @@ def _kept_values(source: str, tokens: list[_Token], types: set[str]) -> Iterator
             continue
         statement = list(itertools.takewhile(lambda one: one.text != ";", tokens[index:]))
         words = [one.text for one in statement]
-        if len(words) < 4 or "{" in words or not re.fullmatch(_AT_REST, words[-1]):
+        if len(words) < 4 or {"{", "}", ","} & set(words) or not re.fullmatch(_AT_REST, words[-1]):
             continue
         if not _is_type(token, types):
             ends = [one.start + 1 for one in statement if one.text == "="]

@@ -23,6 +23,9 @@ relay:
       {algorithm: overvoltage, x: a.rms, pickup: 1.5 A, delay: 10 ms, reset_ratio: 0.8,
        curve: ieee_extremely_inverse, tms: 0.02, reset: inverse, reset_time: 9 s}
     ov_b: {algorithm: overvoltage, x: b.rms, pickup: 2.5 A, curve: iec_inverse, tms: 0.1}
+    ov_c:
+      {algorithm: overvoltage, x: a.rms, pickup: 2 A, curve: ieee_very_inverse, tms: 10,
+       reset: inverse, reset_time: 1 ms}
     broken_a: {algorithm: broken_conductor, positive: a, negative: b, ratio: 1, delay: 5 ms}
     broken_b:
       {algorithm: broken_conductor, positive: b, negative: a, ratio: 0.6, delay: 40 ms, minimum: 1 A}
@@ -47,6 +50,7 @@ relay:
     select_b:
       {algorithm: phase_selector, a: 0.1*ia, b: ia, c: -0.8*ia, pickup: 4 A, count: 6, hold: 60 ms,
        ground_ratio: 0.3}
+    select_c: {algorithm: phase_selector, a: ia, b: ib, c: -ia - ib, pickup: 0.3 A, count: 26}
     open_a: {algorithm: open_phase_detector, x: ia, pickup: 2 A}
     open_b: {algorithm: open_phase_detector, x: ib, pickup: 1 A, count: 3, armed: oc_a.pickup}
     wavelet_a: {algorithm: wavelet_detector, x: ia, pickup: 0.1 A, hold: 20 ms}

@@ -13,6 +13,9 @@ relay:
     recursive_b:
       {algorithm: recursive_least_squares, x: ib, window: 41, harmonics: 3, harmonic: 3, dc: ramp,
        form: two_step}
+    # Windows of more samples than an octet can count.
+    decay_c: {algorithm: least_squares_dc_compensated, x: ib, window: 270, harmonics: 1}
+    recursive_c: {algorithm: recursive_least_squares, x: ib, window: 270, harmonics: 1, dc: constant}
 
 expect:
   - {output: fit_a.rms, near: 5 A, within: 2 %, from: 61 ms}
