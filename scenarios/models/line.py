@@ -89,6 +89,13 @@ class _Line(Stimulus):
 
         self.duration = system.duration
         self.onset = min(starts)
+        self.events = {key: each.at for key, each in faults.items()}
+        for opening in openings:
+            self.events["open"] = opening.at
+            if opening.reclose_at is not None:
+                self.events["reclose"] = opening.reclose_at
+        if system.swing:
+            self.events["swing"] = self._swing_at
         self.sums = _RESIDUALS
         self.units = {name: "A" if name[0] == "i" else "V" for name in [*self._rows, *self.sums]}
         self.truths = phasor_truths(self.units) | {"fault": ""}

@@ -41,12 +41,13 @@ class StateSignal(Sinusoid):
 
 
 class State(Section):
-    """A duration, and every other key a signal."""
+    """A duration, perhaps a name for its start, and every other key a signal."""
 
     model_config = ConfigDict(extra="allow")
     __pydantic_extra__: dict[str, Annotated[StateSignal, RMS_ALONE]] = Field(init=False)
 
     duration: Span
+    name: Text | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -86,8 +87,24 @@ class States(Circuit):
             raise Invalid("no state has a signal; add one, as in ia: {rms: 1 A}", "states")
         durations = [state.duration for state in self.states]
         sequence = _Sequence(self.clock(context), durations, waves, units)
+        sequence.events = self._events(sequence.starts)
         sequence.warnings = tuple(islice(self._surprises(context), _MOST_WARNINGS))
         return sequence
+
+    def _events(self, starts: Sequence[float]) -> dict[str, float]:
+        events = {f"state{number}": start for number, start in enumerate(starts, 1)}
+        for number, (state, start) in enumerate(zip(self.states, starts, strict=True)):
+            if state.name is None:
+                continue
+            name, keys = state.name.casefold(), ("states", number, "name")
+            if not name.isidentifier():
+                reason = "a state's name is letters, digits and _, and starts with a letter"
+                raise Invalid(f"{reason}, unlike {quoted(state.name)}", *keys)
+            if events.setdefault(name, start) != start:
+                raise Invalid(f"{quoted(state.name)} names another state already", *keys)
+        if len(starts) > 1:
+            events.setdefault("fault", starts[1])
+        return events
 
     def _surprises(self, context: Context) -> Iterator[str]:
         interval = 1 / (context.frequency * context.samples_per_cycle)
@@ -158,7 +175,7 @@ class _Sequence(Stimulus):
         units: Mapping[str, str],
     ) -> None:
         # Rounding keeps 100 ms + 200 ms equal to 300 ms.
-        *self._starts, self.duration = (round(t, 12) for t in accumulate(durations, initial=0.0))
+        *self.starts, self.duration = (round(t, 12) for t in accumulate(durations, initial=0.0))
         self._clock = clock
         self._waves = waves
         self.units = units
@@ -169,8 +186,8 @@ class _Sequence(Stimulus):
     def sample(self, signals: Sequence[str], times: F) -> dict[str, F]:
         values = {name: np.zeros(len(times)) for name in signals}
         phase = self._clock.phase(times)
-        for number, part in stretches(self._starts, times):
-            elapsed = times[part] - self._starts[number]
+        for number, part in stretches(self.starts, times):
+            elapsed = times[part] - self.starts[number]
             for name, wave in self._waves[number].items():
                 if name in values:
                     values[name][part] = wave.values(elapsed, phase[part])
@@ -179,9 +196,9 @@ class _Sequence(Stimulus):
     def truth(self, name: str, times: F) -> F:
         signal, _, quantity = name.partition(".")
         phasors: C = np.zeros(len(times), complex)
-        for number, part in stretches(self._starts, times):
+        for number, part in stretches(self.starts, times):
             if wave := self._waves[number].get(signal):
-                level = wave.level(times[part] - self._starts[number])
+                level = wave.level(times[part] - self.starts[number])
                 phasors[part] = level * cmath.rect(1.0, wave.angle)
         return self._clock.describe(quantity, phasors, times)
 

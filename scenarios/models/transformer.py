@@ -143,6 +143,9 @@ class _Energising(Stimulus):
         self._clock = clock
         self.duration = keys.duration
         self.onset = keys.at
+        self.events = {"close": keys.at}
+        if keys.fault:
+            self.events["fault"] = keys.at if keys.fault.at is None else keys.fault.at
         self._windings = ["i1"] if keys.phases == 1 else ["ia", "ib", "ic"]
         if keys.phases == 3:
             self.sums = {
@@ -256,6 +259,7 @@ class _TwoWindings(Stimulus):
         }
         self.duration = keys.duration
         self.onset = fault.at
+        self.events = {"fault": fault.at}
         self.sums = {"id": {"i1": 1.0, "i2": 1.0}}
         self.units = dict.fromkeys(self._shares, "A")
         self.truths = phasor_truths(self.units) | {"tau": "s"}

@@ -25,6 +25,7 @@ class _Wrapper(Stimulus):
         self.duration, self.onset = inner.duration, inner.onset
         self.units, self.truths, self.sums = inner.units, inner.truths, inner.sums
         self.files, self.warnings, self.notes = inner.files, inner.warnings, inner.notes
+        self.events, self.later_events = inner.events, inner.later_events
 
 
 class Retimed(_Wrapper):
@@ -33,8 +34,10 @@ class Retimed(_Wrapper):
     def __init__(self, inner: Stimulus, clock: Clock) -> None:
         super().__init__(inner, clock)
         moments = np.linspace(0.0, 2 * inner.duration, 4097)
-        ends = np.interp((inner.onset, inner.duration), self._played(moments), moments)
-        self.onset, self.duration = map(float, ends)
+        marks = (inner.onset, inner.duration, *inner.events.values())
+        moved = np.interp(marks, self._played(moments), moments).tolist()
+        self.onset, self.duration = moved[:2]
+        self.events = dict(zip(inner.events, moved[2:], strict=True))
 
     def sample(self, signals: Sequence[str], times: F) -> dict[str, F]:
         played = self._played(times)

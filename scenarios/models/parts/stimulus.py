@@ -40,6 +40,10 @@ class Stimulus(ABC):
     """Up to this time the signals repeat every cycle."""
     sums: Mapping[str, Mapping[str, float]] = MappingProxyType({})
     """Signals that are wired as a weighted sum of others, and so carry their errors."""
+    events: Mapping[str, float] = MappingProxyType({})
+    """When each named thing happens, for a time to count from."""
+    later_events: tuple[str, ...] = ()
+    """Names that are in `events` only once the breaker's answer to the relay has brought them."""
 
     @abstractmethod
     def sample(self, signals: Sequence[str], times: F) -> dict[str, F]:
