@@ -75,6 +75,15 @@ class CaseResult:
 
     `bench` names the one that played it, in a run merged from several. `known_failure` is its
     scenario's reason to expect a failure.
+
+    `shots` has an entry for each waveform played, in order, with those of these keys that apply:
+
+    - `full_scale`: for each signal played, the size in its unit that fills the input's range.
+    - `value`, `operated`: a search's value, in SI units or degrees, and the relay's answer to it.
+    - `events`: in a closed loop, scenario times by name. They are the model's own (`fault`), the
+      breaker's as they were played (`open`, `interrupt`, `reclose`, `open2` ...), and the trips
+      that the relay gave in this shot (`trip`, `trip2` ...).
+    - `settled`: in a closed loop, whether the breaker as played was its answer to those trips.
     """
 
     id: str
@@ -95,6 +104,7 @@ class CaseResult:
     folder: str = ""
     bench: str = ""
     known_failure: str = ""
+    shots: tuple[Mapping[str, Any], ...] = ()
 
     @property
     def first_problem(self) -> Check | None:

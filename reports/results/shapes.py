@@ -41,6 +41,7 @@ CASE = {
     "signal_seconds": float,
     "played_seconds": float,
     "sample_rate": (float, None),
+    "shots": [{"full_scale": _NUMBERS, "events": _NUMBERS, "value": float}],
 }
 COST = {"worst!": float, "mean!": float, "unit!": str}
 
