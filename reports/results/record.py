@@ -35,6 +35,11 @@ class Check:
     the board given exactly the reference's outputs, and `nominal` what the reference gives on
     the intended waveform, with no bench at all. `resolution` is the step that `value` takes when
     the sample that decides it is another. `unjudged` counts samples left out.
+
+    `actual` is what was measured, `target` what was stated for it, and `low` and `high` the band
+    that is allowed, all in `unit`; an open side has none. `actual` is `value`, unless that is an
+    error. A time counts from the scenario time `since`. `lasted` is how long a decision kept the
+    value that it changed to, as far as the scenario's end.
     """
 
     layer: Layer
@@ -53,6 +58,12 @@ class Check:
     unjudged: int | None = None
     nominal: float | None = None
     resolution: float | None = None
+    actual: float | None = None
+    target: float | None = None
+    low: float | None = None
+    high: float | None = None
+    since: float | None = None
+    lasted: float | None = None
 
     def to_json(self) -> dict[str, Any]:
         always = ("value", "limit")
