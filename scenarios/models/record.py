@@ -1,6 +1,7 @@
 """The `record` model: channels of a CSV or COMTRADE file, played as signals."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -22,6 +23,7 @@ from scenarios.records import (
     Side,
     StretchError,
     as_signal,
+    base_unit,
     choose_stretch,
     describe_channel,
     describe_times,
@@ -118,11 +120,16 @@ class RecordSource(Source):
     def _doubts(self, name: str, record: Record, channel: Channel, rows: slice) -> Iterator[str]:
         entry, played = self.signals[name], channel.values[rows]
         stored, scale = record.channel(entry.channel), entry.scale
-        if stored.doubt and not entry.unit:
+        if channel.unit in ("A", "V") and (problem := entry.unit_problem(stored)):
+            yield f"{problem}; this run took it for {channel.unit}, so its verdict may be wrong"
+        elif stored.doubt and not entry.unit:
             yield f"{unit_problem(stored)}; 'scale' alone is taken to give {channel.unit}"
         baseless = is_relative(stored.unit) and "scale" not in entry.model_fields_set
-        if baseless and entry.unit in ("A", "V"):
+        if baseless and base_unit(entry.unit or ""):
             yield f"{unit_problem(stored)}; with no 'scale', 1 is played as 1 {entry.unit}"
+        base = base_unit(stored.unit)
+        if base and base[1] == scale != 1:
+            yield f"'{name}' is converted from {stored.unit} already, and 'scale' does so again"
         if scale and played.min() == played.max():
             yield f"'{name}' stays at {played[0]:g} {channel.unit} in all that is played"
         primary, secondary = channel.ratio or (1.0, 1.0)
@@ -154,14 +161,13 @@ class RecordSource(Source):
             raise Invalid(str(error), "signals", name) from None
         implied = None if stated else _UNIT_BY_INITIAL.get(name[0].lower())
         taken = implied or signal.unit
-        if taken in ("A", "V") and (problem := entry.unit_problem(stored)):
-            raise Invalid(
-                f"{problem}; give its 'unit', as in {{channel: ..., unit: k{taken}}}, "
-                f"or give its base with 'unit' and 'scale', as in {{channel: ..., unit: {taken}, "
-                "scale: 100}",
-                "signals",
-                name,
-            )
+        problem = entry.unit_problem(stored) if taken in ("A", "V") else ""
+        if problem and not _in_a_run_folder(context.folder):
+            advice = f"say what it is in with 'unit', as in {{channel: ..., unit: k{taken}}}"
+            if is_relative(stored.unit):
+                example = f"{{channel: ..., unit: {taken}, scale: 100}}"
+                advice = f"give the base with 'unit' and 'scale', as in {example}"
+            raise Invalid(f"{problem}; {advice}", "signals", name)
         if implied and signal.unit in ("A", "V") and signal.unit != implied:
             raise Invalid(
                 f"'{name}' reads as a signal in {implied}, but channel {quoted(signal.name)} is in "
@@ -173,6 +179,13 @@ class RecordSource(Source):
             reason = f"the unit of '{name}' is unknown; write {{channel: ..., unit: A}}"
             raise Invalid(reason, "signals", name)
         return replace(signal, unit=implied or signal.unit)
+
+
+def _in_a_run_folder(folder: Path) -> bool:
+    """Release 0.1 played channels that are now refused, and its runs must still open."""
+    folder = folder.absolute()
+    stored = re.fullmatch("scenarios/[0-9a-f]{16}", "/".join(folder.parts[-2:]))
+    return bool(stored) and (folder.parent.parent / "results.json").is_file()
 
 
 class RecordStimulus(Stimulus):

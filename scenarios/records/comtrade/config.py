@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.parsing.errors import InputError, quoted
-from scenarios.records.core.channel_units import base_unit, side_named
+from scenarios.records.core.channel_units import base_unit, is_unstated, side_named
 from scenarios.records.core.files import LARGEST_VALUE, check_size
 from scenarios.records.core.record import Channel, Side
 
@@ -19,6 +19,7 @@ _MOST_RATES = 999
 _SIDES: dict[str, Side] = {"P": "primary", "S": "secondary"}
 _HIGHEST_RATING = {"V": 1.5e6, "A": 1e5}  # a rating above this is not in kV or kA after all
 _NUMBER = re.compile(r"([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)?")
+_WHOLE = re.compile(r"[-+]?\d+([eE][-+]?\d+)?")
 _PHASE = re.compile(r"(?i)[abcnrstавс]{0,2}|L?[0-3]|[abc]g")
 _MOMENT = re.compile(
     r"(\d\d?)[/.-](\d\d?)[/.-](\d{4}|\d\d)[, ]+(\d\d?):(\d\d?):(\d\d?)(?:[.,](\d{0,12}))?,*"
@@ -157,7 +158,7 @@ def _analog(lines: _Lines, number: int) -> Analog:
         fields.pop()
     if len(fields) not in (10, 13):
         fields = _with_commas_in_text(lines, number, fields)
-    if len(fields) == 13 and fields[-1].lstrip("-").isdecimal() and _numbers_in(fields) == 8:
+    if len(fields) == 13 and all(_WHOLE.fullmatch(field) for field in fields[5:]):
         raise _decimal_commas(lines, number, fields)
     if not 7 <= len(fields) <= 13:
         raise lines.error(f"analog channel {number} has {len(fields)} fields, not 10 or 13")
@@ -185,12 +186,6 @@ def _analog(lines: _Lines, number: int) -> Analog:
     )
 
 
-def _numbers_in(fields: list[str]) -> int:
-    """How many fields at the end of the line are numbers, the side apart."""
-    body = fields[:-1] if fields[-1].upper() in _SIDES else fields
-    return next((n for n, field in enumerate(reversed(body)) if not _NUMBER.fullmatch(field)), 0)
-
-
 def _with_commas_in_text(lines: _Lines, number: int, fields: list[str]) -> list[str]:
     """The fields, with those joined again that a comma in the name or the circuit has split."""
     sided = fields[-1].upper() in _SIDES
@@ -198,15 +193,17 @@ def _with_commas_in_text(lines: _Lines, number: int, fields: list[str]) -> list[
     if len(fields) <= tail + 4 or not (sided or all(fields[-3:])):
         return fields
     if fields[-tail] and _NUMBER.fullmatch(fields[-tail]):
-        if not sided and len(fields) == 12 and _NUMBER.fullmatch(fields[5]) and "." in fields[5]:
+        if not sided and len(fields) <= 12 and "." in "".join(fields[5:]):
             return fields  # a ratio with no side
         raise _decimal_commas(lines, number, fields)
-    texts = fields[1:-tail]
+    texts, unit = fields[1:-tail], fields[-tail]
+    if unit and is_unstated(unit) and base_unit(texts[-1]):  # as in `kA, pri`
+        unit = f"{texts.pop()} {unit}"
     phase = next(
         (n for n in range(1, len(texts) - 1) if _PHASE.fullmatch(texts[n])), len(texts) - 2
     )
     name, circuit = ",".join(texts[:phase]), ", ".join(texts[phase + 1 :])
-    return [fields[0], name, texts[phase], circuit, *fields[-tail:]]
+    return [fields[0], name, texts[phase], circuit, unit, *fields[1 - tail :]]
 
 
 def _decimal_commas(lines: _Lines, number: int, fields: list[str]) -> InputError:

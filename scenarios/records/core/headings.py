@@ -122,7 +122,7 @@ def scaled_unit_in(text: str) -> str:
     """A unit such as kA or p.u. that stands as a word, and not after a number as in `110 kV`."""
     for word in _WORD.finditer(text[:_LONGEST_HEADING]):
         base = base_unit(word[0])
-        scaled = base and base[1] != 1 and re.match("[kKmµμкм].", word[0]) and not word[0].islower()
+        scaled = base and base[1] != 1 and re.match("[kKк].|[mµμм][AVАВ]", word[0])
         per_unit = word[0].casefold().replace(".", "") in ("pu", "ое")
         if (scaled or per_unit) and not re.search(r"(?<![^\W\d_])\d+[ -]?$", text[: word.start()]):
             return word[0]
@@ -142,7 +142,11 @@ def from_spice(headings: Sequence[str]) -> bool:
                 node = inside.islower() or not base or base[0] == "A"
             else:
                 node = not base and bool(re.fullmatch(r"[B-Z]\w*|[a-z]\w*\d", inside))
-            if node and not is_relative(inside) and not scaled_unit_in(inside):
+            if (
+                node
+                and not is_relative(inside)
+                and (inside.isalpha() or not scaled_unit_in(inside))
+            ):
                 return True
     return False
 

@@ -26,6 +26,7 @@ _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}([. ']\d{3})+(,\d*)?"),
 }
 _FORTRAN = re.compile(r"([-+]?\d*\.\d+)(?:[dD]([-+]\d+)|([-+]\d{3}))")
+_ODD_START = re.compile(r"\n[^-0-9]")
 _CLOCK = re.compile(
     r"(?:[\d./-]{8,10}[ T]|0 days )?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?:Z|[-+]\d\d:?\d\d)?"
 )
@@ -124,9 +125,11 @@ class TableReader:
             if end - offset > _CHUNK + LONGEST_LINE:
                 line += text.count("\n", offset, end)
                 raise InputError(self.path, line, f"a line may have {LONGEST_LINE:,} characters")
-            rows = text[offset:end].replace("\r", "").split("\n")
-            kept = [n for n, row in enumerate(rows) if row.strip(filler) and row[:2] != "# "]
-            if kept:
+            chunk = text[offset:end].replace("\r", "")
+            rows = chunk.split("\n")
+            if rows[-1] and not _ODD_START.search("\n" + chunk):
+                yield list(range(line, line + len(rows))), rows
+            elif kept := [n for n, row in enumerate(rows) if row.strip(filler) and row[:2] != "# "]:
                 yield [line + n for n in kept], [rows[n] for n in kept]
             offset, line = end + 1, line + len(rows)
 

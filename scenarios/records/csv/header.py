@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from scenarios.records.core.channel_units import base_unit, is_unit, ticks_per_second
-from scenarios.records.core.headings import names_time
+from scenarios.records.core.headings import names_signal, names_time
 from scenarios.records.csv.rows import Row, is_number
 from scenarios.records.csv.settings import kind_of
 
@@ -31,7 +31,7 @@ def find_header(above: list[Row], data: list[Row], width: int, delimiter: str) -
         return Header(rest=above)
     place = _names_place(rows, width)
     names, below = rows[place], rows[place + 1 :]
-    beside = [*below, *rows[:place][::-1]]
+    beside = [*below, *(row for row in rows[:place][::-1] if not _lists_channel(row))]
     units = next((row for row in beside if _is_units(row, width)), below[0] if below else None)
     used = {names.index, units.index if units else -1}
     cells = names.cells[: max(names.width, min(width, len(names.cells)))]
@@ -43,6 +43,11 @@ def find_header(above: list[Row], data: list[Row], width: int, delimiter: str) -
         [_unit(cell) for cell in units.cells] if units else [],
         [row for row in above if row.index not in used],
     )
+
+
+def _lists_channel(row: Row) -> bool:
+    """As `Ib,kA` does, in a list of the channels."""
+    return names_signal(row.cell(0)) and not is_unit(row.cell(0))
 
 
 def _unit(cell: str) -> str:
@@ -72,7 +77,10 @@ def _may_head(row: Row, width: int, first: Row, delimiter: str) -> bool:
         return row.index == first.index - 1 and len(numbers) < len(cells) - 1 and row.width == width
     if any(re.search(r"\d:\d\d", cell) for cell in cells):  # the day and hour of the export
         return False
-    if kind_of(row.cell(0)) not in (None, "names", "units") and not row.cell(0).islower():
+    kind = kind_of(row.cell(0))
+    if kind in ("time unit", "dimension") or (
+        kind not in (None, "names", "units") and re.search(r"(?<![^\W\d])\d", ",".join(cells))
+    ):
         return False
     if any(map(names_time, row.cells)) or row.width == width:
         return not all(re.search(r"\w: ?\w", cell) for cell in cells)

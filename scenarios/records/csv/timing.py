@@ -137,7 +137,7 @@ class TimeFinder:
     def _copies_of(self, column: int) -> list[int]:
         """Some tools give each channel a time column of its own."""
         headings, times = self._layout.headings, self._columns[column]
-        slack = abs(float(np.nanmedian(np.diff(times)))) / 10 if len(times) > 2 else 0.0
+        slack = float(np.ptp(np.nan_to_num(times))) / len(times) / 10
         copies = []
         for other, values in self._columns.items():
             if other <= column or headings[other] != headings[column]:

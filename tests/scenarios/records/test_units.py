@@ -16,7 +16,7 @@ expect: [{{output: p.rms, above: 1 A}}]
 """
 HEADINGS = {
     ("A", 1e3): "Ia(kA)|Ia [kA] pri|Ia (kA, rms)|Ia (kA) (feeder 2)|Ia {kA}|Ia / kA|Ia_kA|Ia.kA"
-    "|Ia_kA_pri|Ia kArms|IaKA|IakA|currentKa|kA_Ia|Ia_kA_bay4|Ia in kA|Ia-kA|Ia [kiloamps]"
+    "|ia_ka_1|Ia_kA_pri|Ia kArms|IaKA|IakA|currentKa|kA_Ia|Ia_kA_bay4|Ia in kA|Ia-kA|Ia [kiloamps]"
     "|Ток, кА|Ia (кА перв.)|Ia (kА)|I(kA)|电流(千安)|Ia_kA (sec)|Ia (kA(rms))|[kA] Ia|Ia_KA",
     ("A", 1e-3): "Ia_mA|currentMa|I_ma|Ia (мА)|Ia milliamps",
     ("A", 1): "Ia (A)|Ia/A|Ia_A|Ia [A sec]|Ia_Arms|loadAmps|I(A)",
@@ -85,6 +85,24 @@ def test_a_scale_is_the_base_of_per_unit_and_a_unit_alone_is_questioned(tmp_path
         load(path, "{channel: 1, scale: -1}")
 
 
+def test_a_scale_that_repeats_the_units_prefix_is_questioned(tmp_path):
+    case = load(table(tmp_path, "Ia_kA_rms"), "{channel: 1, scale: 1000}")
+    assert "from kA already" in case.warnings[0]
+
+
+def test_a_scenario_names_the_files_that_a_run_must_keep(tmp_path):
+    np.savetxt(tmp_path / "r_01.out", np.column_stack([TIMES, sine(TIMES, 0.002)]))
+    (tmp_path / "r.inf").write_text('PGB(1) Output Desc="I" Units="kA"')
+    files = load(tmp_path / "r_01.out").stimulus.files
+    assert [file.name for file in files] == ["r_01.out", "r.inf"]
+
+
+def test_a_stored_run_that_played_such_a_unit_opens_with_a_warning(tmp_path):
+    (folder := tmp_path / "scenarios" / ("0a1b" * 4)).mkdir(parents=True)
+    (tmp_path / "results.json").touch()
+    assert "its verdict may be wrong" in load(table(folder, "Ia (pu)")).warnings[0]
+
+
 def test_a_scenario_tells_what_it_understood_and_overrides_the_rate(tmp_path):
     case = load(table(tmp_path, "Ia (kA pri)"), "{channel: Ia, scale: 0.01}", "rate: 2 kHz")
     assert case.stimulus.notes == (
@@ -113,6 +131,12 @@ def test_commas_in_a_channels_line(tmp_path, year):
     for numbers in ("0,25,-2,0,", "0,25,-2,0,0,", "0,25,-2,0,0,0,"):
         with pytest.raises(InputError, match=r":3: .*decimal comma"):
             comtrade(tmp_path, "0.25,-2,0,", numbers, year=year)
+
+
+def test_a_comma_in_the_unit_and_a_ratio_with_no_side(tmp_path):
+    assert comtrade(tmp_path, ",A,0.25", ",kA, sec,0.25").channel(1).unit == "kA sec"
+    for ending in (",600,5", ",600,5,0"):
+        assert list(comtrade(tmp_path, ",600,5,S", ending).channel(1).values) == AMPERES
 
 
 def test_a_decimal_comma_in_the_times(tmp_path):
