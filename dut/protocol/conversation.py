@@ -4,7 +4,7 @@ import math
 import time
 from collections import deque
 
-from dut.capture import tells_of_crash
+from dut.capture import is_crash, tells_of_crash
 from dut.errors import BoardError, BoardGarbled, BoardSilent, FirmwareFault, LinkLost
 from dut.protocol import messages
 from dut.protocol.framing import DELIMITER, frame, unframe
@@ -57,6 +57,8 @@ class Conversation:
         self._send(command, renumber=True)
         while (answer := self._await(command, min(deadline, time.monotonic() + interval))) is None:
             if time.monotonic() >= deadline:
+                if crash := next(filter(is_crash, self.resets), None):
+                    raise FirmwareFault(f"the board restarted when greeted ({crash})")
                 raise self._no_answer(greeting)
             self.repeats += not greeting
             # A repeated START begins anew, or the capture would be older than its caller thinks.

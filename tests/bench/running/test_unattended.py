@@ -185,3 +185,11 @@ def test_a_renamed_scenario_keeps_its_baseline_and_its_history(tmp_path, capsys)
     assert command(tmp_path, "history") == 0
     (failing,) = capsys.readouterr().out.split("Failing ")[1:]
     assert failing.startswith("since monday") and failing.split()[-1] == "new"
+
+
+def test_a_firmware_that_crashes_at_every_command_is_a_failure(tmp_path):
+    tree = changed_firmware(tmp_path, "count++;", CRASH, "core/relay.c")
+    bench = write(tmp_path, "{simulate: {}, timeout: 0.5 s}", "bench.yaml")
+    crashed = run(write(tmp_path, STEP_TRIPS), bench=bench, firmware=tree, out=tmp_path / "o")
+    assert crashed.verdict == "fail"
+    assert "crashed" in crashed.cases[0].first_problem.message
