@@ -1,8 +1,13 @@
 """Seeded runs with one injected fault each, and what must hold whatever the fault.
 
-python benchmarks/fault_soak.py [RUNS]
+python benchmarks/fault_soak.py [RUNS] [--without-analog]
+
+Each fault strikes as a wrong relay is tested, or now and then as the bench is opened. With the
+analog layer's checks taken out it must find wrong passes, which shows that it can.
 """
 
+import argparse
+import contextlib
 import itertools
 import math
 import random
@@ -12,6 +17,7 @@ import threading
 import time
 from collections import Counter
 from pathlib import Path
+from unittest import mock
 
 from bench.benchfile.schema import BenchFile
 from bench.running.session import new_run, run_cases
@@ -22,14 +28,16 @@ from scenarios import load_cases
 
 FAMILIES = ["keysight", "rigol", "siglent", "tektronix"]
 LONGEST_RUN_SECONDS = 120
-# The relay must trip at 6 A and at 9 A. At 2 A it rightly does not, so that case must never pass.
+# After a sound relay come one that is set too high and one that is set too low. Each would pass on
+# the waveform before its own, and the last also if the second generator gave nothing.
 SCENARIO = """
 frequency: 50 Hz
 source:
   model: states
   states:
     - {duration: 40 ms, ia: {rms: 1 A}, ib: {rms: 1 A, angle: -120}, ic: {rms: 1 A, angle: 120}}
-    - {duration: 60 ms, ia: {rms: 6 A}, ib: {rms: 1 A, angle: -120}, ic: {rms: 1 A, angle: 120}}
+    - {duration: 60 ms, ia: {rms: 1 A}, ib: {rms: 1 A, angle: -120}, ic: {rms: 9 A, angle: 120}}
+signals: {ia: {full_scale: 15 A}, ib: {full_scale: 15 A}, ic: {full_scale: 15 A}}
 relay:
   samples_per_cycle: 32
   blocks:
@@ -38,9 +46,12 @@ relay:
 expect:
   - {output: oc.trip, rises: {after: 40 ms, before: 62 ms}}
 sweep:
-  source.states.1.ia.rms: [6 A, 2 A, 9 A]
+  relay_is:
+    - {name: sound}
+    - {name: deaf, source.states.1.ic.rms: 2 A}
+    - {name: eager, source.states.1.ic.rms: 6 A, expect: [{output: oc.trip, stays: false}]}
 """
-MUST_FAIL = "soak[rms=2]"
+WRONG_RELAYS = ("soak[relay_is=deaf]", "soak[relay_is=eager]")
 COMMANDS = [
     "",
     "DATA|WVDT",
@@ -75,7 +86,7 @@ def generator_fault(kind):
 
 def link_fault(spoil, for_good=False):
     def inject(virtual, draw):
-        count, target = itertools.count(), draw.randrange(45)
+        count, target = itertools.count(), draw.randrange(8)
 
         def tamper(frame):
             number = next(count)
@@ -136,6 +147,24 @@ FAULTS = {
 }
 
 
+class StruckRig(Rig):
+    """Calls `strike` just before the shot of one case."""
+
+    def __init__(self, bench, case_id, strike):
+        super().__init__(bench)
+        self._case_id, self._strike = case_id, strike
+
+    def shoot(self, shot, log):
+        if shot.case_id == self._case_id:
+            self._case_id = None
+            self._strike()
+        return super().shoot(shot, log)
+
+
+def without_analog_checks():
+    return mock.patch("bench.scoring.analog._score", return_value=[])
+
+
 def soak_once(seed, folder):
     """The fault, the run's verdict, and every promise that was broken."""
     draw = random.Random(seed)
@@ -149,8 +178,11 @@ def soak_once(seed, folder):
     bench = BenchFile.model_validate({"simulate": simulate, "timeout": 0.5})
     began = time.monotonic()
     with VirtualBench(bench, seed) as virtual:
-        FAULTS[name](virtual, draw)
-        run = run_cases(cases, Rig(virtual.bench), out, new_run(cases, seed))
+        struck = None if "left in" in name else draw.choice([None, *WRONG_RELAYS * 2])
+        if struck is None:
+            FAULTS[name](virtual, draw)
+        rig = StruckRig(virtual.bench, struck, lambda: FAULTS[name](virtual, draw))
+        run = run_cases(cases, rig, out, new_run(cases, seed))
         left_on = {unit for unit, _ in virtual.rack.outputs()}
         # A unit that hangs, or ignores the order to switch off, is out of reach: that must be said.
         excused = "MAY STILL BE ON" in run.problem and ("hangs" in name or "ignores" in name)
@@ -158,10 +190,12 @@ def soak_once(seed, folder):
     passed = {case.id for case in run.cases if case.verdict == "pass"}
     broken = {
         "hang": time.monotonic() - began > LONGEST_RUN_SECONDS,
-        "wrong pass": MUST_FAIL in passed or run.verdict == "pass",
+        "wrong pass": passed & set(WRONG_RELAYS) or run.verdict == "pass",
         "firmware blamed": any(case.layer_verdict("firmware") == "fail" for case in run.cases),
         "protection blamed": any(
-            case.layer_verdict("protection") == "fail" for case in run.cases if case.id != MUST_FAIL
+            case.layer_verdict("protection") == "fail"
+            for case in run.cases
+            if case.id not in WRONG_RELAYS
         ),
         "output left on": left_on and not excused,
         "overvoltage": harmed,
@@ -170,7 +204,8 @@ def soak_once(seed, folder):
         "bad link not an error": ("stays bad" in name or name[-4:] == "dead")
         and run.verdict != "error",
     }
-    outcome = "recovered" if len(passed) == len(cases) - 1 and not run.problem else run.verdict
+    judged = [case.layer_verdict("protection") for case in run.cases] == ["pass", "fail", "fail"]
+    outcome = "recovered" if judged and not run.problem else run.verdict
     return name, outcome, [promise for promise, is_broken in broken.items() if is_broken]
 
 
@@ -190,4 +225,9 @@ def main(runs):
 
 
 if __name__ == "__main__":
-    sys.exit(bool(main(int(sys.argv[1]) if sys.argv[1:] else 300)))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("runs", type=int, nargs="?", default=300)
+    parser.add_argument("--without-analog", action="store_true")
+    args = parser.parse_args()
+    with without_analog_checks() if args.without_analog else contextlib.nullcontext():
+        sys.exit(bool(main(args.runs)))

@@ -1,6 +1,9 @@
 """The analog layer: did the ADC see the waveform that was meant?"""
 
+import math
+
 import numpy as np
+from numpy.typing import NDArray
 
 from bench.planning.plan import Plan
 from bench.planning.waveform import Waveform
@@ -11,6 +14,7 @@ from reports import Check
 
 _ALIKE = 0.9  # the correlation at which two waveforms are taken for the same signal
 _CODES_EACH_WAY = 16  # a sound bit keeps one value over 32 different levels once in 2^31
+_LEAST_CALM = 64  # samples; the rms of fewer scatters too far
 _WILD_RATE = 0.5  # a stated rate this far off nominal is no guide to where the waveform lies
 
 
@@ -44,7 +48,8 @@ def _score(alignment: Alignment, rate: Check, plan: Plan) -> list[Check]:
     limits = plan.limits
     fits = dict(zip(plan.wires, alignment.wires, strict=True))
     times = alignment.times[alignment.span]
-    checks = [_wiring(signal, fits, plan) for signal in fits]
+    checks = [_stuck_bits(signal, fit, plan) for signal, fit in fits.items()]
+    checks += [_wiring(signal, fits, plan) for signal in fits]
     checks += [_clipping(signal, fit, times, plan) for signal, fit in fits.items()]
     checks += [_trigger(alignment, plan)] if not plan.looped else []
     checks += [
@@ -57,9 +62,9 @@ def _score(alignment: Alignment, rate: Check, plan: Plan) -> list[Check]:
             "the board's and the generator's clocks disagree",
         ),
     ]
+    checks += _generator_clocks(fits, plan)
     for index, (signal, fit) in enumerate(fits.items()):
-        per_code = plan.volts_per_code
-        offset = Measured(fit.offset.value * per_code, fit.offset.uncertainty * per_code)
+        offset, hum = _in_volts(fit.offset, plan), _in_volts(fit.hum, plan)
         checks += [
             _within(f"{signal}.gain", fit.gain, limits.gain, "%", "the gain is off"),
             _within(f"{signal}.offset", offset, limits.offset, "V", "the offset is too large"),
@@ -67,12 +72,46 @@ def _score(alignment: Alignment, rate: Check, plan: Plan) -> list[Check]:
         if index:
             message = f"it is out of step with {next(iter(fits))}"
             checks.append(_within(f"{signal}.skew", fit.skew, limits.skew, "s", message))
+        checks += _crosstalk(signal, fit, limits.crosstalk)
         checks += [
-            _stuck_bits(signal, fit, plan),
+            _within(f"{signal}.hum", hum, limits.hum, "V", "it picks up mains hum"),
+            _spikes(signal, fit, times, limits.spikes),
             _noise(signal, fit, limits.noise),
             _worst_sample(signal, fit, times, limits.noise),
         ]
     return checks
+
+
+def _in_volts(codes: Measured, plan: Plan) -> Measured:
+    return Measured(codes.value * plan.volts_per_code, codes.uncertainty * plan.volts_per_code)
+
+
+def _generator_clocks(fits: dict[str, WireFit], plan: Plan) -> list[Check]:
+    """Each further generator against the first, under the name of its first signal."""
+    signals: dict[int, str] = {}
+    for signal, wire in plan.wires.items():
+        signals.setdefault(wire.generator + 1, signal)
+    first, *others = signals
+    return [
+        _within(
+            f"{signals[other]}.generator_clock",
+            fits[signals[other]].clock,
+            plan.limits.generator_clock,
+            "ppm",
+            f"the clocks of generators {other} and {first} disagree",
+        )
+        for other in others
+    ]
+
+
+def _crosstalk(signal: str, fit: WireFit, limit: float) -> list[Check]:
+    """Of the worse neighbour, among those that this case can tell from the wire's own signal."""
+    checks = [
+        _within(f"{signal}.crosstalk", size, limit, "%", f"it picks up {neighbour}")
+        for neighbour, share in fit.crosstalk.items()
+        for size in [Measured(abs(share.value), share.uncertainty)]
+    ]
+    return sorted(checks, key=lambda check: -1 if check.value is None else check.value)[-1:]
 
 
 def _within(name: str, measured: Measured, limit: float, unit: str, message: str) -> Check:
@@ -109,16 +148,21 @@ def _trigger(alignment: Alignment, plan: Plan) -> Check:
 
 
 def _wiring(signal: str, fits: dict[str, WireFit], plan: Plan) -> Check:
-    fault = _wiring_fault(signal, fits, plan.limits.noise)
+    fault = _wiring_fault(signal, fits, plan)
     message = fault and f"input {plan.wires[signal].adc_input + 1} {fault}"
     return Check("analog", f"{signal}.wiring", "fail" if fault else "pass", message=message)
 
 
-def _wiring_fault(signal: str, fits: dict[str, WireFit], noise_limit: float) -> str:
-    fit = fits[signal]
+def _wiring_fault(signal: str, fits: dict[str, WireFit], plan: Plan) -> str:
+    fit, limits = fits[signal], plan.limits
     if fit.captured.std() < 0.1 * fit.intended.std():
         return "is dead: it does not follow its generator"
-    if fit.excess(noise_limit).max() > 1:
+    # Another wire's signal can pass for a great deal of hum or crosstalk.
+    if (
+        fit.excess(limits.noise).max() > 1
+        or _in_volts(fit.hum, plan).value > limits.hum
+        or any(abs(share.value) > limits.crosstalk for share in fit.crosstalk.values())
+    ):
         unlike = {n: 1 - abs(_correlation(fit.captured, f.by_marker)) for n, f in fits.items()}
         likeliest = min(unlike, key=unlike.__getitem__)
         if unlike[likeliest] < min(1 - _ALIKE, unlike[signal] / 4):
@@ -141,10 +185,15 @@ def _clipping(signal: str, fit: WireFit, times: Samples, plan: Plan) -> Check:
         off = plan.limits.gain * plan.wires[signal].reach + plan.limits.offset / plan.volts_per_code
         clipped &= np.abs(fit.intended * (1 + fit.gain.value) - fit.captured) > off + 2
     band = WORST_OVER_RMS * plan.limits.noise
+    beyond = min(_spikes_allowed(len(codes), plan.limits.spikes), len(codes) - 1)
     for sign in (1, -1):
-        at_extreme = sign * fit.captured > (sign * fit.captured).max() - band / 2
-        if at_extreme.sum() > 2 and np.ptp(fit.intended[at_extreme]) > 4 * band:
-            clipped |= at_extreme & (sign * fit.residual < -band - fit.leeway)
+        level = sign * fit.captured
+        for extreme in np.partition(level, [-1 - beyond, -1])[[-1 - beyond, -1]]:
+            piled = (np.abs(level - extreme) < band / 2) & ~fit.spikes
+            if piled.sum() > 2 and np.ptp(fit.intended[piled]) > 4 * band:
+                short = sign * (fit.intended * (1 + fit.gain.value) + fit.offset.value) - level
+                clipped |= piled & (short > 4 * band + fit.leeway)
+                clipped |= piled & (sign * fit.residual < -band - fit.leeway)
     name = f"{signal}.clipping"
     if not clipped.any():
         return Check("analog", name, "pass", 0, 0, "samples")
@@ -161,7 +210,10 @@ def _stuck_bits(signal: str, fit: WireFit, plan: Plan) -> Check:
         levels = np.unique(np.rint(fit.captured - fit.residual + middle).astype(np.int64))
         ones = {bit: int((levels >> bit & 1).sum()) for bit in still}
         still = [
-            bit for bit in still if _CODES_EACH_WAY <= ones[bit] <= len(levels) - _CODES_EACH_WAY
+            bit
+            for bit in still
+            if _CODES_EACH_WAY <= ones[bit] <= len(levels) - _CODES_EACH_WAY
+            or _explained_by(1 << bit, codes, np.rint(fit.by_marker + middle).astype(np.int64))
         ]
     message = f"the ADC's bit {', '.join(map(str, still))} never changes" if still else ""
     return Check(
@@ -174,10 +226,41 @@ def _stuck_bits(signal: str, fit: WireFit, plan: Plan) -> Check:
     )
 
 
+def _explained_by(bit: int, codes: NDArray[np.int64], meant: NDArray[np.int64]) -> bool:
+    """A high bit spoils the fit itself, but leaves the other bits much as they were meant."""
+    changed = (meant ^ codes[0]) & bit > 0
+    if changed.sum() < _CODES_EACH_WAY or np.ptp(meant[changed]) < bit / 4:
+        return False
+    errors = (codes - (meant ^ bit))[changed]
+    return bool(np.median(np.abs(errors)) < np.ptp(meant[changed]) / 16)
+
+
+def _spikes_allowed(samples: int, share: float) -> int:
+    """By chance, a wire at its limit has more in under one capture in 10,000."""
+    expected = share * samples
+    return int(expected + 4 * math.sqrt(expected) + 2.5) if share else 0
+
+
+def _spikes(signal: str, fit: WireFit, times: Samples, share: float) -> Check:
+    count, allowed = int(fit.spikes.sum()), _spikes_allowed(len(times), share)
+    holds = count <= allowed
+    return Check(
+        "analog",
+        f"{signal}.spikes",
+        "pass" if holds else "fail",
+        count,
+        allowed,
+        "samples",
+        float(times[np.abs(fit.residual * fit.spikes).argmax()]) if count else None,
+        "" if holds else f"one sample in {len(times) / count:.0f} is a spike",
+        uncertainty=math.sqrt(count + 1),
+    )
+
+
 def _noise(signal: str, fit: WireFit, limit: float) -> Check:
     """Over the calm samples. Where a waveform has too few, the calmest count, less their leeway."""
-    fifth = len(fit.leeway) // 5
-    chosen = fit.leeway <= max(limit, np.partition(fit.leeway, fifth)[fifth])
+    least = min(max(len(fit.leeway) // 5, _LEAST_CALM), len(fit.leeway) - 1)
+    chosen = (fit.leeway <= max(limit, np.partition(fit.leeway, least)[least])) & ~fit.spikes
     excused = np.maximum(fit.leeway[chosen] - limit, 0)
     calm = np.maximum(np.abs(fit.residual[chosen]) - excused, 0)
     noise = float(np.sqrt(np.mean(calm**2)))

@@ -30,12 +30,17 @@ _ADVICE = {
     "offset": _CALIBRATE,
     "skew": "check the trigger cable, or run relaybench calibrate",
     "noise": "check the ground wire, and keep the wires short",
-    "waveform": "check for a loose wire, and the filter stated in front_end",
+    "waveform": "reseat the wire, which may be loose, and check the filter stated in front_end",
+    "hum": "shield the wire, twist it with its ground, and power the bench from one outlet",
+    "crosstalk": "part the two wires, or run a ground between them",
+    "spikes": "reseat the wire and its ground, and keep it away from switching supplies",
+    "generator_clock": "share the 10 MHz reference between the generators",
     "stuck_bits": "the ADC is faulty, or the port reads it wrongly",
     "clock": "check the board's crystal and clock set-up",
     "sample_rate": "check the board's timer set-up",
     "trigger_delay": "raise limits.trigger_delay in the bench file",
 }
+_FLAWS = {"hum": "hum", "crosstalk": "crosstalk", "spikes": "spikes", "generator_clock": "clocks"}
 
 
 @dataclass(frozen=True)
@@ -145,7 +150,18 @@ def analog_findings(checks: list[Check]) -> list[Finding]:
             text = f"{check.message}{figures}: {_ADVICE[what]}"
             faults.setdefault(subject or what, Finding(subject or what, False, text))
     sound = Finding("signals", True, "gain, offset, skew, clock and noise are within their limits")
-    return list(faults.values()) or [sound]
+    return list(faults.values()) or [sound, *_flaws(checks)]
+
+
+def _flaws(checks: list[Check]) -> Iterator[Finding]:
+    """What every lab has and no calibration removes, each where it is worst."""
+    for what, subject in _FLAWS.items():
+        measured = [c for c in checks if c.name.endswith(f".{what}") and c.value is not None]
+        if worst := max(measured, key=lambda check: abs(check.value or 0), default=None):
+            size, limit = (quantity(each, worst.unit) for each in (worst.value, worst.limit))
+            text = f"{size} on {worst.name.rpartition('.')[0]}, limit {limit}"
+            advice = f". To lower it, {_ADVICE[what]}" if worst.value else ""
+            yield Finding(subject, True, text + advice)
 
 
 def _outlet(wire: Wire) -> str:

@@ -21,8 +21,9 @@ from reports import Check
 _POINTS_PER_CYCLE = 401
 _TONE_CYCLES = 10
 _SINE_CYCLES = 30
-_SINE_RATIO = 1.07  # off the mains frequency, so that hum counts as noise and not as gain
+_SINE_RATIO = 1.07  # off the mains frequency, so that hum is told from gain
 _SINE_LEVEL = 0.8
+_PAUSE_CYCLES = 6
 _RESTING_RATE = 2000.0
 
 
@@ -59,7 +60,12 @@ def measure_wires(rig: Rig) -> tuple[Alignment | None, list[Check]]:
     wires = rig.capacity.wires
     plan, sampling = _plan(rig, list(wires)), _sampling(rig)
     cycles = np.arange(_SINE_CYCLES * _POINTS_PER_CYCLE) / _POINTS_PER_CYCLE
-    fade = np.sin(np.pi / 2 * np.minimum(np.minimum(cycles, cycles[::-1]), 1)) ** 2
+    # Each input pauses while those beside it play on, which shows their crosstalk.
+    pauses = (1 + np.array([[wire.adc_input % 3] for wire in wires])) * _SINE_CYCLES / 4
+    from_silence = np.minimum(
+        np.minimum(cycles, cycles[::-1]), np.abs(cycles - pauses) - _PAUSE_CYCLES / 2
+    )
+    fade = np.sin(np.pi / 2 * np.clip(from_silence, 0, 1)) ** 2
     phases = np.arange(len(wires))[:, None] / (2 * len(wires))
     sines = _SINE_LEVEL * fade * np.sin(math.tau * (_SINE_RATIO * cycles + phases))
     rate = _POINTS_PER_CYCLE * sampling.frequency

@@ -1,8 +1,10 @@
 """The copper that the virtual bench lacks: wires, an RC filter and an imperfect ADC."""
 
+import cmath
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,9 @@ from instruments.emulators import OutputState
 from reference import Samples
 
 _FORGOTTEN = 12  # time constants after which a step of full scale is under a tenth of a code
+_MAINS_WANDER = 0.1  # Hz
+_CLOCK_WANDER = 5e-6  # a plain crystal, some degrees warmer or colder
+_LEAST_SPIKE = 0.4  # of the largest
 
 
 class SignalPath(NamedTuple):
@@ -27,8 +32,18 @@ class SignalPath(NamedTuple):
 _DIRECT = SignalPath()
 
 
+class Mains(NamedTuple):
+    """During one shot. `phase` is at its first sample."""
+
+    hertz: float
+    phase: float
+
+
 @dataclass(frozen=True)
 class _Input:
+    """`hum` has the phasors of the mains and of its third harmonic, in peak volts. `crosstalk` is
+    the share that it takes of the inputs below and above."""
+
     wire: int
     gain: float
     offset: float
@@ -36,23 +51,53 @@ class _Input:
     time_constant: float
     noise: float
     bow: float
+    hum: tuple[complex, complex]
+    crosstalk: tuple[float, float]
+    spikes: float
     fault: InputFault
 
 
 class FrontEndModel:
-    """Its errors are drawn once from the seed, as a real board's are fixed when it is built."""
+    """Its errors are drawn once from the seed, as a real board's are fixed when it is built.
+
+    On another `night` it has the same parts, with other hum, and clocks that have wandered.
+    """
 
     def __init__(
-        self, settings: Simulation, cutoff: float, seed: int, path: SignalPath = _DIRECT
+        self,
+        settings: Simulation,
+        cutoff: float,
+        seed: int,
+        path: SignalPath = _DIRECT,
+        night: int = 0,
     ) -> None:
         self._path = path
-        draw = np.random.default_rng([seed, 0]).uniform
-        within = settings.tolerances
-        self._clock = 1 + draw(-within.clock, within.clock) + settings.clock_error
+        self._within = within = settings.tolerances
+        draw, lab, tonight = (
+            np.random.default_rng([seed, *stream]).uniform for stream in ([0], [2], [3, night])
+        )
+
+        def wandered(error: float, tolerance: float) -> float:
+            moved = error + bool(night) * tonight(-_CLOCK_WANDER, _CLOCK_WANDER)
+            return min(max(moved, -tolerance), tolerance)
+
+        self._clock = 1 + wandered(draw(-within.clock, within.clock), within.clock)
+        self._clock += settings.clock_error
+        self._mains_hertz = 50 if lab() < 0.5 else 60
+        between = within.crosstalk * lab(0.5, 1, ADC_INPUTS + 1)
+        self._generator_clocks = [
+            1 + wandered(within.generator_clock * lab(-1, 1), within.generator_clock) + error
+            for _, error in zip_longest(
+                settings.generators, settings.generator_clock_errors, fillvalue=0.0
+            )
+        ]
         faults = {fault.input: fault for fault in settings.faults}
         self._inputs = []
         for number in range(1, ADC_INPUTS + 1):
             fault = faults.get(number, InputFault.model_construct(input=number))
+            hum, third = _stated(fault.hum, within.hum * tonight(0.5, 1)), tonight(0.1, 0.5)
+            peak = hum * math.sqrt(2 / (1 + third**2))
+            below, above = (_stated(fault.crosstalk, between[n]) for n in (number - 1, number))
             self._inputs.append(
                 _Input(
                     wire=number if fault.wire is None else fault.wire,
@@ -62,9 +107,22 @@ class FrontEndModel:
                     time_constant=(1 + draw(-within.cutoff, within.cutoff)) / (math.tau * cutoff),
                     noise=math.hypot(within.noise * draw(0.5, 1), fault.noise),
                     bow=draw(-within.nonlinearity, within.nonlinearity),
+                    hum=(
+                        cmath.rect(peak, tonight(0, math.tau)),
+                        cmath.rect(peak * third, tonight(0, math.tau)),
+                    ),
+                    crosstalk=(below, above),
+                    spikes=_stated(fault.spikes, within.spikes),
                     fault=fault,
                 )
             )
+
+    def by_own_clock(self, unit: int, output: OutputState) -> OutputState:
+        return replace(output, sample_rate=output.sample_rate * self._generator_clocks[unit])
+
+    def mains(self, random: np.random.Generator) -> Mains:
+        hertz = self._mains_hertz + random.uniform(-_MAINS_WANDER, _MAINS_WANDER)
+        return Mains(hertz, random.uniform(0, math.tau))
 
     def convert(
         self,
@@ -74,22 +132,52 @@ class FrontEndModel:
         count: int,
         random: np.random.Generator,
         bits: int = ADC_BITS,
+        mains: Mains | None = None,
     ) -> NDArray[np.uint16]:
         """Codes for every input. `outputs` has the wires that are on, and `starts` the time after
-        the first sample at which each began to play, if it did."""
+        the first sample at which each began to play, if it did. Two ADCs on the same wires are
+        given the same `mains`."""
+        mains = mains or self.mains(random)
         times = np.arange(count) / (sample_rate * self._clock)
-        codes = np.zeros((ADC_INPUTS, count), dtype=np.uint16)
-        for row, channel in zip(codes, self._inputs, strict=True):
-            output = outputs.get(channel.wire)
-            if output is None:
+        times += random.normal(0, self._within.jitter, count)
+        first = np.exp(1j * (math.tau * mains.hertz * times + mains.phase))
+        third = first * first * first
+        rests, swings = {}, {}
+        for row, channel in enumerate(self._inputs):
+            if (output := outputs.get(channel.wire)) is None:
                 continue  # an open input is pulled down
+            rests[row], swings[row] = output.rest, np.zeros(count)
             if channel.wire in starts:
                 elapsed = times - starts[channel.wire] - channel.skew
-                volts = _through_filter(output, elapsed, channel.time_constant)
-            else:
-                volts = np.full(count, output.rest)
-            row[:] = _digitise(volts, channel, self._path, bits, random)
+                swings[row] = _through_filter(output, elapsed, channel.time_constant) - output.rest
+        codes = np.zeros((ADC_INPUTS, count), dtype=np.uint16)
+        for row, rest in rests.items():
+            channel = self._inputs[row]
+            below, above = channel.crosstalk
+            leaked = below * swings.get(row - 1, 0.0) + above * swings.get(row + 1, 0.0)
+            hum = (channel.hum[0] * first + channel.hum[1] * third).real
+            pin = _at_pin(rest + swings[row] + leaked, hum, channel, self._path)
+            codes[row] = self._digitise(pin / self._path.reference, channel, bits, random)
         return codes
+
+    def _digitise(
+        self, share: Samples, channel: _Input, bits: int, random: np.random.Generator
+    ) -> NDArray[np.uint16]:
+        """Its flaws are in codes of our own ADC, and so the same share of any other's range."""
+        level = share * 2**ADC_BITS + channel.bow * np.sin(2 * math.tau * share)
+        level += random.normal(0, channel.noise, len(level))
+        struck = np.flatnonzero(random.random(len(level)) < channel.spikes)
+        sizes = self._within.spike_size * random.uniform(_LEAST_SPIKE, 1, len(struck))
+        level[struck] += np.where(random.random(len(struck)) < 0.5, sizes, -sizes)
+        level *= 2.0 ** (bits - ADC_BITS)
+        codes: NDArray[np.uint16] = np.clip(np.rint(level), 0, 2**bits - 1).astype(np.uint16)
+        if channel.fault.stuck_bit is not None:
+            codes |= 1 << channel.fault.stuck_bit
+        return codes
+
+
+def _stated(fault: float | None, drawn: float) -> float:
+    return drawn if fault is None else fault
 
 
 def _through_filter(output: OutputState, elapsed: Samples, time_constant: float) -> Samples:
@@ -114,19 +202,7 @@ def _through_filter(output: OutputState, elapsed: Samples, time_constant: float)
     return np.asarray(volts, dtype=np.float64)
 
 
-def _digitise(
-    volts: Samples, channel: _Input, path: SignalPath, bits: int, random: np.random.Generator
-) -> NDArray[np.uint16]:
-    """Noise and bow are in codes of our own ADC, and so the same share of any other's range."""
+def _at_pin(volts: Samples, hum: Samples, channel: _Input, path: SignalPath) -> Samples:
     middle = path.reference / 2
-    pin = middle + (path.gain * volts + path.offset - middle) * channel.gain + channel.offset
-    if channel.fault.clip is not None:
-        pin = np.minimum(pin, channel.fault.clip)
-    share = pin / path.reference
-    level = share * 2**ADC_BITS + channel.bow * np.sin(2 * math.tau * share)
-    level += random.normal(0, channel.noise, len(level))
-    level *= 2.0 ** (bits - ADC_BITS)
-    codes: NDArray[np.uint16] = np.clip(np.rint(level), 0, 2**bits - 1).astype(np.uint16)
-    if channel.fault.stuck_bit is not None:
-        codes |= 1 << channel.fault.stuck_bit
-    return codes
+    pin = middle + (path.gain * volts + path.offset - middle) * channel.gain + channel.offset + hum
+    return pin if channel.fault.clip is None else np.minimum(pin, channel.fault.clip)

@@ -47,7 +47,7 @@ class VirtualBench:
         self._seed, self._firmware = seed, firmware or FIRMWARE
         self._cutoff = bench.front_end.cutoff or CUTOFF
         self._path = SignalPath(bench.front_end.gain, bench.front_end.offset, bench.adc_reference)
-        self._front_end = FrontEndModel(self._settings, self._cutoff, seed, self._path)
+        self.begin_night(0)
         self._fired: dict[int, OutputState] = {}
         self._triggered = threading.Event()
         self._running = contextlib.ExitStack()
@@ -79,6 +79,11 @@ class VirtualBench:
 
     def __exit__(self, *exception: object) -> None:
         self._running.close()
+
+    def begin_night(self, night: int) -> None:
+        """The same bench at another time: its noise and hum are others, and its clocks wander."""
+        self._night = night
+        self._front_end = FrontEndModel(self._settings, self._cutoff, self._seed, self._path, night)
 
     def _as_ordinary_bench(self) -> BenchFile:
         described = self._described
@@ -131,23 +136,25 @@ class VirtualBench:
 
         # Noise follows what is played, not its place in the run, so any selection repeats exactly.
         played = [zlib.crc32(state.volts.tobytes()) for state in outputs.values()]
-        random = np.random.default_rng([self._seed, 1, count, *played])
+        random = np.random.default_rng([self._seed, 1, self._night, count, *played])
         delay, phase = random.uniform(0, self._settings.longest_trigger_delay), random.uniform()
         starts = {
             wire: -phase * len(state.volts) / state.sample_rate
             for wire, state in outputs.items()
             if state.mode == "free_running"
         } | dict.fromkeys(fired, delay)
-        self._shot = outputs | fired, starts, random
-        codes = self._front_end.convert(outputs | fired, starts, sample_rate, count, random)
+        outputs, mains = outputs | fired, self._front_end.mains(random)
+        self._shot = outputs, starts, random, mains
+        codes = self._front_end.convert(outputs, starts, sample_rate, count, random, mains=mains)
         return self.rewire(codes, sample_rate)
 
     def _program_codes(self, rate: float, seconds: float) -> tuple[Codes, Codes]:
         """The program's own ADC, on the wires as the witness has just seen them."""
-        relay, (outputs, starts, random) = self._described.relay, self._shot
+        relay, (outputs, starts, random, mains) = self._described.relay, self._shot
         assert relay.program is not None
+        bits = relay.program.adc_bits
         idle, codes = (
-            self._front_end.convert(outputs, begun, rate, count, random, relay.program.adc_bits)
+            self._front_end.convert(outputs, begun, rate, count, random, bits, mains)
             for begun, count in (
                 ({}, int(_IDLE_SECONDS * rate) + 1),
                 (starts, int(seconds * rate) + 1),
@@ -158,7 +165,10 @@ class VirtualBench:
 
     def _by_wire(self, outputs: Mapping[tuple[int, int], OutputState]) -> dict[int, OutputState]:
         """Wire n goes to input n. With a relay's own inputs, the wires go to just those."""
-        numbered = {self.rack.wire_of(*outlet): state for outlet, state in outputs.items()}
+        numbered = {
+            self.rack.wire_of(unit, channel): self._front_end.by_own_clock(unit, state)
+            for (unit, channel), state in outputs.items()
+        }
         if not (inputs := sorted(self._described.relay.wired_inputs)):
             return numbered
         stated = {

@@ -19,14 +19,21 @@ _LINEAR = (".y", ".re", ".im", ".rms")
 _ADC_STEP = 2.0**-12
 # By the usual test accuracy ratio of 4 to 1, a bench's own wander is within this share of a limit.
 _WANDER = 0.25
+_HUM_WANDER = 0.5  # hum comes and goes with whatever else is switched on
 # For each analog measure, the tolerances by which it may differ between two virtual front ends.
-_DRAWN_FROM = {
-    "gain": ("gain", "gain"),
+_DRAWN_FROM: dict[str, tuple[str, ...]] = {
+    "gain": ("gain", "gain", "crosstalk"),
     "offset": ("offset", "offset"),
-    "clock": ("clock", "clock"),
+    "clock": ("clock", "generator_clock") * 2,
+    "generator_clock": ("generator_clock",) * 4,
     "skew": ("skew",) * 4,
     "noise": ("noise", "nonlinearity"),
+    "hum": ("hum",),
+    "crosstalk": ("crosstalk",),
+    "spikes": (),
 }
+# What decides the codes of a virtual bench, beside its seed and its generators.
+_VIRTUAL_BENCH = ("tolerances", "front_end", "limits", "calibration")
 
 
 @dataclass(frozen=True)
@@ -76,6 +83,8 @@ def check_drift(old: Check, new: Check, before: Side, after: Side) -> Iterator[D
         yield from _front_end(old, new, before, after)
     elif new.layer == "firmware" and new.name.endswith(_LINEAR):
         yield from _hidden_error(old, new, before, after)
+    elif new.layer == "protection" and old.reference is None and old.uncertainty is None:
+        yield from _repeated(old, new, before, after)
     elif new.layer == "protection" and old.reference is None:
         yield from _searched(old, new, before, after)
     elif new.layer == "protection":
@@ -159,6 +168,30 @@ def _searched(old: Check, new: Check, before: Side, after: Side) -> Iterator[Dri
         yield Drift(new.name, f"the value found {_went(old.value, new.value, allowed, new.unit)}")
 
 
+def _repeated(old: Check, new: Check, before: Side, after: Side) -> Iterator[Drift]:
+    """How far a relay that is not ours scatters between shots is unknown, so a change says
+    something only where the bench plays it the very same codes."""
+    if old.value is None or new.value is None or old.expectation != new.expectation:
+        return
+    if not before.run.bench.get("tolerances") or _played(before) != _played(after):
+        return
+    allowed = _ROUNDING * max(abs(old.limit or 0), abs(old.value))
+    if abs(new.value - old.value) > allowed:
+        went = _went(old.value, new.value, allowed, new.unit)
+        yield Drift(new.name, f"on the very same samples, its value {went}")
+
+
+def _played(side: Side) -> list[Any]:
+    bench = side.run.bench
+    return [
+        [bench.get(key) for key in _VIRTUAL_BENCH],
+        [unit.get("identity") for unit in bench.get("generators", ())],
+        side.run.seed,
+        side.run.software.get("relaybench"),
+        side.case.scenario_hash,
+    ]
+
+
 def _front_end(old: Check, new: Check, before: Side, after: Side) -> Iterator[Drift]:
     measure = new.name.rpartition(".")[2]
     if measure not in _DRAWN_FROM or old.value is None or new.value is None:
@@ -166,10 +199,12 @@ def _front_end(old: Check, new: Check, before: Side, after: Side) -> Iterator[Dr
     if _wiring(before) != _wiring(after):
         return
     allowed = _SIGMAS * math.hypot(old.uncertainty or 0, new.uncertainty or 0)
-    allowed += _WANDER * (old.limit or 0)
+    # A run with no limit for hum took its hum and crosstalk for gain, skew and noise.
+    with_hum = measure == "hum" or ("hum" in before.limits) != ("hum" in after.limits)
+    allowed += (_HUM_WANDER if with_hum else _WANDER) * (old.limit or 0)
     tolerances = before.run.bench.get("tolerances")
     if tolerances and before.run.seed != after.run.seed:
-        allowed += sum(tolerances[name] for name in _DRAWN_FROM[measure])
+        allowed += sum(tolerances.get(name, 0) for name in _DRAWN_FROM[measure])
     if abs(new.value - old.value) > allowed:
         text = f"the front end's {measure} {_went(old.value, new.value, allowed, new.unit)}"
         yield Drift(new.name, text, better=abs(new.value) < abs(old.value) - allowed)

@@ -41,11 +41,11 @@ def run(args: argparse.Namespace) -> int:
         )
     with reserved(bench, args.seed, args.firmware) as ready:
         with Rig(ready) as rig:
-            calibration, faults = _measure(rig)
+            calibration, findings = _measure(rig)
         if calibration:
             with Rig(ready, calibration) as rig:
-                faults = [f for f in analog_findings(measure_wires(rig)[1]) if not f.sound]
-    if show_findings(faults) or calibration is None:
+                findings = analog_findings(measure_wires(rig)[1])
+    if show_findings(findings) or calibration is None:
         print("Nothing was stored: calibration does not cure these faults.")
         return BENCH_ERROR
     replace_file(Path(bench.calibration), calibration.model_dump_json(indent=1) + "\n")

@@ -25,6 +25,7 @@ def test_the_known_filter_is_a_butterworth(order):
 @pytest.mark.parametrize("stairs", [False, True])
 def test_the_virtual_front_end_is_an_rc_filter_before_a_12_bit_adc(stairs):
     errors = ("gain", "offset", "skew", "clock", "cutoff", "noise", "nonlinearity")
+    errors += ("hum", "spikes", "jitter")
     model = FrontEndModel(Simulation(tolerances=dict.fromkeys(errors, 0)), CUTOFF, seed=0)
     output = OutputState(True, 1.5 + SINE, RATE, 1.5, stairs, "armed")
     codes = model.convert({1: output}, {1: 0.0}, 1600, 700, np.random.default_rng(0))[0]
