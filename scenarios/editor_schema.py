@@ -7,7 +7,7 @@ from pydantic.json_schema import models_json_schema
 
 from reference import ALGORITHMS, INPUT_UNIT, Algorithm, Setting
 from scenarios.cases.blocks import Polar
-from scenarios.cases.expectations import Entry, Threshold, TruePhasor
+from scenarios.cases.expectations.entries import Becoming, Entry, StatedCurve, Threshold, TruePhasor
 from scenarios.cases.layout import Scenario
 from scenarios.cases.outputs import Scored
 from scenarios.cases.sweep import ROOTS, Range
@@ -18,7 +18,9 @@ Json = dict[str, Any]
 
 _DIALECT = "http://json-schema.org/draft-07/schema#"  # the one that YAML editors know best
 # An include or a sweep can supply any other section's keys.
-_WRITTEN_WHOLE = {model.__name__ for model in (Entry, Threshold, TruePhasor, Range)}
+_WRITTEN_WHOLE = {
+    model.__name__ for model in (Entry, Becoming, StatedCurve, Threshold, TruePhasor, Range)
+}
 
 
 def json_schema(algorithms: Mapping[str, Algorithm] = ALGORITHMS) -> Json:
@@ -42,7 +44,10 @@ def json_schema(algorithms: Mapping[str, Algorithm] = ALGORITHMS) -> Json:
     )
     declared = {"anyOf": [{"type": "string"}, link[Scored]]}
     definitions["Relay"]["properties"]["outputs"]["additionalProperties"] = declared
-    definitions["Entry"]["properties"]["rises"]["anyOf"].append({"const": True})
+    checks = definitions["Entry"]["properties"]
+    checks["rises"]["anyOf"].append({"const": True})
+    checks["falls"]["anyOf"].append({"const": True})
+    checks["becomes"]["anyOf"].append({"type": ["string", "boolean"]})
     text_or_list = {"type": ["string", "array"], "items": {"type": ["string", "number"]}}
     scenario = take(Scenario)
     scenario["properties"] |= {

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bench.planning.plan import OwnPlan
-from bench.scoring.protection import Timeline, score_expectation
+from bench.scoring.protection import Timeline, banded, score_expectation
 from dut import Observation, Timed
 from dut.text import what_was_printed
 from reference import Samples
@@ -41,11 +41,15 @@ def score_timed(
     def judged(shift: float) -> Check:
         timeline = timeline_of(case, name, timed, blur, shift)
         window = timeline.window(expectation.start, expectation.end)
-        if window.start == window.stop:
+        if window.start == window.stop and not expectation.unmet:
             message = f"it gave no reading in the window{_unmatched(timed, seen)}"
             return Check("protection", name, "fail", message=message, expectation=expectation.text)
+        timing = expectation.timing
+        if timing.hold:  # each of its two edges is in doubt
+            timing = replace(timing, hold=max(timing.hold + 2 * shift, 0))
+        check = score_expectation(replace(expectation, timing=timing), timeline, None)
         # How far its times wander between shots is the relay's own affair, and not known.
-        return replace(score_expectation(expectation, timeline, None), uncertainty=None)
+        return replace(check, uncertainty=None)
 
     check = _whatever_the_doubt(judged, timed.doubt)
     if check.unit == "samples":  # of a grid of ours, which means nothing to the relay
@@ -83,7 +87,7 @@ def score_readings(
         spans = zip(values, np.minimum(firsts, lasts - 1), lasts, strict=True)
         nearest = np.array([_nearest(v, reference.values[a:b], exact) for v, a, b in spans])
         errors = np.nan_to_num(np.abs(values - nearest), nan=np.inf)
-        limits = declared.within * (np.abs(nearest) if declared.relative else np.ones(len(values)))
+        limits = declared.limit.around(nearest)
         with np.errstate(divide="ignore", invalid="ignore"):
             used = np.where(errors == 0, 0, errors / limits)
         worst, missed = int(used.argmax()), int((used > 1).sum())
@@ -98,13 +102,17 @@ def score_readings(
         check = replace(
             check, judged=len(values), unjudged=0, expectation=reading_text(name, declared)
         )
+        target, limit = nearest[worst], limits[worst]
+        check = banded(check, values[worst], target, target - limit, target + limit)
         return replace(check, verdict="fail", message=fault) if missed else check
 
     return _with_note(_whatever_the_doubt(judged, timed.doubt), _silence(timed, case.duration))
 
 
 def reading_text(name: str, declared: Declared) -> str:
-    limit = quantity(declared.within, "%" if declared.relative else declared.node.unit)
+    (within, relative, floor), unit = declared.limit, declared.node.unit
+    limit = quantity(within, "%" if relative else unit)
+    limit += f" or {quantity(floor, unit)}" if floor else ""
     age = f", at most {quantity(declared.age, 's')} old" if declared.age else ""
     return f"{name} within {limit} of {declared.reference}{age}"
 

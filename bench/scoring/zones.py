@@ -14,12 +14,14 @@ _ABOVE = ("near", "tve", "stays", "settles", "overshoots", "below")
 
 
 def zones_of(output: str, case: Case) -> tuple[Zone, ...]:
-    return tuple(_zone(each, case) for each in case.expectations if each.output == output)
+    return tuple(
+        _zone(each, case) for each in case.expectations if each.output == output and not each.unmet
+    )
 
 
 def window_of(expectation: Expectation) -> tuple[float, float]:
     start, end = expectation.start, expectation.end
-    if expectation.kind == "rises":
+    if expectation.is_change:
         return expectation.after or start, expectation.before or end
     if expectation.kind == "settles":
         return expectation.before or start, end
@@ -33,8 +35,7 @@ def limits_of(expectation: Expectation, case: Case, times: Samples) -> tuple[Sam
         target = case.stimulus.truth(expectation.target, times)
     else:
         target = np.full(len(times), expectation.target or 0.0)
-    within = _AROUND_A_LABEL if kind == "stays" else expectation.within or 0.0
-    allowance = within * (np.abs(target) if expectation.relative else 1)
+    allowance = _AROUND_A_LABEL if kind == "stays" else expectation.limit.around(target)
     low = target - (allowance if kind in _BELOW else np.inf)
     return low, target + (allowance if kind in _ABOVE else np.inf)
 

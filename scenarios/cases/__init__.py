@@ -8,6 +8,10 @@ from scenarios.cases.confirming import (
     limit_of as limit_of,
     tested_state as tested_state,
 )
-from scenarios.cases.expectations import Expectation as Expectation
+from scenarios.cases.expectations import (
+    Curve as Curve,
+    Expectation as Expectation,
+    Timing as Timing,
+)
 from scenarios.cases.outputs import Declared as Declared
 from scenarios.cases.search import Search as Search

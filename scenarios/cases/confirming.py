@@ -67,8 +67,8 @@ def first_state(source: States) -> States:
 
 
 def limit_of(expectation: Expectation, side: int) -> float:
-    target, within = float(expectation.target or 0), expectation.within or 0
-    return target + side * within * (abs(target) if expectation.relative else 1)
+    target = float(expectation.target or 0)
+    return target + side * expectation.limit.at(target)
 
 
 def stopped(source: States, expectation: Expectation, stop: Stop) -> States:

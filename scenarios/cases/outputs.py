@@ -6,35 +6,26 @@ from dataclasses import dataclass
 from pydantic import Field
 
 from reference import Chain, Node, Output
-from scenarios.cases.expectations import tolerance
+from scenarios.cases.expectations.tolerance import Limit, Within, read_limit
 from scenarios.parsing.errors import Invalid, choose, fold, quoted, under
 from scenarios.parsing.schema import Section, validate
-from scenarios.parsing.units import (
-    Quantity,
-    Seconds,
-    Text,
-    Tolerance,
-    base_unit,
-    known_quantity,
-    parse_text,
-)
+from scenarios.parsing.units import Quantity, Seconds, Text, base_unit, known_quantity, parse_text
 
 
 @dataclass(frozen=True)
 class Declared:
-    """A decision, or readings. With a `reference`, each reading must be `within` of what that
-    output gave at most `age` before: an amount, or a share of it if `relative`."""
+    """A decision, or readings. With a `reference`, each reading must be within `limit` of what
+    that output gave at most `age` before."""
 
     node: Node
     reference: str = ""
-    within: float = 0.0
-    relative: bool = False
+    limit: Limit = Limit(0.0)  # noqa: RUF009 (it is a tuple)
     age: float = 0.0
 
 
 class Scored(Section):
     reference: Text = Field(description="A block's output, such as meter.rms.")
-    within: Tolerance
+    within: Within
     age: Seconds = Field(0.0, ge=0, le=60, description="How old a reading may be.")
 
 
@@ -73,5 +64,5 @@ def _scored(name: str, raw: object, chain: Chain) -> Declared:
         raise Invalid(f"{reference} {reason}", "reference")
     if node.idle:
         raise Invalid(node.idle, "reference")
-    within, relative = tolerance(section.within, reference, node.unit)
-    return Declared(Node(Output(name), node.unit), reference, within, relative, section.age)
+    limit = read_limit(section.within, reference, node.unit)
+    return Declared(Node(Output(name), node.unit), reference, limit, section.age)

@@ -7,12 +7,13 @@ from typing import Literal
 from pydantic import Field
 
 from reference import Node
-from scenarios.cases.expectations import decision_output, tolerance
+from scenarios.cases.expectations import decision_output
+from scenarios.cases.expectations.tolerance import Within, read_limit
 from scenarios.cases.sweep import in_percent, value_path
 from scenarios.parsing import limits
 from scenarios.parsing.errors import Invalid, under
 from scenarios.parsing.schema import Section
-from scenarios.parsing.units import Quantity, Text, Tolerance, shared_unit
+from scenarios.parsing.units import Quantity, Text, shared_unit
 
 Side = Literal["above", "below"]
 _TIMES = ("duration", "delay", "tms", "at", "count")
@@ -53,7 +54,7 @@ class SearchSection(Section):
     output: Text
     operates: Side | None = None
     near: Quantity
-    within: Tolerance
+    within: Within
 
 
 def read_search(section: SearchSection, line: int, nodes: Mapping[str, Node]) -> Search:
@@ -65,8 +66,8 @@ def read_search(section: SearchSection, line: int, nodes: Mapping[str, Node]) ->
     unit = shared_unit({"from": section.start, "to": section.to, "near": section.near})
     low, high = sorted((section.start.value, section.to.value))
     near = section.near.value
-    within, relative = tolerance(section.within, near, unit)
-    within *= abs(near) if relative else 1
+    limit = read_limit(section.within, near, unit)
+    within = limit.at(near)
     if not low < near < high:
         raise Invalid(f"this must lie between 'from' and 'to', {low:g} and {high:g}", "near")
     if within == 0:
@@ -77,8 +78,7 @@ def read_search(section: SearchSection, line: int, nodes: Mapping[str, Node]) ->
             raise Invalid(f"this must be above 0 and at most the limit, {within:g} {unit}".strip())
         if high - low > resolution * 2**limits.SEARCH_STEPS:
             raise Invalid(f"so fine a search is over the limit of {limits.SEARCH_STEPS} steps")
-    limit = f"{100 * section.within.value:g} %" if relative else f"{within:g} {unit}".strip()
-    text = f"{output} changes with {vary} within {limit} of {near:g} {unit}".strip()
+    text = f"{output} changes with {vary} within {limit.text(unit)} of {near:g} {unit}".strip()
     percent = in_percent((section.start, section.to, section.near))
     return Search(
         vary,

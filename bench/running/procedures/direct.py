@@ -7,13 +7,13 @@ import numpy as np
 
 from bench.running.procedures.player import Player, confirm
 from bench.scoring.nominal import intended
-from bench.scoring.protection import UNSOUND, Timeline
+from bench.scoring.protection import UNSOUND, Timeline, arrived
 from bench.scoring.soundness.head_start import may_have_head_start
 from bench.scoring.soundness.vacuous import vacuous
 from reports import Check
 from reports.results import quantity
 from scenarios import Case
-from scenarios.cases import FIRST_STATE, Stop, limit_of
+from scenarios.cases import FIRST_STATE, Expectation, Stop, limit_of
 
 _POINTS = 2000
 
@@ -56,18 +56,22 @@ def _head_starts(
         )
         return {}
     fault = (
-        "it rises on the first state alone, so its timer ran in the lead-in, and this is not its"
-        " operate time; begin with a quiet state"
+        "on the first state alone, so its timer ran in the lead-in, and this is not its operate"
+        " time; begin with a quiet state"
     )
-    return {n: fault for n in timed if _rises(scored.timelines.get(checks[n].name), checks[n].name)}
+    return {
+        n: f"it {'rises' if each.is_operation else 'falls'} {fault}"
+        for n in timed
+        if _changes(each := case.expectations[n], scored.timelines.get(checks[n].name))
+    }
 
 
-def _rises(timeline: Timeline | None, name: str) -> bool:
-    """Whether it rises after time 0. One that is up all along, and later falls, has not."""
+def _changes(expectation: Expectation, timeline: Timeline | None) -> bool:
+    """Whether it makes its change after time 0. One that is there all along has not."""
     if timeline is None:
         return False
-    up = timeline.output(name)[timeline.window(0, timeline.case.duration)] != 0
-    return bool((up[1:] & ~up[:-1]).any())
+    there = arrived(expectation, timeline)[timeline.window(0, timeline.case.duration)]
+    return bool((there[1:] & ~there[:-1]).any())
 
 
 def _not_the_ramp(case: Case, number: int, check: Check, player: Player) -> str:
@@ -99,8 +103,7 @@ def _not_the_ramp(case: Case, number: int, check: Check, player: Player) -> str:
     if timeline is None:
         return ""  # a lower layer failed, and the case with it
     window = timeline.window(entry, 2 * times[-1])
-    there = (timeline.output(expectation.output)[window] != 0) == (expectation.kind == "picks_up")
-    if not there.any():
+    if not arrived(expectation, timeline)[window].any():
         return ""
     limit = quantity(limit_of(expectation, side), expectation.unit)
     return (

@@ -10,7 +10,7 @@ from bench.planning.waveform import synthesize
 from bench.running.procedures.player import Player, confirm
 from bench.scoring.nominal import intended
 from bench.scoring.own_relay import LEFT_OPEN
-from bench.scoring.protection import UNSOUND, Timeline, noted
+from bench.scoring.protection import UNSOUND, Timeline, banded, noted
 from bench.scoring.shot import Scored
 from bench.scoring.soundness.front_end import level_left_open
 from reports import Check
@@ -31,6 +31,9 @@ def run_search(case: Case, player: Player) -> None:
     search = case.search
     assert search is not None
     blank = Check("protection", search.output, "fail", unit=search.unit, expectation=search.text)
+    blank = banded(
+        blank, None, search.near, search.near - search.within, search.near + search.within
+    )
     if search.near - search.within <= search.low and search.high <= search.near + search.within:
         player.warnings.append(
             f"the search's limit takes in its whole range, so any change of {search.output} passes"
@@ -144,6 +147,7 @@ def _bisect(shots: _Shots, blank: Check) -> Check:
         verdict="pass" if error <= search.within else "fail",
         message="" if error <= search.within else fault,
         value=found,
+        actual=found,
         limit=search.near + (search.within if found > search.near else -search.within),
         margin=1 - error / search.within,
         uncertainty=(high - low) / 2,

@@ -21,20 +21,20 @@ _SAME = 1e-6  # of the peak
 def without_head_start(
     check: Check, expectation: Expectation, seen: Timeline, lead: float, doubt: float = 0.0
 ) -> Check:
-    """`lead` is how long the lead-in was. A rise that may come at any time only gets a note."""
-    if expectation.kind != "rises" or check.value is None:
+    """`lead` is how long the lead-in was. A change that may come at any time only gets a note."""
+    if not expectation.is_change or check.time is None or check.value is None:
         return check
     case = seen.case
     if case.own_relay:
-        if not _steady_until(case, check.value + doubt):
+        if not _steady_until(case, check.time + doubt):
             return check
         ahead, fault = lead, f"nothing had changed since the lead-in, {_ADVICE}"
-    elif ahead := _timed_ahead(expectation.output, seen, lead):
+    elif expectation.is_operation and (ahead := _timed_ahead(expectation.output, seen, lead)):
         fault = f"it had picked up {quantity(ahead, 's')} before time 0, {_ADVICE}"
     else:
         return check
     any_time = (expectation.after, expectation.before) == (expectation.start, expectation.end)
-    if check.verdict != "pass" or (any_time and check.value + ahead <= expectation.end):
+    if check.verdict != "pass" or (any_time and check.time + ahead <= expectation.end):
         return noted(check, fault)
     message = f"{UNSOUND}: {fault}; expected: {expectation.text}"
     return replace(check, verdict="fail", margin=None, message=message)
@@ -42,7 +42,7 @@ def without_head_start(
 
 def may_have_head_start(case: Case, expectation: Expectation, check: Check, lead: float) -> bool:
     """Whether a relay whose timer is not seen would be too late, had it run through the lead-in."""
-    if expectation.kind != "rises" or (check.value or 0) + lead <= (expectation.before or 0):
+    if not expectation.is_change or (check.time or 0) + lead <= (expectation.before or 0):
         return False
     return bool(_sampled(case, list(case.stimulus.units), 0)[:, :_POINTS_PER_CYCLE].any())
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from bench.scoring.nominal import intended
-from bench.scoring.protection import Timeline
+from bench.scoring.protection import Timeline, arrived
 from reference import Block
 from reports import Check
 from reports.results import quantity
@@ -37,10 +37,16 @@ def vacuous(
             yield f"{dead}; add a lower limit"
         elif all(_takes_true(case, other) for other in case.expectations):
             yield f"a stuck relay meets '{each.text}' too; also expect a time when it is down"
-        elif each.kind == "rises" and _up_before(case, each, timelines.get(each.output)):
+        elif each.is_change and _changed_before(case, each, timelines.get(each.output)):
+            had = "been up" if each.is_operation else "fallen"
             yield (
-                f"{each.output} had also been up before the window, where nothing is expected of"
+                f"{each.output} had also {had} before the window, where nothing is expected of"
                 " it; to fail that, write 'after' in place of 'from'"
+            )
+        elif each.is_operation and _is_blip(case, each, passed[each.text]):
+            yield (
+                f"{each.output} lasted only {quantity(passed[each.text].lasted, 's')}; to fail so"
+                " short an operation, give 'hold'"
             )
         elif each.kind == "settles" and _only_just(case, each, passed[each.text]):
             yield (
@@ -55,7 +61,7 @@ def _takes_zero(check: Expectation) -> bool:
     if check.kind not in ("near", "settles", "tve") or check.unit == "deg":
         return False
     size = abs(check.target) if isinstance(check.target, float) else np.inf
-    return (check.within or 0) >= (1 if check.relative else size)
+    return (check.within or 0) >= (1 if check.relative else size) or check.floor >= size
 
 
 def _takes_true(case: Case, check: Expectation) -> bool:
@@ -67,10 +73,10 @@ def _far_under(case: Case, expectation: Expectation, check: Check) -> bool:
     """Of an upper limit. The firmware layer shows that a block is alive, but not that it is fed."""
     if expectation.kind not in ("below", "overshoots"):
         return False
-    return bool(case.own_relay) or (expectation.relative and (check.value or 0) < -_FAR)
+    return bool(case.own_relay) or (check.unit == "%" and (check.value or 0) < -_FAR)
 
 
-def _up_before(case: Case, check: Expectation, timeline: Timeline | None) -> bool:
+def _changed_before(case: Case, check: Expectation, timeline: Timeline | None) -> bool:
     """A block cannot be up unseen: the firmware layer judges every sample of it."""
     alike = [each for each in case.expectations if each.output == check.output]
     if (
@@ -79,7 +85,19 @@ def _up_before(case: Case, check: Expectation, timeline: Timeline | None) -> boo
         or min(each.start for each in alike) < check.start
     ):
         return False
-    return bool(timeline.output(check.output)[timeline.window(0, check.start)].any())
+    window = timeline.window(0, check.start)
+    if check.is_operation:
+        return bool(timeline.output(check.output)[window].any())
+    there = arrived(check, timeline)[window]
+    return bool((there[1:] & ~there[:-1]).any())
+
+
+def _is_blip(case: Case, expectation: Expectation, check: Check) -> bool:
+    """It was over within half a cycle, and nothing says how long it is meant to last."""
+    alike = [each for each in case.expectations if each.output == expectation.output]
+    if check.lasted is None or expectation.timing.hold or len(alike) > 1:
+        return False
+    return check.lasted < min(0.5 / case.frequency, case.duration - (check.time or 0) - 1e-9)
 
 
 def _only_just(case: Case, expectation: Expectation, check: Check) -> bool:
