@@ -1,5 +1,6 @@
 """The one record of a run, and the words for it."""
 
+from reports.results.commands import typed as typed
 from reports.results.record import (
     LAYERS as LAYERS,
     Layer as Layer,

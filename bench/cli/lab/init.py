@@ -2,13 +2,12 @@
 
 import argparse
 import json
-import shlex
 from importlib import resources
 from pathlib import Path
 from string import Template
 
 from bench.cli import PASSED
-from reports.results import printable
+from reports.results import printable, typed
 from reports.store import replace_file
 from scenarios import InputError
 
@@ -93,7 +92,7 @@ def run(args: argparse.Namespace) -> int:
     if board not in _ON_THIS_PC and not (args.generator and args.port):
         print("  fill in the generators and the port; `relaybench init --search` lists them")
     for words in (["doctor"], ["run", str(scenarios)]):
-        print(printable("  " + shlex.join(["relaybench", *words, "--bench", str(bench)])))
+        print(printable("  " + typed("relaybench", *words, "--bench", bench)))
     return PASSED
 
 

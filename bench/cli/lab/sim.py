@@ -13,6 +13,7 @@ from bench.cli.common.console import warn
 from bench.cli.common.options import add_bench, add_simulation, file_to_write
 from bench.virtual.server import VirtualBench
 from bench.virtual.serving import served
+from reports.results import typed
 from reports.store import replace_file
 from scenarios import InputError
 
@@ -52,7 +53,8 @@ def run(args: argparse.Namespace) -> int:
         if bench.relay.text and "text" not in stated["relay"]:
             warn("only the relay's contacts are served; its printed lines need --realtime")
         replace_file(path, _HEADING + yaml.safe_dump(stated, sort_keys=False))
-        print(f"Serving the virtual bench. Use it with: relaybench run --bench {path}", flush=True)
+        command = typed("relaybench", "run", "--bench", path)
+        print(f"Serving the virtual bench. Use it with: {command}", flush=True)
         while True:
             time.sleep(0.1)
             while virtual.overvoltages:
