@@ -12,6 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from dut.build.cache import users_cache
+from dut.build.toolchain import host_compiler
+from dut.errors import BuildError
 from dut.program.answers import read_answers
 from dut.program.process import OUTPUT_LIMIT, build_step, building, converse
 from dut.program.program import Answer, Codes, Program, ProgramError
@@ -21,6 +23,9 @@ _BYTES_A_SAMPLE = 256
 # It need not flush, so it may work through all that it was given before anything shows.
 _SLOWEST = 2.0
 _BINARY_MARK = b"\0"
+# PATHEXT has more, such as .py and .js, but only a shell can start those.
+_WINDOWS_ENDINGS = (".com", ".exe", ".bat", ".cmd")
+_WINDOWS_MARK = b"MZ"
 
 
 class Command(Program):
@@ -98,21 +103,23 @@ class Command(Program):
             raise ProgramError("the program's command is empty")
         name, *arguments = words
         if Path(name).name != name:
-            path = self._folder / Path(name).expanduser()
-            endings = os.environ.get("PATHEXT", "").split(";") if sys.platform == "win32" else []
-            for each in (*(Path(f"{path}{ending}") for ending in endings), path):
-                if each.is_file():
-                    return [str(each), *arguments]
+            if path := _program_file(self._folder / Path(name).expanduser()):
+                return [str(path), *arguments]
             raise ProgramError(f"cannot start {name}: there is no such file in {self._folder}")
         if name in ("python", "python3"):  # an environment that is active, or else ours
             active = shutil.which("python") if os.environ.get("VIRTUAL_ENV") else None
             return [active or sys.executable, *arguments]
         if program := shutil.which(name):
             return [str(Path(program).absolute()), *arguments]
+        if name == "cc":  # Windows seldom has a compiler of that name
+            try:
+                return [*host_compiler(), *arguments]
+            except BuildError as error:
+                raise ProgramError(f"cannot start cc: {error}") from None
         hint = f"; for the file in {self._folder}, write ./{name}"
         raise ProgramError(
             f"cannot start {name}: it is not on the PATH"
-            + (hint if (self._folder / name).is_file() else "")
+            + (hint if _program_file(self._folder / name) else "")
         )
 
     def _digest(self, command: Sequence[str]) -> str:
@@ -128,3 +135,16 @@ class Command(Program):
                 continue
             digest.update(content if _BINARY_MARK in content else content.replace(b"\r\n", b"\n"))
         return digest.hexdigest()[:12]
+
+
+def _program_file(path: Path) -> Path | None:
+    """On Windows some compilers add `.exe` to the name that they are given, and some do not. Where
+    both files lie, the older is left from an earlier build."""
+    if sys.platform == "win32":
+        named = (Path(f"{path}{ending}") for ending in _WINDOWS_ENDINGS)
+        found = [each for each in named if each.is_file()][:1]
+        if found and path.is_file() and path.read_bytes().startswith(_WINDOWS_MARK):
+            found.append(path)
+        if found:
+            return max(found, key=lambda each: each.stat().st_mtime_ns)
+    return path if path.is_file() else None

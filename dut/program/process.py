@@ -29,7 +29,13 @@ _CAUSES = {
     "SIGILL": "an illegal instruction",
     "SIGABRT": "an abort",
 }
-_WINDOWS_SIGNALS = {0xC0000005: "SIGSEGV", 0xC00000FD: "SIGSEGV", 0xC0000094: "SIGFPE"}
+_WINDOWS_SIGNALS = {
+    0xC0000005: "SIGSEGV",
+    0xC00000FD: "SIGSEGV",
+    0xC0000094: "SIGFPE",
+    0xC000001D: "SIGILL",
+}
+_WINDOWS_DLL_MISSING = (0xC0000135, 0xC0000139)
 
 
 @dataclass(frozen=True)
@@ -172,6 +178,8 @@ def _kept_waiting(pid: int) -> float:
 
 
 def _explain(status: int) -> str:
+    if status in _WINDOWS_DLL_MISSING:
+        return "did not start: a DLL that it needs is not on the PATH, or another version is"
     name = _WINDOWS_SIGNALS.get(status, "")
     if status < 0:
         name = next((each.name for each in signal.Signals if each == -status), f"signal {-status}")
@@ -192,7 +200,9 @@ def _started(
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT if merge_errors else subprocess.PIPE,
+            # Ctrl-C is for the bench: a program that died of it would fail its case.
             start_new_session=sys.platform != "win32",
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error

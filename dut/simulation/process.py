@@ -65,6 +65,7 @@ class FirmwareProcess:
                 stderr=self._errors,
                 # Ctrl-C is for the bench, which then ends the firmware in good order.
                 start_new_session=sys.platform != "win32",
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
             )
         except OSError as error:
             self._errors.close()

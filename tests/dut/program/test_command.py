@@ -1,3 +1,5 @@
+import os
+import shutil
 import sys
 import time
 
@@ -19,13 +21,15 @@ for line in sys.stdin:
 # The child holds the pipes, and a lock that shows whether it lives.
 CHILD = """
 import subprocess
-hold = "import fcntl, time; fcntl.flock(f := open('alive', 'w'), fcntl.LOCK_EX);"
-hold += "open('up', 'w'); time.sleep(99)"
+hold = "import fcntl; fcntl.flock(f := open('alive', 'w'), fcntl.LOCK_EX);"
+if sys.platform == "win32":
+    hold = "import msvcrt; f = open('alive', 'w'); msvcrt.locking(f.fileno(), msvcrt.LK_LOCK, 1);"
+hold += "import time; open('up', 'w'); time.sleep(99)"
 subprocess.Popen([sys.executable, "-S", "-c", hold])
 while not os.path.exists("up"):
     time.sleep(0.01)
 """
-posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals and fcntl")
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 
 
 def program(folder, text, patience=20, build=()):
@@ -76,13 +80,11 @@ def test_one_that_buffers_may_take_as_long_as_its_samples_last(tmp_path):
     assert not slow.run(IDLE, 5, CODES).failure
 
 
-@posix
 def test_a_child_that_outlives_it_is_ended(tmp_path):
     assert not program(tmp_path, CHILD + ECHO).run(IDLE, 0, CODES).failure
     assert_child_ended(tmp_path)
 
 
-@posix
 def test_an_interrupt_ends_it_with_its_child(tmp_path, monkeypatch):
     def interrupt(*_):
         deadline = time.monotonic() + 30
@@ -102,6 +104,32 @@ def test_a_failing_build_shows_the_error_among_warnings(tmp_path):
     with pytest.raises(ProgramError, match=r"(?s)does not build.*a\.c:7: error: oh"):
         relay.build()
     assert relay.build(again=True)
+
+
+def test_cc_is_the_compiler_that_there_is(tmp_path, monkeypatch):
+    which = shutil.which
+    monkeypatch.setattr(
+        shutil, "which", lambda name, **k: None if name == "cc" else which(name, **k)
+    )
+    (tmp_path / "relay.c").write_text('int puts(const char *); int main(void) { puts("@ 1"); }')
+    relay = Command(tmp_path, ["./relay"], ["cc", "-o", "relay", "relay.c"], 1000, 20)
+    relay.build()
+    assert relay.run(IDLE, 0, CODES[:, :1]).levels == {1: [(0.0, True)]}
+    monkeypatch.setenv("CC", "no-such-compiler")
+    with pytest.raises(ProgramError, match="cannot start cc: CC is set to"):
+        relay.build()
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="only Windows adds an ending")
+@pytest.mark.parametrize("names", [("relay", "relay.exe"), ("relay.exe", "relay")])
+def test_of_two_builds_the_later_one_runs(tmp_path, names):
+    for level, name in enumerate(names):
+        source = f'int puts(const char *); int main(void) {{ puts("@ {level}"); }}'
+        (tmp_path / "relay.c").write_text(source)
+        Command(tmp_path, ["./a"], ["cc", "-o", "a.exe", "relay.c"], 1000, 20).build()
+        os.utime((tmp_path / "a.exe").rename(tmp_path / name), (1e9 + level, 1e9 + level))
+    answer = Command(tmp_path, ["./relay"], [], 1000, 20).run(IDLE, 0, CODES[:, :1])
+    assert answer.levels == {1: [(0.0, True)]}
 
 
 def test_the_id_follows_the_source(tmp_path):
