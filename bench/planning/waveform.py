@@ -1,7 +1,7 @@
 """What is played for a case: a lead-in, the scenario, a fade-out and a timing marker."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -95,6 +95,16 @@ def synthesize(case: Case, plan: Plan) -> Waveform:
         values = np.pad(values, ((0, 0), (quiet, 0)))
     start = float(times[0]) - quiet / rate
     return Waveform(rate, start, with_marker(values, plan), values.shape[1], channels)
+
+
+def full_scales_needed(case: Case, plan: Plan) -> dict[str, float]:
+    """For each signal that the plan leaves free, the full scale that just holds it."""
+    channels = synthesize(case, replace(plan, full_scale={})).channels
+    return {
+        signal: channel.units_per_code * wire.reach
+        for (signal, wire), channel in zip(plan.wires.items(), channels, strict=True)
+        if signal not in plan.full_scale
+    }
 
 
 def with_marker(shares: Samples, plan: Plan) -> Samples:

@@ -1,9 +1,11 @@
 """One case from its shots to its verdict, with its captures left in the run folder."""
 
+import math
 import shutil
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from bench.planning.base import DoesNotFit
 from bench.planning.own_relay import unplayed_signals
@@ -21,6 +23,7 @@ from reports import CaseResult, Check
 from reports.results import LAYERS, worst
 from reports.store import Plot, case_folder_name, save_plots, scenario_folder
 from scenarios import Case, InputError
+from scenarios.cases import Step
 
 
 def unplayed(case: Case, reason: str) -> CaseResult:
@@ -58,7 +61,7 @@ def judge_case(case: Case, stand: Stand, run_folder: Path | None, plan: Plan | N
     if folder:
         shutil.rmtree(folder, ignore_errors=True)  # left by a run that was cut short
         folder.mkdir(parents=True)
-    trial = _Trial(case.id, stand, folder, plan)
+    trial = _Trial(case, stand, folder, plan)
     result = replace(unplayed(case, ""), folder=case_folder_name(case.id))
     try:
         procedure_for(case)(case, trial)
@@ -96,11 +99,27 @@ def _unless_unjudged(case: Case, result: CaseResult) -> CaseResult:
     return replace(result, verdict="skip", reason=reason)
 
 
+def _sizes(scored: Scored) -> dict[str, float]:
+    return {signal: abs(float(scale)) for signal, scale in scored.scales.items()}
+
+
+def _searched(case: Case, step: Step | None, scored: Scored) -> dict[str, Any]:
+    search = case.search
+    if search is None or not isinstance(step, float):
+        return {}
+    value = search.near + math.copysign(search.within, step) if math.isinf(step) else step
+    timeline = scored.timelines.get(search.output)
+    if timeline is None:
+        return {"value": value}
+    up = timeline.output(search.output)[timeline.window(0, timeline.case.duration)]
+    return {"value": value, "operated": bool(up.any())}
+
+
 @dataclass
 class _Trial:
     """The `Player` of one case. `planned` is the plan of the case itself, if it has been made."""
 
-    case_id: str
+    case: Case
     stand: Stand
     folder: Path | None
     planned: Plan | None
@@ -109,40 +128,46 @@ class _Trial:
     plots: dict[tuple[str, str], Plot] = field(default_factory=dict)
     captures: list[Capture] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    shots: int = 0
+    shots: list[dict[str, Any]] = field(default_factory=list)
+    passes: list[Scored] = field(default_factory=list)
+    plays: int = 0
     signal_seconds: float = 0.0
     played_seconds: float = 0.0
 
-    def plan(self, shot: Case, step: float | None) -> Plan:
-        return (self.planned if step is None else None) or self.stand.plan(shot, self.case_id, step)
+    def plan(self, shot: Case, step: Step | None) -> Plan:
+        return (self.planned if step is None else None) or self.stand.plan(shot, self.case.id, step)
 
-    def play(self, case: Case, step: float | None, plan: Plan | None = None) -> Scored:
+    def play(self, case: Case, step: Step | None, plan: Plan | None = None) -> Scored:
         """Every pass of a shot. Decisions are in each, so the last stands for all."""
         plan = plan or self.plan(case, step)
         waveform = synthesize(case, plan)
         self.warnings += coarseness(plan)
         self.signal_seconds += case.duration
         self.warnings += unplayed_signals(case, plan)
+        self.passes.clear()
         for turn in range(len(plan.passes)):
             shot = Shot.of(case, step, turn, plan, waveform)
             seen = self.stand.shoot(shot, self.log)
-            self.shots += 1
+            self.plays += 1
             self.captures += filter(None, [seen.samples])
             self.warnings += seen.warnings
             self.played_seconds += waveform.duration
             if self.folder:
-                save_shot(self.folder, self.shots, shot, seen)
+                save_shot(self.folder, self.plays, shot, seen)
             scored = score_shot(case, plan, waveform, seen)
             # The curves kept are those of the first capture that failed, or else the last.
             spoilt = worst(check.verdict for check in self.checks) in ("fail", "error")
             fresh = {(plot.kind, plot.name): plot for plot in scored.plots}
             self.plots = fresh | self.plots if spoilt else self.plots | fresh
             self.checks += scored.checks
+            self.passes.append(scored)
             if not seen.link.clean or seen.failure:
                 break
-        if step is None and self.folder:  # only a later run reads the nominal values
+        self.shots.append({"full_scale": _sizes(scored), **_searched(self.case, step, scored)})
+        is_the_case = step is None or isinstance(step, str)
+        if is_the_case and self.folder:  # only a later run reads the nominal values
             try:
-                self.checks = with_nominal(self.checks, case, waveform)
+                self.checks[:] = with_nominal(self.checks, case, waveform)
             except InputError as error:
                 self.checks.append(no_reference(error))
         return scored
@@ -171,6 +196,7 @@ class _Trial:
             warnings=tuple(dict.fromkeys([*result.warnings, *self.warnings])),
             signal_seconds=self.signal_seconds,
             played_seconds=self.played_seconds,
+            shots=tuple(self.shots),
             retries=tuple(self.log.retries),
             sample_rate=self.captures[0].sample_rate if self.captures else None,
         )

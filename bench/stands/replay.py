@@ -16,6 +16,7 @@ from bench.stands.stored import StoredRun
 from dut import FIRMWARE, BoardError, Observation, build_firmware
 from dut.simulation import UNLIMITED_BAUD, FedBoard
 from scenarios import Case
+from scenarios.cases import Step
 
 
 @contextlib.contextmanager
@@ -35,7 +36,7 @@ class Replay:
         board = {"name": info.name, "protocol": info.protocol, "build_id": info.build_id}
         return run.bench | {"name": "replay", "board": board, "replayed_from": run.started}
 
-    def plan(self, case: Case, case_id: str, step: float | None) -> Plan:
+    def plan(self, case: Case, case_id: str, step: Step | None) -> Plan:
         plan = self.source.plan(case, case_id, step)
         if plan.adc_bits > self.board.info.adc_bits or plan.own or not plan.at_rest:
             raise DoesNotFit("its codes come from a board that the virtual relay cannot stand for")

@@ -18,6 +18,7 @@ from bench.stands.stand import Log, Shot
 from dut import BoardError, Capture, FirmwareFault, LinkHealth, LinkLost, Observation
 from instruments import GeneratorBank, InstrumentError, InstrumentLost, UnsafeLevel
 from scenarios import Case
+from scenarios.cases import Step
 
 _RECONNECT_PAUSE = 0.2
 _PINNED = 0.98  # of the ADC's range; no planned waveform passes 0.95
@@ -92,7 +93,7 @@ class Rig:
             "limits": self.bench.limits.model_dump(),
         }
 
-    def plan(self, case: Case, case_id: str = "", step: float | None = None) -> Plan:
+    def plan(self, case: Case, case_id: str = "", step: Step | None = None) -> Plan:
         return plan_case(case, self.bench, self.capacity)
 
     def shoot(self, shot: Shot, log: Log) -> Observation:

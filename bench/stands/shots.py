@@ -17,6 +17,8 @@ from dut import Capture, Channel, LinkHealth, Observation, Series, Stream, Timed
 from reference import Sampling
 from reports.results import printable
 from scenarios import InputError
+from scenarios.cases import Step
+from scenarios.models import orders_of
 
 _PLAIN = ("in_step", "lines", "fired_by", "failure", "warnings")
 _TIMED = ("readings", "edges")
@@ -26,7 +28,7 @@ _DAMAGE = (*_BAD_ARCHIVE, ValueError, LookupError, TypeError, AttributeError, Ar
 
 @dataclass(frozen=True)
 class StoredShot:
-    step: float | None
+    step: Step | None
     turn: int
     plan: Plan
     seen: Observation
@@ -105,6 +107,8 @@ def _load_shot(path: Path) -> StoredShot:
         for capture in filter(None, (own, witness)):
             if capture.codes.ndim != 2 or capture.codes.dtype.kind not in "ui":
                 raise ValueError("its codes are no table of whole numbers")
+        if isinstance(facts["step"], str):
+            orders_of(facts["step"])
         return StoredShot(facts["step"], facts["turn"], plan, seen)
     except _DAMAGE as error:
         raise InputError(path, None, f"this capture is damaged: {error}") from None

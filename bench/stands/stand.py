@@ -5,30 +5,37 @@ from typing import Any, Protocol, Self
 
 from bench.planning.plan import Plan
 from bench.planning.waveform import Waveform
-from dut import Observation, Setup
+from dut import BoardError, Observation, Setup
 from reference import Chain
 from scenarios import Case
+from scenarios.cases import Step
 
 
 @dataclass(frozen=True)
 class Shot:
-    """One play of a case. `turn` counts the plan's passes, and `step` is a search's trial value."""
+    """One play of a case. `turn` counts the plan's passes, and `step` is for `Case.at`."""
 
     case_id: str
-    step: float | None
+    step: Step | None
     turn: int
     plan: Plan
     waveform: Waveform
     setup: Setup
 
     @classmethod
-    def of(cls, case: Case, step: float | None, turn: int, plan: Plan, waveform: Waveform) -> Self:
+    def of(cls, case: Case, step: Step | None, turn: int, plan: Plan, waveform: Waveform) -> Self:
         chain = case.chain
         if plan.own:  # no blocks are sent; it only says what to listen for, and how fast
             chain = Chain(plan.own.sampling, {})
             chain.outputs = dict(case.nodes)
         setup = Setup(chain, waveform.channels, plan.passes[turn])
         return cls(case.id, step, turn, plan, waveform, setup)
+
+
+class NotStored(BoardError):
+    """A stored run lacks the shot that was asked for. `steps` are those that it has, in order."""
+
+    steps: tuple[Step | None, ...] = ()
 
 
 @dataclass
@@ -47,7 +54,7 @@ class Stand(Protocol):
     def describe(self) -> dict[str, Any]:
         """The instruments, board, calibration and limits, for the report."""
 
-    def plan(self, case: Case, case_id: str, step: float | None) -> Plan:
+    def plan(self, case: Case, case_id: str, step: Step | None) -> Plan:
         """`case` is the case `case_id`, or its trial at `step`. Raises DoesNotFit or InputError."""
 
     def shoot(self, shot: Shot, log: Log) -> Observation:

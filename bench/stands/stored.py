@@ -10,12 +10,13 @@ from bench.benchfile.limits import Limits
 from bench.planning.base import DoesNotFit
 from bench.planning.plan import Plan
 from bench.stands.shots import StoredShot, load_shots
-from bench.stands.stand import Log, Shot
-from dut import BoardError, FirmwareFault, Observation
+from bench.stands.stand import Log, NotStored, Shot
+from dut import FirmwareFault, Observation
 from reference import Algorithm
 from reports import CaseResult, open_run
 from reports.store import case_folder_name, refuse_links_in_run, scenario_folder
 from scenarios import Case, InputError, load_cases
+from scenarios.cases import Step
 from scenarios.parsing import fold, read_tree
 
 
@@ -81,7 +82,7 @@ class StoredRun:
             raise InputError(self.folder, None, f"the scenario of {missing[0]} is not in this run")
         return [by_id[name] for name in self._results]
 
-    def plan(self, case: Case, case_id: str, step: float | None) -> Plan:
+    def plan(self, case: Case, case_id: str, step: Step | None) -> Plan:
         plan = self.stored(case_id, step, 0).plan
         if bool(plan.own) != bool(case.own_relay) or not (
             plan.own or list(plan.wires) == case.chain.used_signals
@@ -93,8 +94,8 @@ class StoredRun:
         log.retries[:] = self._results[shot.case_id].retries
         return self.stored(shot.case_id, shot.step, shot.turn).seen
 
-    def stored(self, case_id: str, step: float | None, turn: int) -> StoredShot:
-        """Raises DoesNotFit for a case that was never played, and BoardError for one that was
+    def stored(self, case_id: str, step: Step | None, turn: int) -> StoredShot:
+        """Raises DoesNotFit for a case that was never played, and NotStored for one that was
         tried and left no capture: judging a run again must not make its errors vanish."""
         result = self._results.get(case_id)
         if result is None or not result.checks:
@@ -106,7 +107,9 @@ class StoredRun:
                 return shot
         if self._same_firmware and result.crash:
             raise FirmwareFault(result.crash.message)
-        raise BoardError(f"the stored run has no such capture{_why(result)}")
+        missing = NotStored(f"the stored run has no such capture{_why(result)}")
+        missing.steps = tuple(shot.step for shot in self._loaded[1] if not shot.turn)
+        raise missing
 
 
 def _why(result: CaseResult) -> str:

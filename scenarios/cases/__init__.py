@@ -1,7 +1,7 @@
 """From a scenario's sections to its cases: blocks, expectations, sweeps and searches."""
 
 from scenarios.cases.blocks import add_block as add_block
-from scenarios.cases.case import OwnRelay as OwnRelay
+from scenarios.cases.case import OwnRelay as OwnRelay, Step as Step
 from scenarios.cases.confirming import (
     FIRST_STATE as FIRST_STATE,
     Stop as Stop,

@@ -15,6 +15,9 @@ from scenarios.cases.outputs import Declared
 from scenarios.cases.search import Search
 from scenarios.models import Stimulus
 
+Step = float | str
+"""Tells a shot from the others of its case: see `Case.at`."""
+
 
 @dataclass(frozen=True)
 class OwnRelay:
@@ -41,7 +44,8 @@ class Case:
     `full_scale` is the peak for each signal whose scenario fixes it, and `budget` the worst cost
     that a sample may have. Cases with the same relay share one `chain`: do not add to it.
     `own_relay` is set where the scenario declares `relay.outputs`. `state_times` has the start of
-    each state and the end of the last, if the source has states.
+    each state and the end of the last, if the source has states. `trips` has the decisions that
+    trip each pole, if the source has a breaker.
     """
 
     id: str
@@ -60,11 +64,12 @@ class Case:
     budget: int | None
     warnings: tuple[str, ...]
     _archive: Archive = field(repr=False)
-    _shot: Callable[[float], Case] = field(repr=False)
+    _shot: Callable[[Step], Case] = field(repr=False)
     own_relay: OwnRelay | None = field(default=None, repr=False)
     signals: Mapping[str, Signal] = field(default_factory=dict, repr=False)
     known_failure: str = ""
     state_times: tuple[float, ...] = ()
+    trips: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def nodes(self) -> Mapping[str, Node]:
@@ -80,14 +85,18 @@ class Case:
         """Write a copy of the scenario that needs no other folder and gives the same case ids."""
         return self._archive.save(folder)
 
-    def at(self, value: float) -> Case:
+    def at(self, value: Step) -> Case:
         """One shot of the search: this case with `search.vary` set. Raises InputError.
 
         An infinite value gives the longer shot at that limit of the search. With no search, the
-        value is `FIRST_STATE` or the `step` of a ramp's `Stop`.
+        value is `FIRST_STATE` or the `step` of a ramp's `Stop`. Text is the `orders_step` of the
+        trips that the source's breaker answers.
         """
         ramps = [n for n, each in enumerate(self.expectations) if each.at]
-        if self.search is None and not (
+        if isinstance(value, str):
+            if not self.trips:
+                raise ValueError(f"{self.id} has no breaker")
+        elif self.search is None and not (
             self.state_times and (value == FIRST_STATE or Stop.of(value).expectation in ramps)
         ):
             raise ValueError(f"{self.id} has no search")

@@ -10,7 +10,7 @@ from pathlib import Path
 from reference import ALGORITHMS, Algorithm, Chain, Sampling
 from scenarios.cases.archive import Archive
 from scenarios.cases.blocks import add_block
-from scenarios.cases.case import Case, OwnRelay
+from scenarios.cases.case import Case, OwnRelay, Step
 from scenarios.cases.confirming import (
     FIRST_STATE,
     LONGER,
@@ -21,14 +21,14 @@ from scenarios.cases.confirming import (
     stopped,
     tested_state,
 )
-from scenarios.cases.expectations import Expectation, Subject, read_expectations
+from scenarios.cases.expectations import Expectation, Subject, decision_output, read_expectations
 from scenarios.cases.layout import MOST_SAMPLES, Scenario
 from scenarios.cases.misspelt import check_states, check_varied
 from scenarios.cases.naming import Namer
 from scenarios.cases.outputs import read_outputs
 from scenarios.cases.search import Search, read_search
 from scenarios.cases.sweep import Change, Row, as_written, path_name, read_sweep, value_path
-from scenarios.models import SOURCES, Context, Source, Stimulus
+from scenarios.models import SOURCES, Context, Order, Source, Stimulus, orders_of
 from scenarios.models.record import RecordSource
 from scenarios.models.states import States
 from scenarios.parsing import limits
@@ -155,12 +155,14 @@ class _Builder:
         values = ", ".join(f"{each.keys[-1]} {quoted(str(each.value).strip())}" for each in changes)
         return InputError(error.path, error.line, f"{error.reason} (in the case with {values})")
 
-    def _case(self, root: Table, changes: list[Change]) -> tuple[Case, Source]:
+    def _case(
+        self, root: Table, changes: list[Change], orders: tuple[Order, ...] = ()
+    ) -> tuple[Case, Source]:
         with located(root):
             scenario = validate(Scenario, root)
             with under("source"):
                 source = _source(scenario.source)
-                stimulus = self._stimulus(source, scenario, root)
+                stimulus = self._stimulus(source, scenario, root, orders)
             full_scale = _full_scales(scenario, stimulus)
             chain_at = partial(self._chain, root, scenario, stimulus)
             chain = chain_at(_samples_per_cycle(scenario))
@@ -193,12 +195,13 @@ class _Builder:
                 signals=match_keys(scenario.signals, stimulus.units),
                 known_failure=scenario.known_failure,
                 state_times=state_times(source),
+                trips=_trips(subject),
             )
         return case, source
 
-    def _shot(
-        self, root: Table, changes: list[Change], search: Search | None, value: float
-    ) -> Case:
+    def _shot(self, root: Table, changes: list[Change], search: Search | None, value: Step) -> Case:
+        if isinstance(value, str):
+            return self._case(root, changes, orders_of(value))[0]
         if search is None:
             case, source = self._build(root, changes)
             assert isinstance(source, States)
@@ -235,7 +238,9 @@ class _Builder:
             state_times=state_times(source),
         )
 
-    def _stimulus(self, source: Source, scenario: Scenario, root: Table) -> Stimulus:
+    def _stimulus(
+        self, source: Source, scenario: Scenario, root: Table, orders: tuple[Order, ...] = ()
+    ) -> Stimulus:
         # A record is found beside the file that names it, which may be an included one.
         key = find_key("file", scenario.source)
         written_in = follow(root, ("source", key))[0].path if key else self._archive.path
@@ -247,6 +252,7 @@ class _Builder:
                 folder=written_in.parent,
                 seed=scenario.seed,
                 units=units,
+                orders=orders,
             )
         )
         if stimulus.duration > limits.DURATION:
@@ -329,6 +335,11 @@ def _search(
     if scenario.search is None:
         return None
     with under("search"):
+        if subject.stimulus.answer:
+            raise Invalid(
+                "a search asks only whether the relay operates, which no answer of a breaker can "
+                "change; leave out 'source.breaker', or use a sweep"
+            )
         search = read_search(scenario.search, root.places["search"].line, subject.nodes)
         keys = value_path(search.vary)
         if keys[0] in ("search", "expect"):
@@ -336,6 +347,16 @@ def _search(
         if any(path_name(change.keys) == path_name(keys) for change in changes):
             raise Invalid("this path is swept too; a search sets it alone", "vary")
     return search
+
+
+def _trips(subject: Subject) -> dict[str, tuple[str, ...]]:
+    answer = subject.stimulus.answer
+    trips: dict[str, tuple[str, ...]] = {}
+    for poles, written in answer.keys.trip.items() if answer else ():
+        with under("source", "breaker", "trip"):
+            names = tuple(decision_output(name, subject.nodes) for name in written)
+        trips |= {pole: (*trips.get(pole, ()), *names) for pole in poles}
+    return trips
 
 
 def _cautions(chain: Chain) -> list[str]:

@@ -4,6 +4,13 @@ from collections.abc import Mapping
 
 from scenarios.models.base import Context, Source, Stimulus
 from scenarios.models.line import LineFault, OpenPhase
+from scenarios.models.parts.breaker import (
+    Answer as Answer,
+    Order as Order,
+    numbered as numbered,
+    orders_of as orders_of,
+    orders_step as orders_step,
+)
 from scenarios.models.record import (
     RecordSignal as RecordSignal,
     RecordSource,

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from pydantic import Field
 
+from scenarios.models.parts.breaker import Breaker
 from scenarios.models.parts.clock import Clock
 from scenarios.models.parts.ct import CurrentTransformer
 from scenarios.models.parts.disturbances import Harmonic, Noise
@@ -75,6 +76,8 @@ class Source(Section):
 
 class Circuit(Source):
     """A model that follows `clock` itself, so that its events keep their times."""
+
+    breaker: Breaker | None = None
 
     def _at_true_frequency(self, stimulus: Stimulus, clock: Clock) -> Stimulus:
         return stimulus

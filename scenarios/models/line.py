@@ -12,6 +12,7 @@ from scenarios.models.line_circuit import ROTATION, LineCircuit
 from scenarios.models.line_events import Opening, Schedule
 from scenarios.models.line_keys import FAULT_NAMES, PHASES, Fault, LineSystem, Trip
 from scenarios.models.parts import switching
+from scenarios.models.parts.breaker import Order, Stroke
 from scenarios.models.parts.clock import Clock
 from scenarios.models.parts.keys import Instant, Share, late_fault, require_inside
 from scenarios.models.parts.network import Response
@@ -33,10 +34,12 @@ class LineFault(LineSystem):
 
     def generate(self, context: Context) -> Stimulus:
         openings = []
+        if self.trip and self.breaker:
+            raise Invalid("the 'breaker' opens when the relay trips, so leave out 'trip'", "trip")
         if self.trip:
             openings = [Opening(self.trip.at, self.trip.poles, self.trip.reclose_at)]
             openings[0].check(self.duration, "trip")
-        return _Line(self, self.clock(context), self.fault, openings, swing_at=0.0)
+        return _Line(self, self.clock(context), self.fault, openings, context.orders, 0.0)
 
 
 class OpenPhase(LineSystem):
@@ -49,13 +52,24 @@ class OpenPhase(LineSystem):
     def generate(self, context: Context) -> Stimulus:
         if self.broken_at is not None and self.reclose_at is not None:
             raise Invalid("a broken conductor cannot reclose", "reclose_at")
+        clock = self.clock(context)
+        if self.breaker and self.fault and self.broken_at is None:
+            for key in sorted({"pole", "at", "reclose_at"} & self.model_fields_set):
+                reason = f"the 'breaker' opens the pole when the relay trips, so leave out '{key}'"
+                raise Invalid(reason, key)
+            return _Line(self, clock, self.fault, [], context.orders, self.fault.at)
+        if self.breaker and self.reclose_at is not None:
+            raise Invalid("a 'breaker' recloses after its own 'dead_time'", "reclose_at")
+        if self.breaker and self.breaker.dead_time and self.broken_at is None:
+            reason = "a reclose would close the open pole too; give a 'fault', or 'broken_at'"
+            raise Invalid(reason, "breaker", "dead_time")
         pole = self.pole or (self.fault.type[0] if self.fault else "A")
         at = self.at
         if at is None:
             at = self.fault.at + _TRIP_DELAY if self.fault else 0.1
-        opening = Opening(at, pole, self.reclose_at)
+        opening = Opening(at, pole, self.reclose_at, broken=self.broken_at is not None)
         opening.check(self.duration)
-        return _Line(self, self.clock(context), self.fault, [opening], at, self.broken_at)
+        return _Line(self, clock, self.fault, [opening], context.orders, at, self.broken_at)
 
 
 class _Line(Stimulus):
@@ -65,12 +79,13 @@ class _Line(Stimulus):
         clock: Clock,
         fault: Fault | None,
         openings: Sequence[Opening],
+        orders: Sequence[Order],
         swing_at: float,
         breakage: float | None = None,
     ) -> None:
         named = {"fault": fault, "second_fault": system.second_fault}
         faults = {key: each for key, each in named.items() if each}
-        self._faults = _checked(faults, system.duration)
+        self._faults = _checked(faults, system)
         self._clock = clock
         self._swing = system.swing
         self._swing_at = swing_at
@@ -80,7 +95,8 @@ class _Line(Stimulus):
             require_inside(self._swing_at, system.duration, "swing", "at")
             starts.append(self._swing_at)
         self._circuit = circuit = LineCircuit(system, clock, self._faults, breakage)
-        self._schedule = Schedule(circuit, clock, faults, openings)
+        self._named_faults, self._openings = faults, openings
+        self._schedule = self._schedule_with(())
         self._rows = dict(zip(_RESIDUALS["ir"], circuit.local_poles, strict=True))
         nodes = dict(zip(_RESIDUALS["ur"], circuit.bus, strict=True))
         if system.far_end == "unearthed_load":
@@ -91,11 +107,20 @@ class _Line(Stimulus):
         self.onset = min(starts)
         self.events = {key: each.at for key, each in faults.items()}
         for opening in openings:
-            self.events["open"] = opening.at
+            self.events["open_phase" if system.breaker else "open"] = opening.at
             if opening.reclose_at is not None:
                 self.events["reclose"] = opening.reclose_at
         if system.swing:
             self.events["swing"] = self._swing_at
+        if breaker := system.breaker:
+            answer = breaker.answer(orders, self.duration, self._interruptions)
+            self.take(answer)
+            made = [stroke for stroke in answer.strokes if stroke.pole not in breaker.fails]
+            self._schedule = self._schedule_with(made)
+            self.gaps = {
+                f"i{pole.lower()}": [(s.interrupts, s.recloses) for s in made if s.pole == pole]
+                for pole in PHASES
+            }
         self.sums = _RESIDUALS
         self.units = {name: "A" if name[0] == "i" else "V" for name in [*self._rows, *self.sums]}
         self.truths = phasor_truths(self.units) | {"fault": ""}
@@ -148,9 +173,30 @@ class _Line(Stimulus):
 
     @cached_property
     def _stages(self) -> list[Stage]:
+        return self._solve(self._schedule)
+
+    def _schedule_with(self, strokes: Sequence[Stroke]) -> Schedule:
+        openings = [*self._openings, *map(_opening, strokes)]
+        return Schedule(self._circuit, self._clock, self._named_faults, openings)
+
+    def _interruptions(self, strokes: Sequence[Stroke]) -> list[float]:
+        """Of the poles at the relay."""
+        stages, clock = self._solve(self._schedule_with(strokes)), self._clock
+        ends = [*(stage.response.start for stage in stages[1:]), math.inf]
+
+        def stop(stroke: Stroke) -> float:
+            pole, parts = self._circuit.local_poles[PHASES.index(stroke.pole)], stroke.parts
+            for stage, end in zip(stages, ends, strict=True):
+                if pole in stage.opened and end > clock.instant(parts):
+                    return max(clock.time_of(stage.response.start), parts)
+            return math.inf
+
+        return list(map(stop, strokes))
+
+    def _solve(self, schedule: Schedule) -> list[Stage]:
         circuit, instant = self._circuit, self._clock.instant
         turn = self._turn()
-        events = list(self._schedule.events())
+        events = list(schedule.events())
         opened = set(circuit.always_open).union(*(arcs.values() for arcs in circuit.arcs))
         if swing := self._swing:
             start = instant(self._swing_at)
@@ -179,6 +225,11 @@ class _Line(Stimulus):
         return next((n for n, name in enumerate(FAULT_NAMES) if set(name) == letters), 0)
 
 
+def _opening(stroke: Stroke) -> Opening:
+    reclose_at = stroke.recloses if stroke.recloses < math.inf else None
+    return Opening(stroke.parts, stroke.pole, reclose_at)
+
+
 def _harmonics_in_open_poles(system: LineSystem, openings: Sequence[Opening]) -> Iterator[str]:
     opened = {f"i{letter.lower()}" for opening in openings for letter in opening.poles}
     for order, harmonic in system.harmonics.items():
@@ -187,9 +238,11 @@ def _harmonics_in_open_poles(system: LineSystem, openings: Sequence[Opening]) ->
             yield f"harmonics.{order:g}: it flows on in an open pole; a percentage stops there"
 
 
-def _checked(faults: Mapping[str, Fault], duration: float) -> list[Fault]:
+def _checked(faults: Mapping[str, Fault], system: LineSystem) -> list[Fault]:
     for key, fault in faults.items():
-        require_inside(fault.at, duration, key, "at")
+        require_inside(fault.at, system.duration, key, "at")
+        if fault.location > 1 and system.far_end == "open":
+            raise Invalid("nothing lies beyond a line that is open at its far end", key, "location")
     if len(faults) == 2:
         first, second = faults.values()
         if second.at < first.at:

@@ -1,6 +1,8 @@
 """The three-phase circuit of a line between two sources.
 
 local EMF ─ Z ─ bus ─ relay, poles ─ sections of line ─ poles ─ Z ─ remote EMF ─ star point
+
+For a fault beyond the line's end, more of the same line follows the far poles.
 """
 
 import math
@@ -31,6 +33,7 @@ class LineCircuit:
         self._line = system.line.sequences(10.0, 3.0)
         self._local = self._infeed(system.local, 5.0)
         self._remote = self._infeed(system.remote, 10.0)
+        self._length = max([1.0, *(fault.location for fault in faults)])
         self._local_emf, self._remote_emf = self._load_flow()
 
         self.network = network = Network()
@@ -41,7 +44,8 @@ class LineCircuit:
         taps = {}
         reached = 0.0
         self.conductors: tuple[int, ...] = ()
-        for point in sorted({1.0, breakage or 0.0, *(fault.location for fault in faults)}):
+        points = sorted({1.0, breakage or 0.0, *(fault.location for fault in faults)})
+        for point in (point for point in points if point <= 1):
             if point > reached:
                 previous, near = near, network.add_nodes(3)
                 self._impedance(previous, near, self._line, point - reached)
@@ -51,6 +55,10 @@ class LineCircuit:
                 self.conductors = network.connect(previous, near)
         self._capacitance(near)
         self.remote_poles = network.connect(near, far)
+        for point in (point for point in points if point > 1):
+            previous, far = far, network.add_nodes(3)
+            self._impedance(previous, far, self._line, point - reached)
+            taps[point], reached = far, point
         self._remote_source = self._impedance((self.star,) * 3, far, self._remote)
         earthing = network.connect([self.star], [EARTH])
         self.arcs = [
@@ -61,9 +69,9 @@ class LineCircuit:
             system.far_end, ()
         )
 
-    def poles(self, phases: Sequence[int]) -> tuple[int, ...]:
+    def poles(self, phases: Sequence[int], broken: bool = False) -> tuple[int, ...]:
         """The branches that open these phases, the one nearest the relay first."""
-        places = [self.conductors] if self.conductors else [self.local_poles, self.remote_poles]
+        places = [self.conductors] if broken else [self.local_poles, self.remote_poles]
         return tuple(
             place[phase] for place in places if place != self.always_open for phase in phases
         )
@@ -108,7 +116,7 @@ class LineCircuit:
         seen = []
         for sequence, line in enumerate(self._line):
             near = self._local[sequence] + place * line
-            far = self._remote[sequence] + (1 - place) * line
+            far = self._remote[sequence] + (self._length - place) * line
             seen.append(near if sequence in unfed else near * far / (near + far))
         positive, zero = seen
         if len(fault.phases) == 1:
@@ -142,6 +150,7 @@ class LineCircuit:
         through = current - system.voltage * shunt
         far_voltage = system.voltage - line * through
         delivered = through - far_voltage * shunt
+        far_voltage -= (self._length - 1) * line * delivered
         local = system.voltage + actual(self._local[0]) * current
         if system.far_end == "source":
             return local, far_voltage - actual(self._remote[0]) * delivered

@@ -19,11 +19,12 @@ _NO_CURRENT = 1e-6  # amperes
 
 @dataclass(frozen=True)
 class Opening:
-    """Poles that open at both ends, or the circuit's conductors if it has a place to break."""
+    """Poles that open at both ends, or conductors that are `broken`."""
 
     at: float
     poles: str
     reclose_at: float | None
+    broken: bool = False
 
     def check(self, duration: float, *keys: str) -> None:
         require_inside(self.at, duration, *keys, "at")
@@ -69,7 +70,7 @@ class Schedule:
             if fault.duration is not None:
                 yield Event(instant(fault.at + fault.duration), interrupt=arcs)
         for opening in self._openings:
-            poles = self._circuit.poles(opening.phases)
+            poles = self._circuit.poles(opening.phases, opening.broken)
             yield Event(instant(opening.at), interrupt=poles)
             if opening.reclose_at is not None:
                 reclose = instant(opening.reclose_at)
@@ -102,8 +103,10 @@ class Schedule:
 
     def _passing(self, opening: Opening) -> Iterator[tuple[str, Fault, tuple[int, ...]]]:
         """The faults that the dead time of `opening` is to put out."""
-        for key, fault, arcs in self._faults:
-            tripped = set(fault.phases) <= set(opening.phases) and not fault.behind
+        together = [each for each in self._openings if each.reclose_at == opening.reclose_at]
+        dead = {phase for each in together for phase in each.phases}
+        for key, fault, arcs in self._faults if opening is together[0] else ():
+            tripped = set(fault.phases) <= dead and fault.on_the_line
             if tripped and not fault.permanent and fault.at < (opening.reclose_at or -math.inf):
                 yield key, fault, arcs
 
@@ -116,7 +119,9 @@ class Schedule:
         opened = self._before(played, end)[-1].opened
         circuit = self._circuit
         closed = [
-            PHASES[phase] for phase in opening.phases if circuit.poles([phase])[0] not in opened
+            PHASES[phase]
+            for phase in opening.phases
+            if circuit.poles([phase], opening.broken)[0] not in opened
         ]
         if closed:
             limit = "the reclose" if opening.reclose_at else "the end of the source"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from scenarios.models.base import Circuit
 from scenarios.models.parts.keys import (
@@ -16,18 +16,27 @@ from scenarios.models.parts.keys import (
     Load,
     Reactance,
     Resistance,
-    Share,
     Span,
 )
-from scenarios.parsing.errors import Invalid
+from scenarios.parsing.errors import Invalid, quoted
 from scenarios.parsing.schema import Section, find_key
-from scenarios.parsing.units import Degrees, Flag, Hertz, Ohms, Ratio, Seconds, Volts
+from scenarios.parsing.units import (
+    Degrees,
+    Flag,
+    Hertz,
+    Ohms,
+    Ratio,
+    Seconds,
+    Volts,
+    parse_quantity,
+)
 
 FaultType = Literal["AG", "BG", "CG", "AB", "BC", "CA", "ABG", "BCG", "CAG", "ABC"]
 FAULT_NAMES: tuple[str, ...] = ("none", *get_args(FaultType))
 PHASES = "ABC"
 
 _ShuntReactance = Annotated[Ohms, Field(ge=1, le=1e7)]
+_FARTHEST = 5  # lengths of the line
 
 
 def _respelt(raw: Any, key: str) -> Any:
@@ -42,6 +51,15 @@ def _respelt(raw: Any, key: str) -> Any:
     if phases == PHASES and match[2]:
         raise Invalid("all three phases are written ABC, with no earth", written)
     return {**raw, written: ("CA" if phases == "AC" else phases) + ("G" if match[2] else "")}
+
+
+def _along_the_line(raw: Any) -> Any:
+    location = parse_quantity(raw, "")
+    if location > 1 and str(raw).strip().isdecimal():
+        raise Invalid(f"{quoted(raw)} would be {raw} lines away; a percentage needs its % sign")
+    if location > _FARTHEST:
+        raise Invalid(f"this must be at most {100 * _FARTHEST} %, not {quoted(raw)}")
+    return raw
 
 
 class Impedance(Section):
@@ -87,7 +105,7 @@ class Fault(Section):
     type: FaultType = "AG"
     at: Instant = 0.1
     angle: Angle | None = None
-    location: Share = 0.5
+    location: Annotated[Ratio, Field(ge=0), BeforeValidator(_along_the_line)] = 0.5
     behind: Flag = False
     resistance: Resistance = 0.0
     duration: Span | None = None
@@ -109,6 +127,10 @@ class Fault(Section):
     @property
     def phases(self) -> list[int]:
         return [PHASES.index(letter) for letter in self.type.removesuffix("G")]
+
+    @property
+    def on_the_line(self) -> bool:
+        return not self.behind and self.location <= 1
 
     @property
     def earthed(self) -> bool:

@@ -13,6 +13,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from scenarios.models.base import Circuit
 from scenarios.models.parts.clock import Clock
+from scenarios.models.parts.interrupted import Interrupted
 from scenarios.models.parts.keys import LARGEST, RMS_ALONE, Angle, ByOrder, Sinusoid, Span, in_ms
 from scenarios.models.parts.stimulus import C, Context, F, Stimulus, phasor_truths, stretches
 from scenarios.parsing.errors import Invalid, quoted, under
@@ -89,6 +90,8 @@ class States(Circuit):
         sequence = _Sequence(self.clock(context), durations, waves, units)
         sequence.events = self._events(sequence.starts)
         sequence.warnings = tuple(islice(self._surprises(context), _MOST_WARNINGS))
+        if self.breaker:
+            return Interrupted(sequence, self.clock(context), self.breaker, context.orders)
         return sequence
 
     def _events(self, starts: Sequence[float]) -> dict[str, float]:

@@ -15,6 +15,7 @@ from scenarios.models.base import Circuit
 from scenarios.models.parts import core
 from scenarios.models.parts.clock import Clock
 from scenarios.models.parts.ct import CurrentTransformer
+from scenarios.models.parts.interrupted import Interrupted
 from scenarios.models.parts.keys import (
     RMS_ALONE,
     Angle,
@@ -88,7 +89,18 @@ class Inrush(Circuit):
                 raise Invalid("no fault current flows before the breaker closes", "fault", "at")
         if self.fault and self.phases == 1 and self.fault.phase != "A":
             raise Invalid("this needs 'phases: 3'", "fault", "phase")
-        return _Energising(self, self.clock(context))
+        clock = self.clock(context)
+        if self.breaker is None:
+            return _Energising(self, clock)
+        if self.breaker.dead_time:
+            raise Invalid(
+                "this model is energised only once; give the second closing a case of its own",
+                "breaker",
+                "dead_time",
+            )
+        # An offset flux never reverses the current, but a breaker chops that of an idle core.
+        chopped = math.sqrt(2) * self.rated * self.knee * self.magnetising
+        return Interrupted(_Energising(self, clock), clock, self.breaker, context.orders, chopped)
 
 
 class TransformerFault(Circuit):
@@ -101,7 +113,12 @@ class TransformerFault(Circuit):
         require_inside(self.fault.at, self.duration, "fault", "at")
         if self.fault.type == "through" and self.fault.infeed:
             raise Invalid("a through fault is fed from winding 1 alone", "fault", "infeed")
-        return _TwoWindings(self, self.clock(context))
+        clock = self.clock(context)
+        windings = _TwoWindings(self, clock)
+        if self.breaker is None:
+            return windings
+        tau = self.fault.x_over_r / (math.tau * clock.nominal)
+        return Interrupted(windings, clock, self.breaker, context.orders, tau=tau)
 
 
 @dataclass(frozen=True)

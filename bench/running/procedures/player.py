@@ -1,7 +1,7 @@
 """What a procedure can ask of the bench."""
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
 
 from bench.planning.base import DoesNotFit
 from bench.planning.plan import Plan
@@ -9,21 +9,25 @@ from bench.scoring.shot import Scored
 from dut import BoardError
 from reports import Check
 from scenarios import Case
+from scenarios.cases import Step
 
 
 class Player(Protocol):
     """A shot is the case itself, with no `step`, or `case.at(step)`. It is stored under its step,
     so a procedure must ask for the same steps whenever it is given the same observations.
 
-    Each shot's checks are added to `checks`, which a procedure may then add to or revise.
+    Each shot's checks are added to `checks`, which a procedure may then add to or revise. So may it
+    the shot's entry in `shots`, for `CaseResult.shots`. `passes` are those of the latest shot.
     """
 
     checks: list[Check]
     warnings: list[str]
+    shots: list[dict[str, Any]]
+    passes: list[Scored]
 
-    def plan(self, shot: Case, step: float | None) -> Plan: ...
+    def plan(self, shot: Case, step: Step | None) -> Plan: ...
 
-    def play(self, case: Case, step: float | None, plan: Plan | None = None) -> Scored: ...
+    def play(self, case: Case, step: Step | None, plan: Plan | None = None) -> Scored: ...
 
 
 Procedure = Callable[[Case, Player], None]

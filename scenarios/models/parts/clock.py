@@ -43,6 +43,16 @@ class Clock:
         """`steady` of one time."""
         return float(self.steady(np.array([time]))[0])
 
+    def time_of(self, steady: float) -> float:
+        """The inverse of `instant`."""
+        gain, ahead = self.last / self.first - 1, steady - self.start
+        if not gain or ahead <= 0:
+            return steady
+        ramp = self.span * (1 + gain / 2)
+        if ahead >= ramp:
+            return self.start + self.span + (ahead - ramp) / (1 + gain)
+        return self.start + 2 * ahead / (1 + math.sqrt(1 + 2 * gain * ahead / self.span))
+
     def phase(self, times: F) -> F:
         """Radians turned since time 0."""
         return self.omega * self.steady(times)

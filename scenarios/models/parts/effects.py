@@ -9,7 +9,7 @@ import numpy as np
 from scenarios.models.parts.clock import Clock
 from scenarios.models.parts.ct import Core, CurrentTransformer
 from scenarios.models.parts.disturbances import Harmonic, Noise
-from scenarios.models.parts.stimulus import Context, F, Stimulus
+from scenarios.models.parts.stimulus import Context, F, Stimulus, flowing
 from scenarios.parsing.errors import Invalid, choose
 from scenarios.parsing.units import PERCENT, Quantity
 
@@ -18,7 +18,7 @@ _RETIMING_POINTS_PER_CYCLE = 1024
 _SURVEYED_CYCLES = 3000  # a longer scenario is not searched for idle effects, to load quickly
 
 
-class _Wrapper(Stimulus):
+class Wrapper(Stimulus):
     def __init__(self, inner: Stimulus, clock: Clock) -> None:
         self._inner = inner
         self._clock = clock
@@ -26,9 +26,10 @@ class _Wrapper(Stimulus):
         self.units, self.truths, self.sums = inner.units, inner.truths, inner.sums
         self.files, self.warnings, self.notes = inner.files, inner.warnings, inner.notes
         self.events, self.later_events = inner.events, inner.later_events
+        self.answer, self.gaps = inner.answer, inner.gaps
 
 
-class Retimed(_Wrapper):
+class Retimed(Wrapper):
     """Signals of nominal frequency, played faster or slower. Their events move with them."""
 
     def __init__(self, inner: Stimulus, clock: Clock) -> None:
@@ -55,7 +56,7 @@ class Retimed(_Wrapper):
         return self._clock.phase(times) / (math.tau * self._clock.nominal)
 
 
-class Conditioned(_Wrapper):
+class Conditioned(Wrapper):
     """Harmonics, then the CTs, then noise. The true values stay those of the clean signals."""
 
     def __init__(
@@ -166,7 +167,10 @@ class Conditioned(_Wrapper):
             fundamental = self._fundamental(name, times) if relative else 1.0
             for order, each in acting:
                 rms = each.rms.value * (fundamental if each.rms.unit == PERCENT else 1.0)
-                values[name] = values[name] + rms * each.wave(order, name, self._clock.phase(times))
+                wave = each.wave(order, name, self._clock.phase(times))
+                if gaps := self.gaps.get(name):
+                    wave = wave * flowing(gaps, times)
+                values[name] = values[name] + rms * wave
         return values
 
     def _fundamental(self, name: str, times: F) -> F | float:

@@ -9,8 +9,12 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import NDArray
 
+from scenarios.models.parts.breaker import Answer, Order
+from scenarios.parsing.errors import Invalid
+
 F = NDArray[np.float64]
 C = NDArray[np.complex128]
+Gap = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -22,6 +26,8 @@ class Context:
     folder: Path = Path()
     seed: int = 0
     units: Mapping[str, str] = field(default_factory=dict)
+    orders: tuple[Order, ...] = ()
+    """The relay's trips, for the source's breaker to answer."""
 
 
 class Stimulus(ABC):
@@ -44,6 +50,10 @@ class Stimulus(ABC):
     """When each named thing happens, for a time to count from."""
     later_events: tuple[str, ...] = ()
     """Names that are in `events` only once the breaker's answer to the relay has brought them."""
+    answer: Answer | None = None
+    """What the breaker does, if the source has one."""
+    gaps: Mapping[str, Sequence[Gap]] = MappingProxyType({})
+    """From when to when that breaker holds each current at zero."""
 
     @abstractmethod
     def sample(self, signals: Sequence[str], times: F) -> dict[str, F]:
@@ -55,6 +65,22 @@ class Stimulus(ABC):
     def truth(self, name: str, times: F) -> F:
         """One of `truths` at rising times."""
         raise KeyError(name)
+
+    def take(self, answer: Answer) -> None:
+        """Adds a breaker's events to the model's own."""
+        if taken := sorted(set(self.events) & set(answer.possible_events)):
+            raise Invalid(f"'{taken[0]}' is an event of the breaker; rename that state", "breaker")
+        self.answer, self.later_events = answer, answer.possible_events
+        self.events = {**self.events, **answer.events}
+        self.onset = min([self.onset, *(stroke.parts for stroke in answer.strokes)])
+
+
+def flowing(gaps: Sequence[Gap], times: F) -> F:
+    """1 outside the gaps, and 0 in them."""
+    live = np.ones(len(times))
+    for start, end in gaps:
+        live[(times >= start) & (times < end)] = 0.0
+    return live
 
 
 def stretches(starts: Sequence[float], times: F) -> Iterator[tuple[int, slice]]:

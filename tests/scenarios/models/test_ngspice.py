@@ -7,6 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 
+from scenarios.models import Order
 from tests.scenarios.models.helpers import FAULT_TYPES, A, build, grid, wave
 
 LIMIT = 0.01  # of the peak
@@ -99,24 +100,45 @@ LINE_KEYS = (
 SETTLING = 0.2  # ngspice starts from rest
 
 
-def check_line(simulate, keys, parts, shunt=0j, step=2e-5):
+def poles(stimulus):
+    """Conductances at both ends, each switched in 2 µs at the instants that the model chose."""
+    circuit, lines = stimulus._circuit, ["Vfar en gn 0"]
+    for (first, second), branches in {
+        "jk": circuit.local_poles,
+        "eg": circuit.remote_poles,
+    }.items():
+        for p, branch in zip("abc", branches, strict=True):
+            points, was = "0 1", 1
+            for stage in stimulus._stages:
+                if (now := int(branch not in stage.opened)) != was:
+                    time = SETTLING + stage.response.start
+                    points, was = f"{points} {time} {was} {time + 2e-6} {now}", now
+            ends, control = f"{first}{p} {second}{p}", f"pole{first}{p}"
+            lines.append(f"V{control} {control} 0 PWL({points})")
+            lines.append(f"B{control} {ends} I=v({ends.replace(' ', ',')})*v({control})*1e3")
+    return lines
+
+
+def check_line(simulate, keys, parts, shunt=0j, step=2e-5, orders=()):
     load = 1.5 * np.exp(-1j * np.radians(25))
     through = load - 60 * shunt
     far = 60 - LINE[0] * through
     emfs = {"s": 60 + LOCAL[0] * load, "r": far - REMOTE[0] * (through - far * shunt)}
+    stimulus = build("line_fault", keys, orders=orders)
     lines = [*parts, "Vearth bn 0 0", "Vtie bn kn 0"]
     for number, p in enumerate("abc"):
         turn = np.sqrt(2) * A**-number
         lines += [f"V{end}{p} {end}{p} {end}n {sine(emf * turn)}" for end, emf in emfs.items()]
-        lines.append(f"Vi{p} b{p} k{p} 0")
-    lines += four_wire("s", "b", *LOCAL) + four_wire("e", "r", *REMOTE)
+        lines.append(f"Vi{p} b{p} {'j' if orders else 'k'}{p} 0")
+    lines += poles(stimulus) if orders else []
+    lines += four_wire("s", "b", *LOCAL) + four_wire("g" if orders else "e", "r", *REMOTE)
     lines += four_wire("k", "f", *np.multiply(LINE, 0.6))
     lines += four_wire("f", "e", *np.multiply(LINE, 0.4))
     # Half a step off the switching instants, where a voltage has two values.
     times = grid(0.0, 0.12) + 0.5 / 25600
     probes = {f"i{p}": f"i(Vi{p})" for p in "abc"} | {f"u{p}": f"v(b{p})" for p in "abc"}
     theirs = simulate(lines, probes.values(), SETTLING + times, step)
-    ours = build("line_fault", keys).sample(list(probes), times)
+    ours = stimulus.sample(list(probes), times)
     for name, expected in zip(probes, theirs, strict=True):
         assert_agrees(ours[name], expected)
 
@@ -192,3 +214,13 @@ def test_current_transformer(simulate, volts, burden_x, remanence):
         f"ct: {{saturation_voltage: {volts}, burden_x: {burden_x}, remanence: {remanence}}}"
     )
     assert_agrees(wave(build("states", keys, frequency=60), "ia", 0.05 + times), theirs)
+
+
+def test_a_pole_that_recloses_onto_the_fault_and_a_three_pole_trip(simulate):
+    keys = (
+        f"{LINE_KEYS}}}, fault: {{at: 10 ms, location: 60 %, resistance: 2, permanent: true}},"
+        "breaker: {trip: {A: one, ABC: three}, time: 10 ms, dead_time: 25 ms}"
+    )
+    orders = (Order(0.02, "A"), *(Order(0.08, pole) for pole in "ABC"))
+    assert "interrupt2" in build("line_fault", keys, orders=orders).events
+    check_line(simulate, keys, short("AG", "f", 2, SETTLING + 0.01), orders=orders)

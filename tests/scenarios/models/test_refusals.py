@@ -20,7 +20,7 @@ REFUSALS = [
     ("states", "states: [{duration: 1, i-a: 1}]", "states.0.i-a", "letters"),
     ("states", "states: [{duration: 1, ua: 1}], ct: {}", "ct.0", "no signal in A"),
     ("line_fault", "fault: {type: AX}", "fault.type", "unknown type"),
-    ("line_fault", "fault: {location: 80}", "fault.location", "at most 1"),
+    ("line_fault", "fault: {location: 80}", "fault.location", "needs its % sign"),
     ("line_fault", "fault: {resistance: -1}", "fault.resistance", "at least 0"),
     ("line_fault", "fault: {at: 100}", "fault.at", "not before the end"),
     ("line_fault", "fault: {behind: true, location: 0}", "fault.location", "no location"),
