@@ -10,8 +10,13 @@ void standin_turn(const char *file, int line, int endless);
 #ifdef __cplusplus
 }
 
+/* Before GCC 9, as in many a MinGW, only a loop in a constexpr function is lost. */
+#if defined(__clang__) || __GNUC__ >= 9
 #define STANDIN_TURN(endless) \
     (__builtin_is_constant_evaluated() ? (void)0 : standin_turn(__FILE__, __LINE__, endless))
+#else
+#define STANDIN_TURN(endless) standin_turn(__FILE__, __LINE__, endless)
+#endif
 
 namespace standin {
 
