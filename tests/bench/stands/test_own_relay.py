@@ -6,6 +6,7 @@ import re
 import pytest
 import yaml
 
+from dut.build.toolchain import host_compiler
 from reports import open_run
 from tests.bench.harness import STEP_TRIPS, check, command, layers, play, write
 from tests.bench.own_relays import (
@@ -26,8 +27,10 @@ def verdicts(cases):
 
 def test_the_program_example_passes_and_its_run_serves_every_command(tmp_path):
     lab = example("program", tmp_path)
-    edit(lab / "bench.yaml", "[cc, -O2, -o, relay, relay.c, -lm]", "[sh, build.sh]")
-    write(lab, "cc -O2 -o relay relay.c -lm && echo >> builds", "build.sh")
+    edit(lab / "bench.yaml", "[cc, -O2, -o, relay, relay.c, -lm]", "[python, -S, build.py]")
+    build = [*host_compiler(), "-O2", "-o", "relay", "relay.c", "-lm"]
+    script = f"import subprocess; subprocess.check_call({build}); print(file=open('builds', 'a'))"
+    write(lab, script, "build.py")
     status, cases = judged(lab, "scenarios", "--jobs", 2)
     assert (status, len(cases)) == (0, 4)
     assert (lab / "builds").read_text() == "\n"
