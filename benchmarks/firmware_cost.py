@@ -16,7 +16,7 @@ CYCLES, FAULT_CYCLE = 12, 5
 CMSIS_FOURIER = {32: 310, 64: 582}
 LINE_RELAY_LIMIT = 8000
 
-REQUIRED_SETTINGS = {"cutoff": 200.0, "pickup": 2.0, "reach": 8.0}
+REQUIRED_SETTINGS = {"cutoff": 200.0, "pickup": 2.0, "reach": 8.0, "knee": 3.0}
 SOURCES = {"u": "ua", "b": "ib", "c": "ic", "i2": "ic", "residual": "ib", "negative": "ib"}
 PHASES = {"a": "ia", "b": "ib", "c": "ic"}
 

@@ -30,7 +30,7 @@ ALGORITHMS: Mapping[str, Algorithm] = MappingProxyType(
     {algorithm.name: algorithm for algorithm in (*ESTIMATORS, *ELEMENTS)}
 )
 
-NEWER_ALGORITHMS: frozenset[str] = frozenset({"true_rms"})
+NEWER_ALGORITHMS: frozenset[str] = frozenset({"true_rms", "dual_slope_differential"})
 """The built-in blocks that the first release's firmware lacks, and whose names it left free."""
 
 __all__ = [

@@ -3,7 +3,7 @@
 from reference.algorithm import Algorithm
 from reference.elements.changes import OPEN_PHASE_DETECTOR, START_ELEMENT, SUPERIMPOSED
 from reference.elements.dead_angle import DEAD_ANGLE
-from reference.elements.differential import TRANSFORMER_DIFFERENTIAL
+from reference.elements.differential import DUAL_SLOPE_DIFFERENTIAL, TRANSFORMER_DIFFERENTIAL
 from reference.elements.inception import MORPHOLOGICAL_GRADIENT, WAVELET_DETECTOR
 from reference.elements.overcurrent import OVERCURRENT, OVERVOLTAGE
 from reference.elements.phase_selector import PHASE_SELECTOR
@@ -24,4 +24,5 @@ ELEMENTS: tuple[Algorithm, ...] = (
     DISTANCE,
     MHO,
     TRANSFORMER_DIFFERENTIAL,
+    DUAL_SLOPE_DIFFERENTIAL,
 )

@@ -1,5 +1,9 @@
 """Percentage differential protection of one phase of a transformer, with inrush restraint."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from reference.algorithm import (
@@ -32,6 +36,7 @@ from reference.elements.decisions import (
     is_set,
     largest,
     level,
+    minus,
     negated,
     plus,
     scaled,
@@ -43,7 +48,27 @@ from reference.estimators.fourier import full_cycle
 from reference.trace import Trace
 
 
-def _evaluate(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
+def _one_slope(bias: Trace, settings: Settings) -> Trace:
+    return scaled(bias, settings["slope"])
+
+
+def _two_slopes(bias: Trace, settings: Settings) -> Trace:
+    """slope·min(bias, knee) + second_slope·max(bias − knee, 0), which has no step at the knee."""
+    knee = level(settings["knee"])
+    beyond = largest(minus(bias, knee), Trace.exact([0.0]))
+    return plus(
+        scaled(smallest(bias, knee), settings["slope"]), scaled(beyond, settings["second_slope"])
+    )
+
+
+def _evaluate(
+    needed: Callable[[Trace, Settings], Trace],
+    inputs: Traces,
+    settings: Settings,
+    sampling: Sampling,
+) -> Traces:
+    """`needed` gives the operate current that a bias calls for."""
+
     def rms(x: Trace, harmonic: int = 1) -> Trace:
         return full_cycle(x, harmonic, sampling)["rms"]
 
@@ -56,7 +81,7 @@ def _evaluate(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
         current = inputs["i1"]
         operate = rms(current)
         bias = scaled(operate, 0.5)
-    picked = above(operate, largest(level(settings["pickup"]), scaled(bias, settings["slope"])))
+    picked = above(operate, largest(level(settings["pickup"]), needed(bias, settings)))
 
     harmonic = share_of(rms(current, 2), operate, settings["pickup"])
     gap = restrained = nothing
@@ -169,10 +194,32 @@ TRANSFORMER_DIFFERENTIAL = Algorithm(
         Output("second_harmonic", unit=""),
         Output("dead_angle", unit="deg"),
     ),
-    _evaluate,
+    partial(_evaluate, _one_slope),
     window=_window,
     memory=lambda settings, sampling: _window(settings, sampling) + settings["count"],
     check=_check,
     idle_outputs=_idle_outputs,
     idle_keys=_idle_keys,
+)
+
+DUAL_SLOPE_DIFFERENTIAL = replace(
+    TRANSFORMER_DIFFERENTIAL,
+    name="dual_slope_differential",
+    summary="The transformer differential, with a second slope against CT saturation.",
+    inputs=(Input("i1"), Input("i2"), Input("block", "decision", optional=True)),
+    settings=(
+        *TRANSFORMER_DIFFERENTIAL.settings,
+        Setting(
+            "knee",
+            "The bias at which the second slope begins.",
+            unit=INPUT_UNIT,
+            minimum=SMALLEST_LEVEL,
+        ),
+        Setting("second_slope", "The slope beyond the knee.", default=0.7, minimum=0, maximum=1.9),
+    ),
+    evaluate=partial(_evaluate, _two_slopes),
+    idle_keys=lambda settings, wired: {
+        **_idle_keys(settings, wired),
+        **unless(settings["second_slope"] != settings["slope"], "two different slopes", "knee"),
+    },
 )

@@ -30,6 +30,8 @@ VALUES = {
     "minimum": (0.05, 1),
     "threshold": (0.3, 0.5),
     "slope": (0.3, 1.9),
+    "second_slope": (1.9, 0.3),
+    "knee": (0.2, 1.5),
     "angle": (60, 90),
     "high_set": (0, 2.1),
     "count": (1, 4),

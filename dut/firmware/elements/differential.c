@@ -1,15 +1,21 @@
-/* transformer_differential: percentage differential of one phase, with inrush restraint. */
+/* transformer_differential, dual_slope_differential: percentage differential of one phase, with
+ * inrush restraint. */
+#include <float.h>
+
 #include "../estimators/estimators.h"
 #include "elements.h"
 #include "timer.h"
 
 enum { PICKUP, SLOPE, RESTRAINT, RATIO, ANGLE, HIGH_SET, COUNT, GAP_SETTINGS };
+enum { KNEE = GAP_SETTINGS + 4, SECOND_SLOPE };
 enum { SECOND_HARMONIC, DEAD_ANGLE };
 enum { FIRST_WINDING, SECOND_WINDING, BLOCK };
 
 typedef struct {
     float pickup;
     float slope;
+    float knee;
+    float second_slope;
     float ratio;
     float angle;
     float high_set;
@@ -35,12 +41,12 @@ static float rms(const void *fourier, const rb_clock *clock, float sample)
     return phasor[2];
 }
 
-const void *rb_transformer_differential_configure(const rb_setup *setup)
+static const void *configure(const rb_setup *setup, float knee, float second_slope)
 {
     const float *settings = setup->settings;
     const rb_clock *clock = setup->clock;
     differential *block = rb_fixed(sizeof *block);
-    if (block == NULL || settings[PICKUP] <= 0.0f ||
+    if (block == NULL || settings[PICKUP] <= 0.0f || knee <= 0.0f ||
         !create_fourier(&block->fundamental, clock, 1.0f) ||
         !create_fourier(&block->second, clock, 2.0f) ||
         !rb_timer_create(&block->run, clock, settings[COUNT], 0.0f)) {
@@ -61,10 +67,22 @@ const void *rb_transformer_differential_configure(const rb_setup *setup)
     block->by_harmonic = settings[RESTRAINT] == (float)SECOND_HARMONIC;
     block->pickup = settings[PICKUP];
     block->slope = settings[SLOPE];
+    block->knee = knee;
+    block->second_slope = second_slope;
     block->ratio = settings[RATIO];
     block->angle = settings[ANGLE] * RB_JUST_UNDER;
     block->high_set = settings[HIGH_SET];
     return block;
+}
+
+const void *rb_transformer_differential_configure(const rb_setup *setup)
+{
+    return configure(setup, FLT_MAX, 0.0f);
+}
+
+const void *rb_dual_slope_differential_configure(const rb_setup *setup)
+{
+    return configure(setup, setup->settings[KNEE], setup->settings[SECOND_SLOPE]);
 }
 
 void rb_transformer_differential_step(const void *self, const rb_clock *clock, const float *in,
@@ -79,7 +97,11 @@ void rb_transformer_differential_step(const void *self, const rb_clock *clock, c
                   rms(block->windings[1], clock, in[SECOND_WINDING]);
     }
     const float bias = 0.5f * through;
-    const bool picked = operate > rb_larger(block->pickup, block->slope * bias);
+    float needed = block->slope * bias;
+    if (bias > block->knee) {
+        needed = block->slope * block->knee + block->second_slope * (bias - block->knee);
+    }
+    const bool picked = operate > rb_larger(block->pickup, needed);
 
     const float harmonic = rms(block->second, clock, current) / rb_larger(operate, block->pickup);
     bool restrained = block->by_harmonic && harmonic > block->ratio;

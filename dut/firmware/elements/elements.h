@@ -19,6 +19,7 @@ rb_element_configure rb_broken_conductor_configure;
 rb_element_configure rb_distance_configure;
 rb_element_configure rb_mho_configure;
 rb_element_configure rb_transformer_differential_configure;
+rb_element_configure rb_dual_slope_differential_configure;
 
 rb_element_step rb_dead_angle_step;
 rb_element_step rb_superimposed_step;

@@ -18,5 +18,7 @@ const rb_algorithm rb_elements[] = {
     {"mho", 7u, 6u, 3u, rb_mho_configure, rb_mho_step},
     {"transformer_differential", 3u, 11u, 7u, rb_transformer_differential_configure,
      rb_transformer_differential_step},
+    {"dual_slope_differential", 3u, 13u, 7u, rb_dual_slope_differential_configure,
+     rb_transformer_differential_step},
     {NULL, 0u, 0u, 0u, NULL, NULL},
 };

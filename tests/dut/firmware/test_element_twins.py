@@ -82,6 +82,10 @@ def inrush_blocks(sampling):
     gap = {"restraint": "dead_angle", "angle": 90.0, "method": "difference", "threshold": 0.3}
     yield name, windings, {"pickup": 1.5, "reverse_current": True, **gap}
     yield name, {"i1": "ib", "block": "{-1}.inrush + {-3}.inrush"}, {"pickup": 1.5}
+    name, slopes = "dual_slope_differential", {"pickup": 1.5, "knee": 2.0, "second_slope": 1.7}
+    yield name, windings, {**slopes, "ratio": 0.4, "high_set": 9.0, "count": 2, "points": 3}
+    gentle = {"pickup": 1.0, "slope": 1.1, "knee": 3.5, "reverse_current": True}
+    yield name, {**windings, "block": "{-1}.inrush"}, {**gentle, **gap}
 
 
 def change_blocks(sampling):

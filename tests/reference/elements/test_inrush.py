@@ -122,6 +122,17 @@ def test_the_slope_holds_a_through_current(outflow, trips):
     assert outputs["trip"][-1] == trips
 
 
+@pytest.mark.parametrize(("bias", "needed"), [(0.5, 0.3), (3, 0.75), (4, 1), (5, 1.8), (20, 13.8)])
+def test_the_second_slope_carries_on_from_the_knee(bias, needed):
+    """25 % up to 4 A of bias, and 80 % of what lies beyond."""
+    wave = np.sqrt(2) * np.cos(angles(32, 3))
+    slopes = {"pickup": 0.3, "slope": 0.25, "knee": 4.0, "second_slope": 0.8}
+    for operate in (0.999 * needed, 1.001 * needed):
+        currents = {"i1": (bias + operate / 2) * wave, "i2": -(bias - operate / 2) * wave}
+        trip = run("dual_slope_differential", 32, currents, **slopes)["trip"]
+        assert trip[-1] == (operate > needed)
+
+
 def test_another_phase_can_block_all_but_the_high_set():
     others = run(DIFFERENTIAL, 32, {"i1": inrush(32, 141)}, pickup=0.3)["inrush"]
     inputs = {"i1": np.sqrt(2) * np.cos(angles(32, 8)), "block": others}

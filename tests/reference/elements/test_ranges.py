@@ -25,6 +25,7 @@ SETTINGS = {
         {"pickup": 0.5, "high_set": 3.0, "slope": 0.0},
         {"pickup": 0.5, "restraint": "dead_angle"},
     ],
+    "dual_slope_differential": [{"pickup": 0.5, "knee": 1.5, "second_slope": 1.6}],
 }
 
 pytestmark = [
