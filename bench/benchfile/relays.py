@@ -10,6 +10,7 @@ from bench.benchfile.text_relay import TextRelay
 from dut import DECISION, Board, FixedInput, Offer, Relay, TextBoard
 from dut.contacts import Contact, Witnessed
 from dut.program import Command, Program, ProgramError, ProgramRelay, Runner, Sketch
+from dut.protocol import RunBoard
 from dut.serial import ClientRelay
 from dut.simulation import Probed
 from dut.text import Boot, Order, Pattern, Printed, SparseRelay, Terminal
@@ -114,7 +115,7 @@ def _heard(bench: BenchFile, offer: Offer) -> Relay | None:
     if isinstance(text, TextRelay):
         return ClientRelay(offer, partial(TextBoard.open, *line, text.layout()))
     if not relay.inputs:
-        ours = ClientRelay(offer, partial(Board.open, *line, relay.stop_bits))
+        ours = ClientRelay(offer, partial(RunBoard.open, *line, relay.stop_bits))
         return Probed(ours, taps.probe) if taps.probe else ours
     if relay.port is None:
         return None

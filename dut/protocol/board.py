@@ -29,12 +29,15 @@ _INQUIRY_SECONDS = 1.5  # enough greetings for a LaunchPad to find the baud rate
 class Board(Client):
     """Use `Board.open`. Each capture begins with every block at rest."""
 
+    _keeps_setup = False
+
     def __init__(self, port: Port, timeout: float) -> None:
         super().__init__(port, timeout)
         self._conversation = Conversation(port, timeout)
         self._receive_errors = 0  # since the last capture
         self._errors_counted = 0  # by the board, since its reset
         self._warned = False
+        self._standing: list[Command] = []
         self.info = self._identify()
 
     @classmethod
@@ -58,6 +61,7 @@ class Board(Client):
 
     def _configure(self, setup: Setup) -> None:
         commands, talk = setup_commands(setup, self.info), self._conversation
+        standing, self._standing = self._standing, []
         # The answer to a greeting comes after the news of any reset so far. Every later reset is
         # therefore of this setup's making.
         if resets := self._greet():
@@ -68,10 +72,11 @@ class Board(Client):
             if self.info != before:
                 raise LinkLost(f"the board restarted with other firmware ({resets[-1]})")
         repeats = talk.repeats
-        for command in commands:
+        for command in commands if resets or commands != standing else ():
             self._ask(command)
         if talk.repeats > repeats:
             self._greet_after(commands[-1])
+        self._standing = commands if self._keeps_setup else []
 
     def _start(self, setup: Setup, samples: int) -> Reception:
         body = struct.pack("<II", samples, layout_tag(setup))
@@ -149,3 +154,10 @@ class Board(Client):
                 f"the board on {self._port.name} describes itself in a form that protocol version"
                 f" {messages.VERSION} does not have"
             ) from None
+
+
+class RunBoard(Board):
+    """A setup that the board already has is not sent again. That saves time, and shows whether
+    START alone puts its blocks at rest."""
+
+    _keeps_setup = True

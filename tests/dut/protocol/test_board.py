@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dut import Board, BoardError, Channel, SimulatedBoard, Stream
+from dut import Board, BoardError, Channel, Setup, SimulatedBoard, Stream, build_firmware
 from dut.build.firmware import build_id
 from dut.errors import FirmwareFault
 from dut.protocol.configuration import setup_commands
 from dut.protocol.decoding import decode_capture
 from dut.protocol.layout import baud_needed
 from dut.protocol.messages import Kind
+from reference import ALGORITHMS, Chain, Sampling
 from tests.dut.firmware.twin import assert_twins_agree
 from tests.dut.probes import ECHO, FAULT, METER, connected, make_setup, noise, record
 
@@ -320,3 +321,17 @@ def test_the_sanitizer_sees_a_block_write_past_its_own_memory(sanitized_image):
 def test_codes_that_the_adc_cannot_give_are_a_problem(probe_image, codes):
     with connected(probe_image, lambda rate, count: codes) as board:
         assert "ADC got no codes" in record(board, make_setup(), 10).link.problem
+
+
+def test_the_trip_pin_holds_through_samples_that_are_passed_by():
+    chain = Chain(Sampling(32, 50), {"x": "A"})
+    chain.add("level", ALGORITHMS["overcurrent"], {"x": "x"}, {"pickup": 1.0})
+    setup = Setup(chain, (Channel("x", 0, 0, 1),), ())
+    with (
+        SimulatedBoard(build_firmware(), lambda rate, count: np.full((8, count), 9)) as simulated,
+        Board.open(simulated.port) as board,
+    ):
+        simulated.overrun(6)
+        assert record(board, setup, 9).link.overruns == 6
+        assert simulated.probe.pin[:2] == [(-1, False), (0, True)]
+        assert all(sample >= 8 for sample, _ in simulated.probe.pin[2:])
