@@ -144,17 +144,17 @@ class VirtualBench:
             if state.mode == "free_running"
         } | dict.fromkeys(fired, delay)
         outputs, mains = outputs | fired, self._front_end.mains(random)
-        self._shot = outputs, starts, random, mains
+        self._shot, self._mains = (outputs, starts, random), mains
         codes = self._front_end.convert(outputs, starts, sample_rate, count, random, mains=mains)
         return self.rewire(codes, sample_rate)
 
     def _program_codes(self, rate: float, seconds: float) -> tuple[Codes, Codes]:
         """The program's own ADC, on the wires as the witness has just seen them."""
-        relay, (outputs, starts, random, mains) = self._described.relay, self._shot
+        relay, (outputs, starts, random) = self._described.relay, self._shot
         assert relay.program is not None
         bits = relay.program.adc_bits
         idle, codes = (
-            self._front_end.convert(outputs, begun, rate, count, random, bits, mains)
+            self._front_end.convert(outputs, begun, rate, count, random, bits, self._mains)
             for begun, count in (
                 ({}, int(_IDLE_SECONDS * rate) + 1),
                 (starts, int(seconds * rate) + 1),
