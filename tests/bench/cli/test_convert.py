@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 
 import comtrade
@@ -86,7 +87,7 @@ def test_bad_input_changes_nothing(tmp_path, capsys, arguments, words):
     assert (Path("r.cfg").read_text(), Path("r.dat").read_bytes()) == (config(), data())
 
 
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a device that is always full")
 def test_a_full_disk_is_no_bad_input_and_leaves_no_half_of_a_pair(tmp_path, capsys):
     (tmp_path / "out.dat").symlink_to("/dev/full")
     assert main(["convert", "deep-inrush", str(tmp_path / "out.cfg")]) == 3

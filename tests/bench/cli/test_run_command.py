@@ -1,5 +1,6 @@
 import json
 import shutil
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -179,7 +180,7 @@ def test_a_run_folder_of_a_newer_format_is_refused_by_name(tmp_path, capsys):
     (tmp_path / "future").mkdir()
     (tmp_path / "future/results.json").write_text(json.dumps({"format": 2}))
     assert command(tmp_path, "rescore", "future") == 2
-    assert "future/results.json: format 2 is newer" in capsys.readouterr().err
+    assert f"{Path('future/results.json')}: format 2 is newer" in capsys.readouterr().err
 
 
 def test_the_laboratory_generators_fault_trips_on_time(tmp_path, public_records):

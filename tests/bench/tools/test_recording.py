@@ -2,7 +2,7 @@
 
 import json
 import math
-from pathlib import Path
+import sys
 
 import pytest
 
@@ -105,7 +105,7 @@ def test_a_file_of_the_users_or_a_bad_place_is_refused(tmp_path, capsys, name, r
     assert mine.read_text() == "simulate: {}"
 
 
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a device that is always full")
 def test_a_full_disk_is_reported_once_the_examination_is_over(tmp_path, capsys):
     write(tmp_path, "simulate: {generators: [keysight]}", "bench.yaml")
     assert command(tmp_path, "doctor", "--bench", "bench.yaml", "--record", "/dev/full") == 2
