@@ -14,6 +14,7 @@ from reports import Check
 from reports.results import counted, quantity
 from scenarios import Case
 from scenarios.cases import Declared, Expectation
+from scenarios.parsing import fold
 
 LEFT_OPEN = "left open"
 _STEP = 0.0005  # at which a decision is looked at between its edges
@@ -58,7 +59,7 @@ def score_timed(
         return _with_note(check, _silence(timed, expectation.end))
     if timed.times.tolist() == [-np.inf]:
         return _with_note(check, _unmatched(Timed.of([]), seen))
-    return _with_note(check, _before_time_zero(timed, check))
+    return _with_note(check, _before_time_zero(timed, check) + _no_end(expectation, timed, seen))
 
 
 def score_readings(
@@ -174,6 +175,16 @@ def _before_time_zero(decision: Timed, check: Check) -> str:
         began, ended = (quantity(float(t), "s") for t in (times[rises[-1]], times[-1]))
         return f"; it was up in the lead-in, from {began} to {ended}"
     return ""
+
+
+def _no_end(expectation: Expectation, decision: Timed, seen: Observation) -> str:
+    """A printed event stays up whatever the relay does next. A program's pin can look the same."""
+    edges = seen.edges.get(fold(expectation.output))
+    needs_end = expectation.timing.hold or (expectation.is_change and not expectation.is_operation)
+    if not needs_end or edges is None or len(decision.times) != 2:
+        return ""
+    printed = any(at == edges.times[1] for at, _ in seen.lines)
+    return "; if this is a printed event, nothing shows when it ends" if printed else ""
 
 
 def _with_note(check: Check, note: str) -> Check:

@@ -42,7 +42,8 @@ def change(trial: Trial) -> Check:
         check = replace(check, margin=min(check.margin, max(lasted / timing.hold - 1, 0)))
     if check.verdict == "fail" and timing.origin and time < timing.since:
         check = noted(check, f"that is before {timing.origin}, and only 'from' passes over it")
-    return noted(check, f"it lasted {length}") if ended else check
+    remarkable = check.verdict == "fail" or lasted < 1 / trial.timeline.case.frequency
+    return noted(check, f"it lasted {length}") if ended and remarkable else check
 
 
 def settles(trial: Trial) -> Check:
@@ -141,7 +142,7 @@ def _timed(trial: Trial, time: float, timing: Timing, what: str) -> Check:
     early = time < earliest - trial.timeline.blur
     fault = f"it {what} too {'early' if early else 'late'}" if early or time > latest else ""
     if fault and timing.origin and time >= timing.since:
-        fault += f", {quantity(time - timing.since, 's')} after {timing.origin},"
+        fault += f" ({quantity(time - timing.since, 's')} after {timing.origin})"
     # A limit that was not stated, or that is the origin itself, is no side to keep away from.
     sides = [time - earliest] * (early or bool(timing.low))
     sides += [latest - time] * (timing.high is not None or not sides)

@@ -43,11 +43,6 @@ def vacuous(
                 f"{each.output} had also {had} before the window, where nothing is expected of"
                 " it; to fail that, write 'after' in place of 'from'"
             )
-        elif each.is_operation and _is_blip(case, each, passed[each.text]):
-            yield (
-                f"{each.output} lasted only {quantity(passed[each.text].lasted, 's')}; to fail so"
-                " short an operation, give 'hold'"
-            )
         elif each.kind == "settles" and _only_just(case, each, passed[each.text]):
             yield (
                 f"{each.output} settled in the last half cycle of its window, as one that still"
@@ -90,14 +85,6 @@ def _changed_before(case: Case, check: Expectation, timeline: Timeline | None) -
         return bool(timeline.output(check.output)[window].any())
     there = arrived(check, timeline)[window]
     return bool((there[1:] & ~there[:-1]).any())
-
-
-def _is_blip(case: Case, expectation: Expectation, check: Check) -> bool:
-    """It was over within half a cycle, and nothing says how long it is meant to last."""
-    alike = [each for each in case.expectations if each.output == expectation.output]
-    if check.lasted is None or expectation.timing.hold or len(alike) > 1:
-        return False
-    return check.lasted < min(0.5 / case.frequency, case.duration - (check.time or 0) - 1e-9)
 
 
 def _only_just(case: Case, expectation: Expectation, check: Check) -> bool:

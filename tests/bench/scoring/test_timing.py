@@ -138,6 +138,36 @@ def test_a_doubt_that_could_turn_the_verdict_leaves_it_open(tmp_path):
     assert verdicts == ["pass", "skip", "fail"]
 
 
+def test_a_printed_event_is_timed_and_says_that_its_end_is_not_seen(tmp_path):
+    case = case_of(tmp_path, CONTACT, "trip", "rises: {since: fault, before: 50 ms, hold: 50 ms}")
+    edges = Timed.of([(-np.inf, 0), (0.13, 1)])
+    seen = Observation(edges={"trip": edges}, lines=[(0.13, "TRIP")])
+    check = score_timed(case, case.expectations[0], edges, 1e-5, seen)
+    assert check.value == pytest.approx(0.03)
+    assert "nothing shows when it ends" in check.message
+
+
+@pytest.mark.parametrize(
+    ("check", "ms", "lasted"),
+    [("rises: true", 110, 5), ("becomes: ABG", 115, 185), ("falls: true", 300, 700)],
+)
+def test_a_decision_with_labels_lasts_until_it_takes_another(tmp_path, check, ms, lasted):
+    block = "    s: {algorithm: phase_selector, a: ia, b: ia, c: ia, pickup: 1 A}\n"
+    case = case_of(tmp_path, BLOCKS + block, "s.fault", check)
+    labels = case.nodes["s.fault"].output.labels
+    steps = Timed.of([(-1, 0), (0.11, labels.index("AG")), (0.115, labels.index("ABG")), (0.3, 0)])
+    result = score_timed(case, case.expectations[0], steps, 1e-5, Observation())
+    assert (result.value, result.lasted) == pytest.approx((ms / 1e3, lasted / 1e3))
+
+
+def test_a_timer_that_ran_in_the_lead_in_is_unsound_under_any_name(tmp_path):
+    source = SOURCE.replace("100 ms, ia: 0 A", "100 ms, ia: 3 A", 1)
+    check = "becomes: {value: true, since: fault, before: 700 ms}"
+    result = play(tmp_path, f"{source}{BLOCKS}expect: [{{output: oc.trip, {check}}}]").checks[-1]
+    assert result.verdict == "fail"
+    assert "not its operate time" in result.message
+
+
 def test_an_acceptance_test_through_the_bench(tmp_path):
     case = play(
         tmp_path,
