@@ -12,9 +12,7 @@ from tests.bench.harness import command, results, write
 
 WIDEST_FRONT_END = """
 simulate:
-  tolerances:
-    {gain: 0.5 %, offset: 5 mV, skew: 5 us, clock: 100 ppm, cutoff: 5 %, noise: 1.5,
-     nonlinearity: 1}
+  tolerances: {gain: 0.5 %, offset: 5 mV, skew: 5 us, clock: 100 ppm}
 """
 
 
