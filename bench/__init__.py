@@ -29,12 +29,14 @@ def run(
     on_result: Callable[[CaseResult], None] = lambda result: None,
     no_skips: bool = False,
     expect_build: str = "",
+    cover: str | Path | None = None,
 ) -> Run:
     """`relaybench run` as a function, which prints nothing. `matching` is its `-k`.
 
     Bad input raises `scenarios.InputError` or `reports.RunFolderError`. A fault of the bench does
     not raise: the run's verdict is then `error`, and its `problem` says why.
     """
+    from bench.running.describing.cover import put_cover, read_cover
     from bench.running.jobs import (  # slow to import, and `--help` comes this way too
         Request,
         prepare,
@@ -52,8 +54,9 @@ def run(
         no_skips=no_skips,
         expect_build=expect_build,
     )
+    facts = read_cover(_path(cover))
     job = prepare(request, seed, jobs)
-    job.run.operator, job.run.serial_number = operator, serial_number
+    put_cover(job.run, facts, operator, serial_number)
     result, _ = job.execute(_path(out), fail_fast, time_limit, on_result)
     if result.problem.startswith("interrupted"):
         raise KeyboardInterrupt  # or Ctrl-C would not stop a script that makes run after run

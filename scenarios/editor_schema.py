@@ -7,6 +7,7 @@ from pydantic.json_schema import models_json_schema
 
 from reference import ALGORITHMS, INPUT_UNIT, Algorithm, Setting
 from scenarios.cases.blocks import Polar
+from scenarios.cases.characteristics import SHAPES
 from scenarios.cases.expectations.entries import Becoming, Entry, StatedCurve, Threshold, TruePhasor
 from scenarios.cases.layout import Scenario
 from scenarios.cases.outputs import Scored
@@ -26,6 +27,7 @@ _WRITTEN_WHOLE = {
 def json_schema(algorithms: Mapping[str, Algorithm] = ALGORITHMS) -> Json:
     """Every key, model and algorithm. Units, and the names of outputs, are left to the loader."""
     models: list[type[Section]] = [Scenario, Entry, Polar, Range, Scored, *SOURCES.values()]
+    models += SHAPES.values()
     references, whole = models_json_schema(
         [(model, "validation") for model in models], ref_template="#/definitions/{model}"
     )
@@ -49,12 +51,14 @@ def json_schema(algorithms: Mapping[str, Algorithm] = ALGORITHMS) -> Json:
     checks["falls"]["anyOf"].append({"const": True})
     checks["becomes"]["anyOf"].append({"type": ["string", "boolean"]})
     text_or_list = {"type": ["string", "array"], "items": {"type": ["string", "number"]}}
+    shapes = {name: take(model) for name, model in SHAPES.items()}
     scenario = take(Scenario)
     scenario["properties"] |= {
         "include": {**text_or_list, "description": "Files to take shared settings from."},
         "tags": text_or_list,
         "source": _chosen_by("model", {name: take(model) for name, model in SOURCES.items()}),
         "expect": {"type": "array", "items": link[Entry]},
+        "characteristics": {"type": "object", "additionalProperties": _chosen_by("shape", shapes)},
         "sweep": _sweep(link[Range]),
     }
     head = {"$schema": _DIALECT, "title": "relaybench scenario", "definitions": definitions}

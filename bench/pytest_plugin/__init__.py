@@ -33,6 +33,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--bench-seed", type=whole_number, default=0, metavar="N", help="the virtual bench's seed")
     add("--bench-firmware", type=Path, metavar="DIR", help="the virtual relay's firmware tree")
     add("--bench-baseline", type=Path, metavar="RUN", help="fail on any regression from this run")
+    add("--bench-cover", type=Path, metavar="FILE", help="the facts for the report's cover")
     add("--bench-no-skips", action="store_true", help="a skipped case fails the session")
     add("--bench-expect-build", type=build_name, metavar="ID", help="play into no other build")
 

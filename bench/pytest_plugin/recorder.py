@@ -11,6 +11,7 @@ import pytest
 from bench.pytest_plugin.items import SUFFIXES
 from bench.pytest_plugin.parcel import Parcel, detach
 from bench.pytest_plugin.player import PLAYER
+from bench.running.describing.cover import put_cover, read_cover
 from bench.running.jobs import hold_against, open_baseline
 from bench.running.judging import bench_error
 from bench.running.session import close_run, difference, forbid_skips, new_run
@@ -34,11 +35,13 @@ class Recorder:
         )
         try:
             self._baseline = open_baseline(baseline) if baseline else None
+            cover = read_cover(config.getoption("--bench-cover"))
             if self._out:
                 refuse_if_used(self._out)
         except (InputError, RunFolderError) as error:
             raise pytest.UsageError(str(error)) from None
         self._run = new_run([], config.getoption("--bench-seed"))
+        put_cover(self._run, cover)
         self._run.request = {
             "pytest": [*map(str, config.invocation_params.args)],
             "selection": _selection(config),

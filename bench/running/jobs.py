@@ -12,6 +12,7 @@ from typing import Any
 from bench.benchfile.schema import BUILT_IN, BenchFile, load_bench
 from bench.benchfile.user_algorithms import load_algorithms
 from bench.running.dead import open_bench, or_dead
+from bench.running.describing.cover import put_cover
 from bench.running.loop import Conduct, Judge, judge_in_turn
 from bench.running.selection import narrow, offered_cases
 from bench.running.session import new_run, plan_run, run_cases
@@ -186,7 +187,7 @@ def prepare_rescore(folder: Path, bench_name: str | None) -> Job:
     cases = source.cases(load_algorithms(bench))
     run = new_run(cases, source.run.seed)
     run.planned, run.left_out = source.run.planned, source.run.left_out
-    run.operator, run.serial_number = source.run.operator, source.run.serial_number
+    put_cover(run, source.run.cover, source.run.operator, source.run.serial_number)
     # The captures are the same, and so is how they differ from a baseline's.
     run.regressions, run.changes = source.run.regressions, source.run.changes
     run.problem = _cut_short(source.run)

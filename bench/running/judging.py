@@ -11,6 +11,7 @@ from bench.planning.base import DoesNotFit
 from bench.planning.own_relay import unplayed_signals
 from bench.planning.plan import Plan
 from bench.planning.waveform import coarseness, synthesize
+from bench.running.describing.setup import setup_of
 from bench.running.procedures import procedure_for
 from bench.scoring.nominal import with_nominal
 from bench.scoring.own_relay import LEFT_OPEN
@@ -78,7 +79,8 @@ def judge_case(case: Case, stand: Stand, run_folder: Path | None, plan: Plan | N
     finally:
         if folder:
             trial.save(folder)
-    return _unless_unjudged(case, trial.conclude(result))
+    result = _unless_unjudged(case, trial.conclude(result))
+    return replace(result, setup=setup_of(case, result)) if folder else result
 
 
 def _unless_unjudged(case: Case, result: CaseResult) -> CaseResult:

@@ -62,13 +62,18 @@ def output_plots(
 
 
 def timed_plot(case: Case, name: str, timed: Timed, reference: Timed | None, start: float) -> Plot:
-    """Each reading is held until the next. A curve is NaN where there is nothing to show."""
+    """A decision is held, and a reading is one point. A curve is NaN where it has no value."""
     times = np.arange(start, case.duration + _TIMED_STEP, _TIMED_STEP)
     actual, expected = np.full((2, len(times)), np.nan)
-    if len(timed.times):
+    node = case.nodes[name]
+    readings = node.output.kind != "decision"
+    if readings:
+        places = np.rint((timed.times - start) / _TIMED_STEP)
+        inside = (places >= 0) & (places < len(times))
+        actual[places[inside].astype(int)] = timed.values[inside]
+    elif len(timed.times):
         actual = np.where(times >= timed.times[0], timed.at(times), np.nan)
     if reference:
         expected = reference.at(times)
-    node = case.nodes[name]
-    labels = node.output.labels if node.output.kind == "decision" else ()
-    return Plot("output", name, node.unit, times, actual, expected, labels, zones_of(name, case))
+    labels, zones = () if readings else node.output.labels, zones_of(name, case)
+    return Plot("output", name, node.unit, times, actual, expected, labels, zones, readings)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cache
 from pathlib import Path
@@ -17,6 +17,8 @@ Layer = Literal["link", "analog", "firmware", "protection"]
 LAYERS: tuple[Layer, ...] = ("link", "analog", "firmware", "protection")
 _VERDICTS = get_args(Verdict)
 _CRASH_CHECKS = ("running", "capture", "resets")
+_LONG = ("settings", "injected", "shapes")
+_AS_BEFORE = "as before"
 
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:
@@ -95,6 +97,8 @@ class CaseResult:
       breaker's as they were played (`open`, `interrupt`, `reclose`, `open2` ...), and the trips
       that the relay gave in this shot (`trip`, `trip2` ...).
     - `settled`: in a closed loop, whether the breaker as played was its answer to those trips.
+
+    `setup` is what a report needs to say how the case was played; docs/reports.md has its keys.
     """
 
     id: str
@@ -116,6 +120,7 @@ class CaseResult:
     bench: str = ""
     known_failure: str = ""
     shots: tuple[Mapping[str, Any], ...] = ()
+    setup: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def first_problem(self) -> Check | None:
@@ -169,6 +174,7 @@ class Run:
 
     `scenarios` has the hash of each planned scenario by its name, and `left_out` the ids that the
     files held and the user did not select. `baseline_started` tells the baseline wherever it lies.
+    `cover` has what the user's cover file said.
     """
 
     started: str = ""
@@ -190,6 +196,7 @@ class Run:
     scenarios: dict[str, str] = field(default_factory=dict)
     left_out: list[str] = field(default_factory=list)
     baseline_started: str = ""
+    cover: dict[str, Any] = field(default_factory=dict)
 
     @property
     def verdict(self) -> Verdict:
@@ -216,16 +223,32 @@ class Run:
         own = {name: value for name, value in vars(self).items() if name not in ("cases", "folder")}
         return {"format": FORMAT, "verdict": self.verdict, **own}
 
+    def cases_json(self) -> Iterator[dict[str, Any]]:
+        """A sweep repeats most of its setup, so a long part is written only where it changes."""
+        before: Mapping[str, Any] = {}
+        for case in self.cases:
+            same = {k: _AS_BEFORE for k in _LONG if k in before and before[k] == case.setup.get(k)}
+            yield case.to_json() | {"setup": {**case.setup, **same}}
+            before = case.setup
+
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Run:
         known = _known(cls, data)
         shapes.check_shape(known, shapes.RUN, "")
-        known["cases"] = [CaseResult.from_json(case) for case in data["cases"]]
+        known["cases"] = [CaseResult.from_json(case) for case in _written_out(data["cases"])]
         if len({case.id for case in known["cases"]}) < len(known["cases"]):
             raise ValueError("two cases have the same id")
         if known.get("seed", 0) < 0:
             raise ValueError("the seed is negative")
         return cls(**known)
+
+
+def _written_out(cases: Iterable[Mapping[str, Any]]) -> Iterator[Mapping[str, Any]]:
+    before: Mapping[str, Any] = {}
+    for case in cases:
+        setup = case.get("setup", {})
+        before = {k: before[k] if part == _AS_BEFORE else part for k, part in setup.items()}
+        yield {**case, "setup": before}
 
 
 def is_case_of(scenario: str, case_id: str) -> bool:

@@ -1,10 +1,12 @@
 """What the open-ended parts of results.json must look like, so that no reader trips on them.
 
-A shape is a type, a tuple of shapes to choose from, a list of one shape, or a dict of shapes.
-There, `...` stands for any other key, and a key that ends in "!" must be present.
+A shape is a type, a tuple of shapes to choose from, a list of one shape for all its entries or
+of one for each, or a dict of shapes. There, `...` stands for any other key, and a key that ends in
+"!" must be present.
 """
 
 import math
+from itertools import cycle
 from typing import Any
 
 _NUMBERS = {...: float}
@@ -16,6 +18,8 @@ _BENCH: dict[Any, Any] = {
     "generators": [{"resource!": str, "identity!": str}],
     "board": {"name": str, "build_id": str, "adc_bits": float, "adc_reference": float},
     "warnings": [str],
+    "relay": {...: str},
+    "witness": {"name": str, "port": (str, None)},
     "calibration": (_CALIBRATION, None),
     "front_end": (_FRONT_END, None),
     "limits": _NUMBERS,
@@ -27,10 +31,30 @@ _REQUEST = {
     **dict.fromkeys(("firmware", "baseline", "failed", "algorithms_from"), (str, None)),
     "no_skips": bool,
 }
+_TEXTS = {...: str}
+_COVER = {"settings": _TEXTS, "instruments": [{"name!": str, ...: str}], ...: str}
+_PLACE = [float, float]
+_SHAPE = {
+    **dict.fromkeys(("output!", "title!", "plane!"), str),
+    "axes!": [[str, str], [str, str]],
+    "line!": [_PLACE],
+    "allowed": [float],
+}
+_POINT = {"shape!": int, "expectation!": str, "shots": [[float, float, float]]}
+_SETUP = {
+    **{key: {...: _TEXTS} for key in ("settings", "injected")},
+    "units": _TEXTS,
+    "inception": float,
+    "notes": [str],
+    "search": {"expectation!": str, "unit!": str},
+    "shapes": [_SHAPE],
+    "points": [_POINT | dict.fromkeys(("at", "low", "high"), _PLACE)],
+}
 RUN = {
     **{key: [str] for key in ("planned", "regressions", "changes", "left_out")},
     "bench": _BENCH | {"benches": {...: _BENCH}},
     "request": _REQUEST,
+    "cover": _COVER,
     "software": {...: str},
     "scenarios": {...: str},
     "wall_seconds": float,
@@ -42,6 +66,7 @@ CASE = {
     "played_seconds": float,
     "sample_rate": (float, None),
     "shots": [{"full_scale": _NUMBERS, "events": _NUMBERS, "value": float}],
+    "setup": _SETUP,
 }
 COST = {"worst!": float, "mean!": float, "unit!": str}
 
@@ -55,8 +80,10 @@ def check_shape(value: Any, shape: Any, name: str) -> None:
     else:
         raise ValueError(f"'{name}' cannot be {value!r:.40}")
     if isinstance(option, list):
-        for entry in value:
-            check_shape(entry, option[0], name)
+        if len(option) not in (1, len(value)):
+            raise ValueError(f"'{name}' cannot be {value!r:.40}")
+        for entry, inner in zip(value, cycle(option)):
+            check_shape(entry, inner, name)
     elif isinstance(option, dict):
         for key in option:
             if key is not ... and key.endswith("!") and key[:-1] not in value:

@@ -28,7 +28,10 @@ class Zone(NamedTuple):
 @dataclass(frozen=True)
 class Plot:
     """Against evenly spaced scenario times: a signal as captured and as intended, or an output as
-    the board gave it and as the reference does. `labels` names the values of a decision."""
+    the board gave it and as the reference does. `labels` names the values of a decision.
+
+    With `readings`, `actual` is NaN but at the times when the relay gave one.
+    """
 
     kind: Literal["signal", "output"]
     name: str
@@ -38,6 +41,7 @@ class Plot:
     expected: NDArray[np.float64]
     labels: tuple[str, ...] = ()
     zones: tuple[Zone, ...] = ()
+    readings: bool = False
 
 
 def save_plots(case_folder: Path, plots: Sequence[Plot]) -> None:
@@ -46,6 +50,7 @@ def save_plots(case_folder: Path, plots: Sequence[Plot]) -> None:
         return
     index = [
         [p.kind, p.name, p.unit, p.labels, p.zones, p.times[0], p.times[-1], len(p.times)]
+        + [True] * p.readings
         for p in plots
     ]
     curves = np.concatenate([curve for p in plots for curve in (p.actual, p.expected)])
@@ -58,10 +63,13 @@ def load_plots(case_folder: Path) -> list[Plot]:
     heading, _, body = (case_folder / PLOTS).read_bytes().partition(b"\n")
     curves = np.frombuffer(body, _NUMBER)
     plots, start = [], 0
-    for kind, name, unit, labels, zones, first, last, count in json.loads(heading):
+    for kind, name, unit, labels, zones, first, last, count, *readings in json.loads(heading):
         actual, expected = curves[start : start + 2 * count].reshape(2, count)
         times = first + (last - first) / max(count - 1, 1) * np.arange(count, dtype=np.float64)
         wanted = tuple(Zone(*zone) for zone in zones)
-        plots.append(Plot(kind, name, unit, times, actual, expected, tuple(labels), wanted))
+        curve = Plot(
+            kind, name, unit, times, actual, expected, tuple(labels), wanted, any(readings)
+        )
+        plots.append(curve)
         start += 2 * count
     return plots

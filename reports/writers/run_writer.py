@@ -10,6 +10,7 @@ from typing import NamedTuple
 from reports.results.record import CaseResult, Run
 from reports.store.folder import JOURNAL, RESULTS, replace_file
 from reports.store.summary import SUMMARY, summary_text
+from reports.writers.csv import CSV, csv_document
 from reports.writers.html.page import REPORT, write_report
 from reports.writers.junit import JUNIT, junit_document
 
@@ -26,7 +27,7 @@ class Writer(NamedTuple):
 
 def _write_results(folder: Path, run: Run) -> None:
     header = json.dumps(run.header(), indent=1).removesuffix("\n}")
-    cases = ",\n".join(json.dumps(case.to_json()) for case in run.cases)
+    cases = ",\n".join(map(json.dumps, run.cases_json()))
     replace_file(folder / RESULTS, f'{header},\n "cases": [\n{cases}\n]}}\n')
 
 
@@ -38,6 +39,7 @@ def _write_summary(folder: Path, run: Run) -> None:
 # The record comes after the reports: it must not say that the run ended well before they are there.
 WRITERS = [
     Writer(REPORT, write_report),
+    Writer(CSV, lambda folder, run: replace_file(folder / CSV, csv_document(run))),
     Writer(JUNIT, lambda folder, run: replace_file(folder / JUNIT, junit_document(run)), live=True),
     Writer(RESULTS, _write_results, live=True),
     Writer(SUMMARY, _write_summary),

@@ -2,6 +2,12 @@
 
 from scenarios.cases.blocks import add_block as add_block
 from scenarios.cases.case import OwnRelay as OwnRelay, Step as Step
+from scenarios.cases.characteristics import (
+    Characteristic as Characteristic,
+    Phasors as Phasors,
+    TimeCurve as TimeCurve,
+    of_block as of_block,
+)
 from scenarios.cases.confirming import (
     FIRST_STATE as FIRST_STATE,
     Stop as Stop,

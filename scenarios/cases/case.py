@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from reference import Chain, Node
 from scenarios.cases.archive import Archive
+from scenarios.cases.characteristics import Characteristic
 from scenarios.cases.confirming import FIRST_STATE, Stop
 from scenarios.cases.expectations import Expectation
 from scenarios.cases.layout import Signal
@@ -45,7 +47,8 @@ class Case:
     that a sample may have. Cases with the same relay share one `chain`: do not add to it.
     `own_relay` is set where the scenario declares `relay.outputs`. `state_times` has the start of
     each state and the end of the last, if the source has states. `trips` has the decisions that
-    trip each pole, if the source has a breaker.
+    trip each pole, if the source has a breaker. `written` is the scenario with this case's swept
+    values, as text, and `characteristics` has the shapes that it states, by decision.
     """
 
     id: str
@@ -70,6 +73,8 @@ class Case:
     known_failure: str = ""
     state_times: tuple[float, ...] = ()
     trips: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    written: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    characteristics: Mapping[str, Characteristic] = field(default_factory=dict, repr=False)
 
     @property
     def nodes(self) -> Mapping[str, Node]:

@@ -66,4 +66,7 @@ class Scenario(Section):
     relay: Relay
     expect: list[Any] = Field([], max_length=limits.EXPECTATIONS)
     search: SearchSection | None = None
+    characteristics: dict[str, Any] = Field(
+        {}, max_length=limits.BLOCKS, description="The shapes of decisions, for the report."
+    )
     sweep: dict[str, Any] = Field({})

@@ -11,6 +11,7 @@ from reference import ALGORITHMS, Algorithm, Chain, Sampling
 from scenarios.cases.archive import Archive
 from scenarios.cases.blocks import add_block
 from scenarios.cases.case import Case, OwnRelay, Step
+from scenarios.cases.characteristics import read_characteristics
 from scenarios.cases.confirming import (
     FIRST_STATE,
     LONGER,
@@ -196,6 +197,8 @@ class _Builder:
                 known_failure=scenario.known_failure,
                 state_times=state_times(source),
                 trips=_trips(subject),
+                written=root,
+                characteristics=read_characteristics(scenario.characteristics, subject),
             )
         return case, source
 

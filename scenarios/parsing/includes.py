@@ -22,9 +22,10 @@ KEYS = (
     "relay",
     "expect",
     "search",
+    "characteristics",
     "sweep",
 )
-_MAY_BE_BLANK = ("description", "tags", "signals", "expect", "sweep")
+_MAY_BE_BLANK = ("description", "tags", "signals", "expect", "characteristics", "sweep")
 
 
 def read_scenario_tree(path: Path) -> Table:

@@ -43,6 +43,8 @@ def run(args: argparse.Namespace) -> int:
             errors += 1
             continue
         cases += loaded
+        for understood in dict.fromkeys(text for case in loaded for text in case.stimulus.notes):
+            print(printable(f"{path}: {understood}"))
         for note in dict.fromkeys(notes):
             warn(f"{path}: {note}")
     if errors:

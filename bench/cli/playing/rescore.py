@@ -5,6 +5,7 @@ from pathlib import Path
 
 from bench.cli.common.options import add_out
 from bench.cli.playing.outcome import carry_out
+from bench.running.describing.cover import replace_cover
 from bench.running.jobs import prepare_rescore
 
 
@@ -13,8 +14,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--bench", metavar="FILE", help="take limits and your own algorithms from this bench file"
     )
+    parser.add_argument(
+        "--cover", type=Path, metavar="FILE", help="new facts for the report's cover"
+    )
     add_out(parser)
 
 
 def run(args: argparse.Namespace) -> int:
-    return carry_out(prepare_rescore(args.folder, args.bench), args.out)
+    job = prepare_rescore(args.folder, args.bench)
+    if args.cover:
+        replace_cover(job.run, args.cover)
+    return carry_out(job, args.out)

@@ -15,6 +15,7 @@ from bench.cli.common.options import (
     whole_number,
 )
 from bench.cli.playing.outcome import carry_out, status_of
+from bench.running.describing.cover import put_cover, read_cover, replace_cover
 from bench.running.jobs import Request, prepare
 from bench.running.repeating import is_complete, prepare_failed, prepare_resume
 from reports import open_run
@@ -33,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--baseline", type=Path, metavar="RUN", help="fail on any regression from this run")
     add("--jobs", type=_jobs, default=1, metavar="N", help="virtual benches to run side by side")
+    add("--cover", type=Path, metavar="FILE", help="the facts for the report's cover")
     add("--operator", default="", metavar="NAME", help="who ran the test, for the report")
     add("--serial-number", default="", metavar="TEXT", help="the relay's, for the report")
     add("-x", "--fail-fast", action="store_true", help="stop at the first case that does not pass")
@@ -70,11 +72,12 @@ def run(args: argparse.Namespace) -> int:
     )
     if args.resume:
         return _resume(args, named)
+    cover = read_cover(args.cover)
     if args.failed:
         job = prepare_failed(named, args.seed, args.jobs)
     else:
         job = prepare(replace(named, bench=args.bench or "virtual"), args.seed or 0, args.jobs)
-    job.run.operator, job.run.serial_number = args.operator, args.serial_number
+    put_cover(job.run, cover, args.operator, args.serial_number)
     return carry_out(job, args.out, args.fail_fast, args.time_limit)
 
 
@@ -89,6 +92,8 @@ def _resume(args: argparse.Namespace, named: Request) -> int:
         raise InputError(args.resume, None, reason)
     if is_complete(earlier):
         finished = "this run is finished, and is never changed"
+        if args.cover and read_cover(args.cover) != earlier.cover:
+            raise InputError(args.resume, None, f"{finished}; rescore can give it another cover")
         if any(
             getattr(named, key) not in (earlier.request.get(key), False, "") for key in _DEMANDS
         ):
@@ -97,9 +102,11 @@ def _resume(args: argparse.Namespace, named: Request) -> int:
         show_run(earlier.folder or args.resume, earlier)
         return status_of(earlier)
     job = prepare_resume(earlier, named, args.jobs)
+    job.run.serial_number = job.run.serial_number or args.serial_number
+    if args.cover:
+        replace_cover(job.run, args.cover, args.serial_number)
     if args.operator and args.operator not in job.run.operator.split("; "):
         job.run.operator = "; ".join(filter(None, [job.run.operator, args.operator]))
-    job.run.serial_number = job.run.serial_number or args.serial_number
     return carry_out(job, None, args.fail_fast, args.time_limit)
 
 

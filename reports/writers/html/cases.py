@@ -57,6 +57,7 @@ def failures_section(run: Run) -> Markup:
     return section(
         "failures",
         "Failures",
+        tag("p", "Times here count from the scenario’s start.", class_="hint"),
         tag("p", hint, class_="hint") if len(failed) > _FAILURES_OPEN else "",
         *cards,
     )

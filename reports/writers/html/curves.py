@@ -104,10 +104,11 @@ def _pack_plot(plot: Plot, stride: int) -> dict[str, Any]:
     encode = _as_floats if _is_unbounded(plot) else _as_steps
     with np.errstate(invalid="ignore", over="ignore"):
         curves = [plot.actual, plot.expected]
-        if not plot.labels:
+        alone = bool(np.isnan(plot.expected).all())
+        if not plot.labels and not alone:
             difference = plot.actual - plot.expected
             curves.append((difference + 180) % 360 - 180 if plot.unit == "deg" else difference)
-        encoded = encode(_thinned(np.array(curves), stride))
+        encoded = encode(_thinned(np.array(curves), stride, plot.readings))
     return {
         "kind": plot.kind,
         "name": printable(plot.name),
@@ -122,6 +123,7 @@ def _pack_plot(plot: Plot, stride: int) -> dict[str, Any]:
         "samples": len(plot.times),
         "stride": stride,
         "curves": encoded,
+        **{name: True for name, holds in (("alone", alone), ("readings", plot.readings)) if holds},
     }
 
 
@@ -129,13 +131,14 @@ def _short(limits: Sequence[float]) -> list[float]:
     return [float(f"{limit:.7g}") for limit in limits] if all(map(math.isfinite, limits)) else []
 
 
-def _thinned(curves: Values, stride: int) -> Values:
+def _thinned(curves: Values, stride: int, sparse: bool) -> Values:
     """The least and the greatest of every `stride` samples, so that no spike is lost."""
     if stride == 1:
         return curves
     starts = np.arange(0, curves.shape[1], stride)
     ends = np.minimum(starts + stride, curves.shape[1]) - 1
-    low, high = np.minimum.reduceat(curves, starts, 1), np.maximum.reduceat(curves, starts, 1)
+    least, greatest = (np.fmin, np.fmax) if sparse else (np.minimum, np.maximum)
+    low, high = least.reduceat(curves, starts, 1), greatest.reduceat(curves, starts, 1)
     rising = curves[:, starts] <= curves[:, ends]
     pairs = np.stack([np.where(rising, low, high), np.where(rising, high, low)], axis=2)
     return pairs.reshape(len(curves), -1)

@@ -1,7 +1,7 @@
 """HTML built so that a string is text unless it was made here."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from markupsafe import Markup as Markup, escape
 
@@ -11,7 +11,7 @@ from reports.results.wording import printable
 def tag(name: str, /, *children: str, **attributes: str | int | bool) -> Markup:
     """`class_` gives `class`, and `data_case` gives `data-case`. False leaves an attribute out."""
     written = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{"" if value is True else _text(str(value))}"'
+        f' {key.rstrip("_").replace("_", "-")}="{"" if value is True else text_of(str(value))}"'
         for key, value in attributes.items()
         if value is not False
     )
@@ -19,11 +19,11 @@ def tag(name: str, /, *children: str, **attributes: str | int | bool) -> Markup:
 
 
 def join(children: Iterable[str]) -> Markup:
-    return Markup().join(map(_text, children))
+    return Markup("".join(map(text_of, children)))
 
 
 def lines(text: str) -> Markup:
-    return Markup("<br>").join(map(_text, text.strip().split("\n")))
+    return Markup("<br>").join(map(text_of, text.strip().split("\n")))
 
 
 def badge(verdict: str) -> Markup:
@@ -36,6 +36,11 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], class_: str) -
     return tag("table", tag("thead", head), tag("tbody", *body), class_=class_)
 
 
+def listed(facts: Mapping[str, str]) -> Markup:
+    pairs = [join([tag("dt", name), tag("dd", value)]) for name, value in facts.items() if value]
+    return tag("dl", *pairs) if pairs else Markup()
+
+
 def section(name: str, title: str, *children: str) -> Markup:
     return tag("section", tag("h2", title), *children, id=name)
 
@@ -46,5 +51,5 @@ def data_block(name: str, data: object) -> Markup:
     return tag("script", Markup(text), type="application/json", id=name)
 
 
-def _text(text: str) -> Markup:
+def text_of(text: str) -> Markup:
     return text if isinstance(text, Markup) else escape(printable(text))

@@ -7,17 +7,20 @@ from pathlib import Path
 
 from reports.results.record import Run
 from reports.store.folder import draft_of
-from reports.writers.html.acceptance import acceptance_section
+from reports.writers.html.bench import bench_section
 from reports.writers.html.cases import (
     baseline_section,
     case_details,
     cases_section,
     failures_section,
 )
+from reports.writers.html.cover import cover_section
 from reports.writers.html.curves import pack_curves
 from reports.writers.html.markup import Markup, data_block, tag
+from reports.writers.html.sheets import sheets_section
 from reports.writers.html.sweeps import sweeps_section
 from reports.writers.html.verdict import headline, moment, verdict_section
+from reports.writers.tables import sheets_of
 
 REPORT = "report.html"
 SIZE_BUDGET = 22_000_000
@@ -32,7 +35,7 @@ def write_report(folder: Path, run: Run, budget: int = SIZE_BUDGET) -> None:
     draft = draft_of(folder / REPORT)
     try:
         with draft.open("wb") as file:
-            file.writelines(piece.encode() for piece in _document(run))
+            file.writelines(piece.encode() for piece in _document(folder, run))
             room = max(budget - file.tell(), int(_LEAST_SHARE_FOR_PLOTS * budget))
             for number, curves in enumerate(pack_curves(folder, run.cases, room)):
                 file.write(data_block(f"curves-{number}", curves).encode())
@@ -42,15 +45,18 @@ def write_report(folder: Path, run: Run, budget: int = SIZE_BUDGET) -> None:
         draft.unlink(missing_ok=True)
 
 
-def _document(run: Run) -> Iterator[str]:
+def _document(folder: Path, run: Run) -> Iterator[str]:
     yield f'<!DOCTYPE html>\n<html lang="en">{_head(run)}<body>\n'
+    sheets = sheets_of(run)
     sections = {
         "verdict": verdict_section(run),
+        "cover": cover_section(run, sheets),
         "failures": failures_section(run),
         "baseline": baseline_section(run),
+        "tests": sheets_section(folder, sheets, run.bench.get("relay", {})),
         "sweeps": sweeps_section(run),
         "cases": cases_section(run),
-        "acceptance": acceptance_section(run),
+        "bench": bench_section(run),
     }
     links = [tag("a", name.title(), href=f"#{name}") for name, body in sections.items() if body]
     state = tag("b", _state(run), class_=run.verdict)

@@ -12,7 +12,7 @@ from reports.writers.html.cases import finite
 from reports.writers.html.markup import Markup, badge, data_block, section, table, tag
 
 _NUMBER = re.compile(r"(?<![\w.])-?\d[\d.]*(e[-+]?\d+)?( m?s\b)?")
-_RISES = re.compile(r"\S+ rises between (\S+) (m?s) and ")
+_RISES = re.compile(r"\S+ rises\b(?: between (\S+) (m?s) and )?(?:.* since ([^,]+))?")
 
 Points = list[tuple[int, Check]]
 
@@ -46,6 +46,8 @@ def _sweep(run: Run, numbers: Sequence[int]) -> Markup:
         for each in series
         if _is_flat(each)
     ]
+    # On paper, its test's characteristic shows the same results.
+    is_drawn = all(run.cases[n].setup.get("points") for n in numbers) or not data["series"]
     choice = tag("select", *(tag("option", name) for name, _ in axes), class_="screen")
     heading = tag(
         "h3",
@@ -64,7 +66,7 @@ def _sweep(run: Run, numbers: Sequence[int]) -> Markup:
         if data["series"]
         else "",
         data_block(f"sweep-{numbers[0]}", data),
-        class_="sweep",
+        class_="sweep screen" if is_drawn else "sweep",
     )
 
 
@@ -129,13 +131,14 @@ def _operate_times(series: Sequence[Points]) -> Markup:
     for points in series:
         windows = [_RISES.match(check.expectation) for _, check in points]
         risen = [
-            (check.value, float(window[1]) * (1e-3 if window[2] == "ms" else 1))
+            (check.value, float(window[1] or 0) * (1e-3 if window[2] == "ms" else 1))
             for (_, check), window in zip(points, windows, strict=True)
             if window and check.value is not None
         ]
-        if any(windows):
+        if first := next(filter(None, windows), None):
             count = f"{len(risen)} of {len(points)}"
-            rows.append([_title(points), "time 0", count, *_statistics([t for t, _ in risen])])
+            origin = first[3] or "time 0"
+            rows.append([_title(points), origin, count, *_statistics([t for t, _ in risen])])
         if any(opening for _, opening in risen):
             delays = [time - opening for time, opening in risen]
             rows.append(["", "window’s start", count, *_statistics(delays)])

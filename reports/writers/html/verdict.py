@@ -109,6 +109,12 @@ def _origin(run: Run) -> list[Markup]:
     if source := bench.get("rescored_from"):
         text = f"Nothing was played: the captures of the run of {moment(source)} were judged again."
         notices.append(_notice("skip", "Rescored", text))
+        if not run.cover:
+            text = (
+                "That run stored no maker, model, place or instruments’ calibration dates;"
+                " rescore --cover adds them. Settings are from its copies of the scenarios."
+            )
+            notices.append(_notice("skip", "Not stored", text))
     if widened := bench.get("limits", {}).get("firmware"):
         text = (
             f"The firmware bound was widened, as if each input sample were uncertain by"

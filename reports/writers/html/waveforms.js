@@ -30,8 +30,8 @@ class Waveform {
       "figcaption",
       {},
       html("b", {}, plot.name),
-      key("actual", actual),
-      key("expected", expected),
+      plot.readings ? key("actual dots", "readings") : key("actual", actual),
+      !plot.alone && key("expected", expected),
       this.curves[2] && key("difference", `${actual} − ${expected}`),
       this.zones.length && key("zone", "expectation"),
       plot.stride > 1 && html("span", {}, `extremes of every ${plot.stride} samples`),
@@ -118,12 +118,14 @@ class Waveform {
   // Where samples crowd, each half unit of width keeps only its lowest and highest.
   drawCurve({ area, x, y }, values, first, style) {
     const crowd = Math.max(1, Math.floor(values.length / (2 * WIDTH)));
-    const dotted = style === "actual" && values.length < 100 && this.plot.stride === 1;
+    const sparse = this.plot.readings && style !== "expected";
+    const dotted = sparse || (style === "actual" && values.length < 100 && this.plot.stride === 1);
     let [path, dots, joined] = ["", "", false];
     for (let n = 0; n < values.length; n += crowd) {
       const across = x(this.timeOf(first + n)).toFixed(1);
-      const some = values.subarray(n, n + crowd);
-      if (!some.every(Number.isFinite)) {
+      let some = values.subarray(n, n + crowd);
+      if (sparse) some = some.filter(Number.isFinite);
+      if (!some.length || !some.every(Number.isFinite)) {
         joined = false;
         continue;
       }
@@ -132,7 +134,7 @@ class Waveform {
         if (!joined) path += `M${across} ${up}h0`;
         else path += this.plot.labels.length ? `H${across}V${up}` : `L${across} ${up}`;
         if (dotted) dots += `M${across} ${up}h0`;
-        joined = true;
+        joined = !sparse;
       }
     }
     area.append(svg("path", { class: `curve ${style}`, d: path }));
@@ -151,11 +153,13 @@ class Waveform {
   }
 
   read(time) {
-    const n = Math.round(this.place(time));
-    const { labels, unit, stride } = this.plot;
+    let n = Math.round(this.place(time));
+    const { labels, unit, stride, readings, alone } = this.plot;
+    while (readings && n > 0 && !Number.isFinite(this.curves[0][n])) n--;
     const show = (value, curve) =>
       labels[Math.round(value)] ?? quantity(value, unit, curve === 2 ? 3 : 5);
-    const values = this.curves.map((curve, number) => show(curve[n], number));
+    const shown = alone ? this.curves.slice(0, 1) : this.curves;
+    const values = shown.map((curve, number) => show(curve[n], number));
     const when = `${(this.timeOf(n) * 1e3).toFixed(2)} ms`;
     this.readout.textContent = `${stride > 1 ? "near " : ""}${when}: ${values.join(" | ")}`;
   }

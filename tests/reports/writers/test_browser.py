@@ -134,8 +134,9 @@ def test_every_printed_page_is_marked_and_no_filter_hides_a_case(visit, failing_
     assert len(pages) > 1
     assert all("FAIL · virtual bench, no hardware" in each for each in pages)
     assert text.count("case[rms=10]") == 2
+    assert "3. rms=10" in text
     assert "fails at" in text
-    assert "Approved by" in pages[-1]
+    assert "Approved by" in pages[0]
 
 
 def test_users_text_stays_text(visit, tmp_path):

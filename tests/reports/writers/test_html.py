@@ -24,7 +24,7 @@ def curves(report, number):
 
 def test_the_verdict_comes_first_and_then_each_failure_with_its_layer(tmp_path):
     report = Report(tmp_path, run_of(case("good"), case("bad", HELD, BROKEN)))
-    assert list(report.text) == ["verdict", "failures", "cases", "acceptance"]
+    assert list(report.text) == ["verdict", "cover", "failures", "tests", "cases", "bench"]
     assert report.text["verdict"].startswith("FAIL 1 of 2 cases passed, 1 failed")
     assert (
         "firmware layer bad phasor.rms at 250.00 ms: the board gave 1.5"
@@ -67,7 +67,7 @@ def test_skips_and_retries_stand_beside_a_pass_and_above_the_signature(tmp_path)
     assert "1 case: it needs 6 wires" in report.text["verdict"]
     assert "played again after a link fault: shaky" in " ".join(report.text["verdict"].split())
     assert "Retried: the port died" in report.text["cases"]
-    assert "1 of 2 cases passed, 1 skipped" in report.text["acceptance"]
+    assert "1 of 2 cases passed, 1 skipped" in report.text["cover"]
 
 
 def test_a_run_that_judged_nothing_is_no_pass(tmp_path):
@@ -85,7 +85,8 @@ def test_the_acceptance_names_everything_that_the_verdict_rests_on(tmp_path):
         serial_number="RX-0042",
         software={"numpy": "9.8.7"},
     )
-    acceptance = Report(tmp_path, run).text["acceptance"]
+    text = Report(tmp_path, run).text
+    acceptance = text["cover"] + text["bench"]
     named = ["Maker,G100,SN77", "Maker,G200", "launchxl", "feedc0de0001", "2025-02-03", "1.00210"]
     named += ["ab" * 32, "4711", "numpy 9.8.7", "Ada Byron", "RX-0042", "Signature"]
     assert [fact for fact in named if fact not in acceptance] == []

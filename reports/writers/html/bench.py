@@ -1,4 +1,4 @@
-"""What was tested, with what, and the lines to sign."""
+"""All that is needed to repeat the run: its bench, its software and its scenarios."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -6,8 +6,8 @@ from typing import Any
 
 from reports.results.record import Run
 from reports.results.wording import quantity
-from reports.writers.html.markup import Markup, join, section, table, tag
-from reports.writers.html.verdict import headline, moment, tally
+from reports.writers.html.markup import Markup, join, listed, section, table, tag
+from reports.writers.html.verdict import moment
 
 _LIMIT_UNITS = {
     "gain": "%",
@@ -19,12 +19,9 @@ _LIMIT_UNITS = {
 }
 
 
-def acceptance_section(run: Run) -> Markup:
+def bench_section(run: Run) -> Markup:
     facts = {
         "Started": f"{moment(run.started)}, and took {run.wall_seconds:.1f} s",
-        "Operator": run.operator or "not given",
-        "Serial number": run.serial_number or "not given",
-        "Firmware build": tag("span", run.build, class_="id") if run.build else "not known",
         "Baseline": run.request.get("baseline") or "",
         "Seed": str(run.seed),
         "Software": ", ".join(f"{name} {version}" for name, version in run.software.items()),
@@ -33,18 +30,12 @@ def acceptance_section(run: Run) -> Markup:
     scenarios = Counter((case.scenario, case.scenario_hash) for case in run.cases)
     rows = [(name, str(count), digest) for (name, digest), count in scenarios.items() if digest]
     return section(
-        "acceptance",
-        "Acceptance",
-        _listed(facts),
-        *(_listed(_bench(name, bench)) for name, bench in benches.items()),
+        "bench",
+        "Bench and software",
+        listed(facts),
+        *(listed(_bench(name, bench)) for name, bench in benches.items()),
         table(("scenario", "cases", "SHA-256"), rows, "hashes") if rows else "",
-        _signatures(run),
     )
-
-
-def _listed(facts: Mapping[str, str]) -> Markup:
-    pairs = (join([tag("dt", name), tag("dd", value)]) for name, value in facts.items() if value)
-    return tag("dl", *pairs)
 
 
 def _bench(name: str, bench: Mapping[str, Any]) -> dict[str, str]:
@@ -57,6 +48,7 @@ def _bench(name: str, bench: Mapping[str, Any]) -> dict[str, str]:
     return {
         "Bench": name,
         "Board": _board(bench.get("board", {})),
+        "Witness": " on ".join(filter(None, bench.get("witness", {}).values())),
         "Generators": join(generators),
         "Calibration": _calibration(bench.get("calibration")),
         "Front end": _front_end(bench.get("front_end")),
@@ -105,22 +97,4 @@ def _limits(limits: Mapping[str, float]) -> str:
         f"{name.replace('_', ' ')} {quantity(limits[name], unit)}"
         for name, unit in _LIMIT_UNITS.items()
         if name in limits
-    )
-
-
-def _signatures(run: Run) -> Markup:
-    where = " on a virtual bench" if run.virtual else ""
-    blanks = [
-        tag("div", tag("span", filled), tag("small", label))
-        for role, name in (("Tested by", run.operator), ("Approved by", ""))
-        for label, filled in ((role, name), ("Signature", ""), ("Date", ""))
-    ]
-    verdict = tag("b", f"{headline(run)}{where}", class_=run.verdict)
-    return tag(
-        "div",
-        tag(
-            "p", f"The verdict of the run of {moment(run.started)} is ", verdict, f": {tally(run)}."
-        ),
-        tag("div", *blanks, class_="blanks"),
-        class_="signatures",
     )

@@ -1,0 +1,192 @@
+"""The tests, each as a sheet that says on paper what was done and how it came out."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+from pathlib import Path
+
+from reports.results.wording import counted, margin_text, quantity
+from reports.store.folder import case_folder_name
+from reports.writers.html.characteristics import characteristics, search_strip
+from reports.writers.html.markup import Markup, badge, join, section, table, tag, text_of
+from reports.writers.tables import INJECTED, RANGES, SETTINGS, Entry, Fact, Row, Sheet, milliseconds
+
+_HEADINGS = ("check", "nominal", "actual", "deviation", "tolerance", "margin", "verdict")
+_GUIDE = (
+    "Times are in ms from inception, unless a check says “since”. Tolerance is the band that the"
+    " actual value must lie in, and margin the share of it left unused: 100 % is perfect, and less"
+    " than 0 fails. A check over a stretch of time gives its worst sample. Injected amounts are rms"
+    " at the relay’s terminals. An input’s range is the peak that fills its ADC."
+)
+_NOT_STORED = (
+    "Its settings, injected quantities and input ranges were not stored with its results;"
+    " relaybench rescore takes them from the run folder."
+)
+
+
+def sheets_section(folder: Path, sheets: Sequence[Sheet], relay: Mapping[str, str]) -> Markup:
+    """`relay` says how each input and output of a relay with its own settings is read."""
+    drawn = [_sheet(folder, number, sheet, relay) for number, sheet in enumerate(sheets, 1)]
+    return section("tests", "Tests", tag("p", _GUIDE, class_="hint"), *drawn) if drawn else Markup()
+
+
+def _sheet(folder: Path, number: int, sheet: Sheet, relay: Mapping[str, str]) -> Markup:
+    cases = [entry.case for entry in sheet.entries]
+    heading = tag(
+        "h3",
+        tag("span", f"{number}. {sheet.name}"),
+        badge(sheet.outcome),
+        tag("small", counted(len(cases), "case")) if len(cases) > 1 else "",
+    )
+    description = tag("p", " ".join(cases[0].description.split()))
+    return tag(
+        "article",
+        tag("div", heading, description, class_="title"),
+        _setup(folder, sheet, relay),
+        characteristics(sheet),
+        _results(sheet),
+        _events(sheet),
+        id=f"test-{number}",
+    )
+
+
+def _setup(folder: Path, sheet: Sheet, relay: Mapping[str, str]) -> Markup:
+    described = [entry.case for entry in sheet.entries if entry.case.setup]
+    if not described:
+        was_played = any(entry.case.checks for entry in sheet.entries)
+        return tag("p", _NOT_STORED, class_="hint") if was_played else Markup()
+    lines = {name: list(_grouped(sheet.facts, name)) for name in (SETTINGS, INJECTED, RANGES)}
+    varying = {fact.table for entry in sheet.entries for fact in entry.facts}
+    for name in varying:
+        lines[name].append(tag("small", "What differs between the cases is in the table."))
+    if any(case.setup.get("own_relay") for case in described):
+        stated = " The scenario takes them to be:" if lines[SETTINGS] else ""
+        lines[SETTINGS].insert(0, Markup(f"The relay’s own, which the bench cannot read.{stated}"))
+        lines["read as"] = [join([tag("b", name), " ", text]) for name, text in relay.items()]
+        lines["its output"] = list(_logs(folder, sheet))
+    inceptions = sorted({case.setup.get("inception", 0.0) for case in described})
+    span = " to ".join(dict.fromkeys(map(milliseconds, (inceptions[0], inceptions[-1]))))
+    lines["inception"] = [text_of(f"{span} after the scenario’s start")] if inceptions[-1] else []
+    pairs = (
+        f"<dt>{name.capitalize()}</dt><dd><div>{'</div><div>'.join(texts)}</div></dd>"
+        for name, texts in lines.items()
+        if texts
+    )
+    return Markup(f'<dl class="setup">{"".join(pairs)}</dl>')
+
+
+def _logs(folder: Path, sheet: Sheet) -> Iterator[str]:
+    places = [case_folder_name(entry.case.id) for entry in sheet.entries]
+    if logged := [place for place in places if any((folder / place).glob("shot-*.log"))]:
+        others = ", and likewise for the other cases" if logged[1:] else ""
+        yield text_of(f"What it printed is in {logged[0]}/shot-N.log{others}")
+
+
+def _grouped(facts: Mapping[Fact, str], name: str) -> Iterator[str]:
+    """As markup, a line for each block or state."""
+    chosen = (item for item in facts.items() if item[0].table == name)
+    for group, items in groupby(chosen, key=lambda item: item[0].group):
+        texts = ", ".join(f"{fact.key} {text}".strip() for fact, text in items)
+        yield f"<b>{text_of(group)}</b> {text_of(texts)}"
+
+
+def _results(sheet: Sheet) -> Markup:
+    """One table, however many cases. It is long, so its markup is written directly."""
+    is_sweep = len(sheet.entries) > 1
+    labels = [row.label for entry in sheet.entries for row in entry.rows]
+    shared = labels[0] if is_sweep and len(set(labels)) == 1 else ""
+    bodies = []
+    for number, entry in enumerate(sheet.entries, 1):
+        rows = [_cells(entry, row, not shared) for row in entry.rows]
+        case = _case_cell(number, entry) if is_sweep else ""
+        bodies.append(f"<tbody><tr>{case}{'</tr><tr>'.join(rows)}</tr></tbody>")
+    headings = "".join(f"<th>{name}</th>" for name in ("case",) * is_sweep + _HEADINGS)
+    caption = f"<caption>In each case: <b>{text_of(shared)}</b></caption>" if shared else ""
+    head = f"{caption}<thead><tr>{headings}</tr></thead>"
+    strips = any("search" in entry.case.setup for entry in sheet.entries)
+    hint = "Along each search: ▲ a shot that operated, □ one that did not; the tolerance is shaded."
+    return join(
+        [
+            Markup(f'<table class="results">{head}{"".join(bodies)}</table>'),
+            tag("p", hint, class_="hint") if strips else "",
+        ]
+    )
+
+
+def _case_cell(number: int, entry: Entry) -> str:
+    differing = [line for name in (SETTINGS, INJECTED) for line in _grouped(entry.facts, name)]
+    differing += [f"<b>range</b>{line}" for line in _grouped(entry.facts, RANGES)]
+    link = f'<a href="#case-{entry.number}">{number}. {text_of(entry.name)}</a>'
+    facts = f'<div class="note">{"; ".join(differing)}</div>'
+    return f'<td class="case" rowspan="{len(entry.rows)}">{link}{facts}</td>'
+
+
+def _cells(entry: Entry, row: Row, labelled: bool) -> str:
+    check = str(text_of(row.label)) if labelled else ""
+    if row.expectation and row.expectation == entry.case.setup.get("search", {}).get("expectation"):
+        check += str(search_strip(entry.case.shots, row))
+    for note in (_place(entry, row), row.note):
+        check += f'<div class="note">{text_of(note)}</div>' if note else ""
+    actual = _figure(row.actual, row.unit)
+    if row.actual is None and row.expectation:
+        actual = {"pass": "held", "skip": "–"}.get(row.verdict, "none" if row.unit else "–")
+        actual = "broken" if actual == "none" and row.high is None and row.low is None else actual
+    margin = "–" if row.margin is None else margin_text(row.margin)
+    figures = (_figure(row.nominal, row.unit), actual, _deviation(row), _tolerance(row), margin)
+    cells = "".join(f"<td>{text_of(figure)}</td>" for figure in figures)
+    verdict = f'<span class="badge {row.verdict}">{row.verdict}</span>'
+    return f"<td>{check}</td>{cells}<td>{verdict}</td>"
+
+
+def _place(entry: Entry, row: Row) -> str:
+    """Where in its plane a check lies, as its table's unit may be another."""
+    setup = entry.case.setup
+    shapes = dict(enumerate(setup.get("shapes", ())))
+    for point in setup.get("points", ()):
+        shape = shapes.get(point["shape"])
+        if point["expectation"] == row.expectation and shape and shape["plane"] != "time":
+            shots = () if "low" in point else point.get("shots")
+            if place := point.get("at") or (shots and shots[0]):
+                pairs = zip(shape["axes"], place[:2], strict=True)
+                texts = (f"{name.partition(' ')[0]} {v:.4g} {unit}" for (name, unit), v in pairs)
+                return f"{'found' if 'at' in point else 'shot'} at {', '.join(texts)}"
+    return ""
+
+
+def _figure(value: float | None, unit: str) -> str:
+    if value is None:
+        return "–"
+    if unit == "s" and math.isfinite(value):
+        return milliseconds(value)
+    return quantity(value, unit).replace("-", "−")
+
+
+def _deviation(row: Row) -> str:
+    if row.deviation is None:
+        return "–"
+    text = "+" * (row.deviation > 0) + _figure(row.deviation, row.unit)
+    if row.nominal and row.unit not in ("deg", "%") and abs(row.deviation) < 100 * abs(row.nominal):
+        text += f" ({row.deviation / abs(row.nominal) * 100:+.2f} %)".replace("-", "−")
+    return text
+
+
+def _tolerance(row: Row) -> str:
+    low, high = _figure(row.low, row.unit), _figure(row.high, row.unit)
+    if row.low is None:
+        return "–" if row.high is None else f"≤ {high}"
+    return f"≥ {low}" if row.high is None else f"{low} … {high}"
+
+
+def _events(sheet: Sheet) -> Markup:
+    """Each shot of a closed loop."""
+    rows = []
+    for number, entry in enumerate(sheet.entries, 1):
+        inception = entry.case.setup.get("inception", 0.0)
+        shots = [shot for shot in entry.case.shots if "events" in shot]
+        for count, shot in enumerate(shots, 1):
+            events = sorted(shot["events"].items(), key=lambda event: event[1])
+            times = ", ".join(f"{name} {milliseconds(time - inception)}" for name, time in events)
+            state = "settled: this shot is judged" if shot.get("settled") else "not settled"
+            rows.append((str(number), str(count), times, state))
+    headings = ("case", "shot", "events of the closed loop", "breaker and relay")
+    return table(headings, rows, "events") if rows else Markup()
