@@ -1,6 +1,8 @@
 import contextlib
 import json
 import random
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -72,6 +74,7 @@ def test_a_summary_that_is_missing_damaged_or_stale_is_not_believed(tmp_path):
     assert [run.summary.verdicts for run in history_of(tmp_path).runs] == ["p", "p", "f"]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="links need a privilege there")
 def test_other_folders_are_passed_over_and_never_pruned(tmp_path, capsys):
     runs = tmp_path / "runs"
     nights(runs, "A", **{"\x1b[2J": "f"})
@@ -85,7 +88,7 @@ def test_other_folders_are_passed_over_and_never_pruned(tmp_path, capsys):
     assert main(["history", str(runs)]) == 0
     output = capsys.readouterr()
     assert output.err.count("warning: passed over") == 5
-    assert "future/results.json: format 2 is newer" in output.err
+    assert f"{Path('future/results.json')}: format 2 is newer" in output.err
     assert "\\x1b[2J" in output.out
     assert main(["prune", str(runs), "--keep", "0"]) == 0
     assert left(runs) == sorted([*others, "notes", "link"])
