@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dut.errors import LinkLost
-from dut.protocol.board import Board
+from dut.protocol.board import RunBoard
 from dut.protocol.messages import REPLY_HEADER, Command
 from dut.relay import Observation
 from dut.serial.port import Port
@@ -27,11 +27,13 @@ _Request = bytes | NDArray[np.uint16]
 
 @dataclass
 class Script:
-    """The bytes and codes that a firmware was given, and the CRC and pin moves of its answer."""
+    """The bytes and codes that a firmware was given, and the CRC and pin moves of its answer.
+    `standing` is the setup that it was left with."""
 
     requests: list[_Request] = field(default_factory=list)
     crc: int = 0
     trips: list[tuple[int, bool]] = field(default_factory=list)
+    standing: list[Command] = field(default_factory=list)
 
     def add(self, request: _Request, answer: Pins) -> None:
         self.crc = zlib.crc32(answer.uart, self.crc)
@@ -97,7 +99,7 @@ class _Pins(Port):
             process.close()
 
 
-class FedBoard(Board):
+class FedBoard(RunBoard):
     def __init__(self, image: Path) -> None:
         self._pins = _Pins(image)
         with self._pins.closed_on_error():
@@ -127,14 +129,16 @@ class FedBoard(Board):
         try:
             yield script
         finally:
-            self._pins.script = None
+            self._pins.script, script.standing = None, self._standing
 
     def repeats(self, script: Script) -> bool:
         """Whether it answers as the script's firmware did. Nothing is decoded, so this is fast."""
         with self.recording() as again:
             for request in script.requests:
                 self._pins.give(request)
+        self._standing = script.standing
         return (again.crc, again.trips) == (script.crc, script.trips)
 
     def statuses(self, commands: Iterable[Command]) -> list[int]:
+        self._standing = []
         return [REPLY_HEADER.unpack_from(self._conversation.exchange(c))[2] for c in commands]
