@@ -23,6 +23,7 @@ from scenarios.models import Order, orders_step
 
 _ROOM = 1.1  # for a higher peak than the probes found
 _PROBES = (1.0, 1.5)  # cycles from the first event to a trip
+_SLIGHT_DOUBT = 0.001  # a witness's; the wait for a current zero mostly covers it
 _WANDER = 2  # how far a relay's times may spread, for each of the spread seen
 
 
@@ -45,7 +46,7 @@ def run_closed_loop(case: Case, player: Player) -> None:
         player.shots[-1]["events"] |= agreement.events
         player.shots[-1]["settled"] = not agreement.disputed
         if not agreement.disputed:
-            player.warnings += shot.warnings
+            player.warnings += [*shot.warnings, *_standing_trips(agreement)]
             return run_direct(shot, _Settled(player, plan, scored))
         if vague := _too_vague(agreement):
             return _give_up(player, "skip", vague)
@@ -97,9 +98,13 @@ def _decisions(case: Case) -> list[str]:
 
 def _views(shot: Case, passes: list[Scored]) -> Views | str:
     """Expectations are judged in every pass, so each pass must agree."""
+    if not all(scored.timelines for scored in passes) and any(
+        check.verdict in ("fail", "error") for scored in passes for check in scored.checks
+    ):
+        return "not judged: a lower layer failed"
     for name in _decisions(shot):
         if any(name not in scored.timelines for scored in passes):
-            return f"not judged: {name} was not seen, so the breaker had nothing to answer"
+            return f"{LEFT_OPEN}: the board does not send {name}, which the breaker answers"
     return {
         name: [
             view
@@ -156,18 +161,32 @@ def _drop_protection(player: Player) -> None:
 
 def _give_up(player: Player, verdict: Literal["fail", "skip"], reason: str) -> None:
     _drop_protection(player)
-    player.checks.append(Check("protection", "breaker", verdict, message=reason))
+    player.checks.append(Check("protection", "loop", verdict, message=reason))
+
+
+def _standing_trips(agreement: Agreement) -> list[str]:
+    strokes = agreement.answer.strokes
+    recloses = {stroke.recloses for stroke in strokes}
+    return [
+        f"a trip still stood at the reclose at {quantity(stroke.ordered, 's')}, so the breaker"
+        " opened again; a latched contact does that, and so does a decision that is only printed"
+        for stroke in strokes
+        if stroke.ordered in recloses
+    ]
 
 
 def _too_vague(agreement: Agreement) -> str:
     doubt = agreement.disputed[0].doubt
-    if doubt <= agreement.tolerance:
-        return ""
-    return (
-        f"{LEFT_OPEN}: the time of a trip is known only to ±{quantity(doubt, 's')}, and the loop"
-        f" must settle within {quantity(agreement.tolerance, 's')}; watch its contact with a"
-        f" witness, or give the breaker 'tolerance: {_rounded_up(_WANDER * doubt)}'"
-    )
+    known = f"{LEFT_OPEN}: the time of a trip is known only to ±{quantity(doubt, 's')}"
+    advice = "watch its contact with a witness"
+    if doubt > max(agreement.answer.keys.time, _SLIGHT_DOUBT):
+        return f"{known}, so it may come after the breaker has opened; {advice}"
+    if doubt > agreement.tolerance:
+        return (
+            f"{known}, and the loop must settle within {quantity(agreement.tolerance, 's')};"
+            f" {advice}, or give the breaker 'tolerance: {_rounded_up(_WANDER * doubt)}'"
+        )
+    return ""
 
 
 def _unsettled(tried: list[Agreement]) -> str:

@@ -8,6 +8,7 @@ import pytest
 
 from bench.running.procedures import closed_on_reference
 from bench.running.procedures.agreement import Agreement
+from bench.scoring.clock import Clock
 from bench.scoring.protection import Timeline
 from dut import FIRMWARE
 from scenarios import InputError, load_cases
@@ -105,7 +106,7 @@ def test_a_replay_cannot_pass_a_firmware_that_trips_at_another_time(stored, tmp_
 
 def test_a_program_that_wanders_never_passes_and_is_told_what_to_set(tmp_path):
     case = own(tmp_path, "shots: 3", 30, 50)
-    assert (case.verdict, case.first_problem.name) == ("fail", "breaker")
+    assert (case.verdict, case.first_problem.name) == ("fail", "loop")
     assert "did not settle in 3 shots" in case.first_problem.message
     assert "'tolerance: 4" in case.first_problem.message
     assert own(tmp_path, "tolerance: 40 ms", 30, 50).verdict == "pass"
@@ -116,6 +117,17 @@ def test_a_latched_trip_opens_the_pole_again_as_it_recloses(tmp_path):
     events = case.shots[2]["events"]
     assert (case.verdict, case.shots[2]["settled"]) == ("pass", True)
     assert events["open2"] == pytest.approx(events["reclose"] + 0.04)
+    assert any("still stood at the reclose" in warning for warning in case.warnings)
+
+
+def test_a_trip_whose_time_is_vague_leaves_the_loop_open(tmp_path, monkeypatch):
+    place = Clock.place
+    monkeypatch.setattr(Clock, "place", lambda *args: place(*args)._replace(doubt=0.015))
+    case = own(tmp_path, "shots: 3", 30)
+    assert (case.verdict, len(case.shots)) == ("skip", 1)
+    assert "known only to ±15 ms" in case.reason
+    assert "tolerance: 3" in case.reason
+    assert own(tmp_path, "tolerance: 30 ms", 30).verdict == "pass"
 
 
 def agreement(folder, played, *seen, keys="time: 40 ms"):
