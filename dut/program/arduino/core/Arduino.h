@@ -137,6 +137,12 @@ template <class A, class B> constexpr auto min(A a, B b) { return b < a ? b : a;
 template <class A, class B> constexpr auto max(A a, B b) { return a < b ? b : a; }
 constexpr unsigned abs(unsigned x) { return x; }
 constexpr unsigned long abs(unsigned long x) { return x; }
+#if !defined(__clang__) && __GNUC__ < 6 /* its <math.h> has only the int's */
+constexpr long abs(long x) { return x < 0 ? -x : x; }
+constexpr long long abs(long long x) { return x < 0 ? -x : x; }
+constexpr float abs(float x) { return x < 0 ? -x : x; }
+constexpr double abs(double x) { return x < 0 ? -x : x; }
+#endif
 long map(long x, long from_low, long from_high, long to_low, long to_high);
 long random(long above);
 long random(long least, long above);

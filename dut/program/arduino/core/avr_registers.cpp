@@ -20,7 +20,7 @@ void Register::operator=(int value) const
 /* A port is named by its first pin. D has eight, and B and C have six. */
 static int width(int port) { return port == 0 ? 8 : 6; }
 
-template <auto of> static uint8_t get_bits(int port)
+template <class T, T (*of)(uint8_t)> static uint8_t get_bits(int port)
 {
     uint8_t value = 0;
     for (int n = 0; n < width(port); n++) value |= of(port + n) << n;
@@ -37,12 +37,15 @@ static void set_latches(int port, uint8_t value)
     for (int n = 0; n < width(port); n++) set_pin(port + n, is_output(port + n), bitRead(value, n));
 }
 
-static void toggle(int port, uint8_t value) { set_latches(port, get_bits<latch_of>(port) ^ value); }
+static void toggle(int port, uint8_t value)
+{
+    set_latches(port, get_bits<bool, latch_of>(port) ^ value);
+}
 
-#define PORT_REGISTERS(letter, port)                                          \
-    const Register DDR##letter = {get_bits<is_output>, set_directions, port}, \
-                   PORT##letter = {get_bits<latch_of>, set_latches, port},    \
-                   PIN##letter = {get_bits<level_of>, toggle, port}
+#define PORT_REGISTERS(letter, port)                                                \
+    const Register DDR##letter = {get_bits<bool, is_output>, set_directions, port}, \
+                   PORT##letter = {get_bits<bool, latch_of>, set_latches, port},    \
+                   PIN##letter = {get_bits<int, level_of>, toggle, port}
 PORT_REGISTERS(D, 0);
 PORT_REGISTERS(B, 8);
 PORT_REGISTERS(C, 14);

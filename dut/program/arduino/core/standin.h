@@ -18,6 +18,15 @@ void standin_turn(const char *file, int line, int endless);
 #define STANDIN_TURN(endless) standin_turn(__FILE__, __LINE__, endless)
 #endif
 
+/* One object for all of a sketch's files. GCC has inline variables only from 7 on. */
+#if defined(__cpp_inline_variables)
+#define STANDIN_SHARED inline
+#elif defined(_WIN32)
+#define STANDIN_SHARED __attribute__((selectany))
+#else
+#define STANDIN_SHARED __attribute__((weak))
+#endif
+
 namespace standin {
 
 constexpr int64_t US = 1000, MS = 1000 * US, SECOND = 1000 * MS;

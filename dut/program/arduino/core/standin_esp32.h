@@ -118,5 +118,5 @@ SemaphoreHandle_t xSemaphoreCreateMutex();
 struct EspClass {
     void restart() { standin::stop('F', "restarted its chip, which the stand-in cannot follow"); }
 };
-inline EspClass ESP;
+STANDIN_SHARED EspClass ESP{};
 #endif

@@ -38,4 +38,4 @@ private:
     uint8_t flipped_[SIZE] = {}; /* blank is 0xff */
 };
 
-inline EEPROMClass EEPROM;
+STANDIN_SHARED EEPROMClass EEPROM{};

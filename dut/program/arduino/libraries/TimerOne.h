@@ -19,4 +19,4 @@ private:
     standin::Timer timer_ = {};
 };
 
-inline TimerOne Timer1;
+STANDIN_SHARED TimerOne Timer1{};

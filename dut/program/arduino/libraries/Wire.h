@@ -21,4 +21,4 @@ public:
     int64_t byte_time = 90 * standin::US;
 };
 
-inline TwoWire Wire;
+STANDIN_SHARED TwoWire Wire{};
