@@ -57,7 +57,10 @@ FALSE = [
 
 
 def verdicts(folder, scenario, expectations):
-    case = play(folder, scenario + "expect:\n" + "".join(f"  - {e}\n" for e in expectations))
+    # Ordinary hum is 2 % of the current before the step, which is held to 1 % here.
+    quiet = {"tolerances": {"hum": 0, "spikes": 0, "noise": 0.7, "nonlinearity": 0.7}}
+    text = scenario + "expect:\n" + "".join(f"  - {e}\n" for e in expectations)
+    case = play(folder, text, simulate=quiet)
     assert layers(case)[:3] == ["pass"] * 3
     return case, [check for check in case.checks if check.layer == "protection"]
 
