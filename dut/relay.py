@@ -70,6 +70,11 @@ class Timed(NamedTuple):
         times, values = np.array(pairs, dtype=np.float64).reshape(-1, 2).T
         return cls(times, values, doubt)
 
+    @property
+    def is_printed(self) -> bool:
+        """A printed decision has no level that was seen: it is taken to be down until its line."""
+        return bool(np.isneginf(self.times[:1]).any())
+
     def at(self, times: Samples) -> Samples:
         """The last value up to each time, and the first before that."""
         return self.values[np.maximum(np.searchsorted(self.times, times, "right") - 1, 0)]

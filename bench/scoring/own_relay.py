@@ -14,7 +14,6 @@ from reports import Check
 from reports.results import counted, quantity
 from scenarios import Case
 from scenarios.cases import Declared, Expectation
-from scenarios.parsing import fold
 
 LEFT_OPEN = "left open"
 _STEP = 0.0005  # at which a decision is looked at between its edges
@@ -57,9 +56,14 @@ def score_timed(
         check = replace(check, value=(check.value or 0) * _STEP, unit="s")
     if case.nodes[name].output.kind != "decision":
         return _with_note(check, _silence(timed, expectation.end))
-    if timed.times.tolist() == [-np.inf]:
+    if timed.is_printed and not timed.values.any():
         return _with_note(check, _unmatched(Timed.of([]), seen))
-    return _with_note(check, _before_time_zero(timed, check) + _no_end(expectation, timed, seen))
+    if timed.is_printed and _needs_its_end(expectation, check):
+        message = f"{LEFT_OPEN}: nothing shows when a printed event ends; use a contact"
+        return replace(check, verdict="skip", margin=None, lasted=None, message=message)
+    return _with_note(
+        replace(check, lasted=None) if timed.is_printed else check, _before_time_zero(timed, check)
+    )
 
 
 def score_readings(
@@ -177,14 +181,9 @@ def _before_time_zero(decision: Timed, check: Check) -> str:
     return ""
 
 
-def _no_end(expectation: Expectation, decision: Timed, seen: Observation) -> str:
-    """A printed event stays up whatever the relay does next. A program's pin can look the same."""
-    edges = seen.edges.get(fold(expectation.output))
-    needs_end = expectation.timing.hold or (expectation.is_change and not expectation.is_operation)
-    if not needs_end or edges is None or len(decision.times) != 2:
-        return ""
-    printed = any(at == edges.times[1] for at, _ in seen.lines)
-    return "; if this is a printed event, nothing shows when it ends" if printed else ""
+def _needs_its_end(expectation: Expectation, check: Check) -> bool:
+    held = bool(expectation.timing.hold) and check.verdict == "pass"
+    return held or (expectation.is_change and not expectation.is_operation)
 
 
 def _with_note(check: Check, note: str) -> Check:

@@ -83,12 +83,13 @@ class Runner:
 
     def _edges(self, name: str, answer: Answer) -> Timed:
         place, invert, _ = self.contacts[name]
-        if place not in answer.levels:  # it would read as a contact that holds
+        if not answer.levels.get(place):  # it would read as a contact that holds
             kind = "level" if self.program.steady else "output pin"
             given = ", ".join(map(str, sorted(answer.levels))) or "none"
             raise BoardError(f"{self.name} has no {kind} {place} for '{name}'; it has {given}")
-        changes = [(at, level != invert) for at, level in answer.levels.get(place, ())]
-        return Timed.of([(-math.inf, 0), *changes])
+        changes = [(at, level != invert) for at, level in answer.levels[place]]
+        # A pin that is first driven within the shot had not operated until then.
+        return Timed.of(changes if changes[0][0] <= 0 else [(0.0, 0), *changes])
 
 
 @dataclass(eq=False)

@@ -144,7 +144,8 @@ def test_a_printed_event_is_timed_and_says_that_its_end_is_not_seen(tmp_path):
     seen = Observation(edges={"trip": edges}, lines=[(0.13, "TRIP")])
     check = score_timed(case, case.expectations[0], edges, 1e-5, seen)
     assert check.value == pytest.approx(0.03)
-    assert "nothing shows when it ends" in check.message
+    assert check.verdict == "skip"
+    assert "nothing shows when a printed event ends" in check.message
 
 
 @pytest.mark.parametrize(
