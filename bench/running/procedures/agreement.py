@@ -62,7 +62,8 @@ class Agreement:
 
     @property
     def next_orders(self) -> tuple[Order, ...]:
-        """What the relay did while the waveform was still true. The rest proves nothing."""
+        """What the relay did while the waveform was still true. The rest proves nothing, but a
+        trip that was only just too late is worth a try: the same shots again may end the same."""
         wrong = self.disputed
         until = wrong[0].first + self.answer.keys.time if wrong else math.inf
         orders = []
@@ -70,7 +71,8 @@ class Agreement:
             time = trip.played
             if trip in wrong:  # one view may have a trip that another lacks
                 time = trip.seen[0] if trip.seen[0] < math.inf else min(trip.seen)
-            if time <= until + 2 * trip.doubt and time < self.answer.duration:
+            nearly = trip in wrong and trip.gap <= self.tolerance and trip.played <= until
+            if (nearly or time <= until + 2 * trip.doubt) and time < self.answer.duration:
                 orders.append(Order(time, trip.pole))
         return tuple(sorted(orders))
 
@@ -89,11 +91,11 @@ class Agreement:
 
 
 def _trips(shot: Case, answer: Answer, views: Views) -> Iterator[Trip]:
+    stops = [stop for gaps in shot.stimulus.gaps.values() for stop, _ in gaps]
     for pole, names in shot.trips.items():
         closed = 0.0
         for stroke in (stroke for stroke in answer.strokes if stroke.pole == pole):
-            together = (each for each in answer.strokes if each.operation == stroke.operation)
-            felt = min(each.interrupts for each in together if each.parts >= stroke.parts)
+            felt = min((stop for stop in stops if stop >= stroke.parts), default=math.inf)
             yield Trip(pole, stroke.ordered, felt, _seen(names, views, closed))
             closed = stroke.recloses
         if closed < math.inf:

@@ -148,7 +148,8 @@ def test_trips_agree_within_the_tolerance_in_every_view(tmp_path):
 def test_a_trip_after_the_current_stopped_is_not_trusted(tmp_path):
     late = agreement(tmp_path, [0.1], 0.16, keys="time: 40 ms, tolerance: 100 ms")
     assert late.disputed
-    assert late.next_orders == ()
+    assert late.next_orders == (Order(0.16, "A"),)  # to be tried, and no more
+    assert agreement(tmp_path, [0.1], 0.16).next_orders == ()
 
 
 def test_the_loop_closes_on_the_reference_with_no_bench(tmp_path):
