@@ -45,6 +45,7 @@ _SETUP = {
     **{key: {...: _TEXTS} for key in ("settings", "injected")},
     "units": _TEXTS,
     "inception": float,
+    "duration": float,
     "notes": [str],
     "search": {"expectation!": str, "unit!": str},
     "shapes": [_SHAPE],

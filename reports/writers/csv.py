@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from reports.results.record import Run
 from reports.results.wording import printable, unplayed_ids
-from reports.writers.tables import Fact, Row, sheets_of
+from reports.writers.tables import SHOWN_IN, Fact, Row, sheets_of
 
 CSV = "results.csv"
 
@@ -15,7 +15,6 @@ Cells = list[str | float]
 _WORDS = ("test", "case", "table", "name", "text", "verdict")
 _FIGURES = ("nominal", "actual", "deviation", "low", "high")
 _HEADINGS = (*_WORDS, "unit", *_FIGURES, "margin %")
-_SHOWN_IN = {"s": (1e3, "ms"), "%": (1e2, "%"), "ppm": (1e6, "ppm")}
 
 
 def csv_document(run: Run) -> str:
@@ -71,7 +70,7 @@ def _facts(test: str, case: str, facts: Mapping[Fact, str]) -> Iterator[Cells]:
 
 
 def _cells(row: Row) -> Cells:
-    factor, unit = _SHOWN_IN.get(row.unit, (1, row.unit))
+    factor, unit = SHOWN_IN.get(row.unit, (1, row.unit))
     figures = (_number(getattr(row, name), factor) for name in _FIGURES)
     return [row.label, row.note, row.verdict, unit, *figures, _number(row.margin, 100)]
 

@@ -10,6 +10,7 @@ from reports.results.record import CaseResult, Check, Run, worst
 from reports.results.wording import known_note, quantity, sentence
 
 SETTINGS, INJECTED, RANGES = "settings", "injected", "input range"
+SHOWN_IN = {"s": (1e3, "ms"), "%": (1e2, "%"), "ppm": (1e6, "ppm")}
 
 _TIME = r"\d[\d.]*(?:e[-+]?\d+)? m?s\b"
 _LIMITS = re.compile(rf" (between {_TIME} and {_TIME}|(after|before) {_TIME})")

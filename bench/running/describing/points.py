@@ -93,7 +93,8 @@ def _of_expectation(case: Case, expectation: Expectation, check: Check) -> tuple
     if expectation.kind == "picks_up" and not is_timed:
         point = _ramped(case, characteristic, expectation, check)
         return (shape, point) if point else None
-    if expectation.kind not in ("rises", "stays") or (is_timed and expectation.kind == "stays"):
+    # What stays in a closed loop does so on other signals than the case's own.
+    if expectation.kind not in (("rises",) if is_timed or case.trips else ("rises", "stays")):
         return None
     start = timing.since if timing.origin or timing.since else inception(case)
     end = expectation.end if check.time is None else check.time

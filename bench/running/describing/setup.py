@@ -11,7 +11,6 @@ import numpy as np
 from bench.running.describing.points import characteristics_of, inception, phasors_at
 from reference import INPUT_UNIT, Block, Chain
 from reports import CaseResult
-from reports.results import quantity
 from scenarios import Case
 
 Facts = dict[str, dict[str, str]]
@@ -31,6 +30,7 @@ def setup_of(case: Case, result: CaseResult) -> dict[str, Any]:
         "injected": _injected(case, played or case.chain.used_signals),
         "units": {name: case.stimulus.units[name] for name in played},
         "inception": inception(case),
+        "duration": len(result.shots) > 1 and case.duration,
         "notes": list(case.stimulus.notes),
         "own_relay": bool(case.own_relay),
         "search": search and {"expectation": search.text, "unit": search.shown_unit},
@@ -102,7 +102,7 @@ def _injected(case: Case, signals: list[str]) -> Facts:
     for path, text in source.items():
         first, _, rest = path.partition(" ")
         number, _, key = rest.partition(" ")
-        if first.casefold() != "states":
+        if first.casefold() != "states" or not number.isdecimal():
             facts["source"][path] = text
         elif int(number) < _MOST_STATES:
             facts.setdefault(f"state {int(number) + 1}", {})[key] = text
@@ -148,4 +148,4 @@ def _phasors(case: Case, signals: list[str]) -> Facts:
 def _polar(phasor: complex, unit: str) -> str:
     if abs(phasor) < 1e-7:
         return f"0 {unit}"
-    return f"{quantity(abs(phasor), unit)} ∠{round(math.degrees(cmath.phase(phasor)), 1) + 0:g}°"
+    return f"{abs(phasor):.4g} {unit} ∠{round(math.degrees(cmath.phase(phasor)), 1) + 0:g}°"

@@ -78,11 +78,14 @@ def _failure(number: int, case: CaseResult, is_open: bool) -> Markup:
         tag("p", known_note(case), class_="hint") if known_note(case) else "",
     )
     more = f"{counted(others, 'more check')} did not hold. " if others > 0 else ""
+    # No one shot's waveform shows why a search failed.
+    searched = problem and problem.expectation == case.setup.get("search", {}).get("expectation")
+    more += "Its shots are drawn with its test. " if searched else ""
     link = tag("a", "All checks and plots of this case", href=f"#case-{number}", class_="screen")
     return tag(
         "details",
         summary,
-        tag("div", data_draw="failure", data_case=number, class_="plots"),
+        "" if searched else tag("div", data_draw="failure", data_case=number, class_="plots"),
         tag("p", more, link, class_="hint"),
         class_=f"failure {case.outcome}",
         open=is_open,
@@ -205,7 +208,7 @@ def case_details(case: CaseResult) -> dict[str, Any]:
             layer: [_check_row(check) for check in case.checks if check.layer == layer]
             for layer in LAYERS
         },
-        "duration": case.signal_seconds,
+        "duration": case.setup.get("duration", case.signal_seconds),
         "problem": problem
         and {
             "time": finite(problem.time),

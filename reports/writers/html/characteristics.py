@@ -14,7 +14,7 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 432, 6, 296
 _MOST_FIGURES = 8
 _MOST_LABELS = 30
 _LABEL_ROOM = 15
-_TITLES = {"time": "time against current", "impedance": "R-X plane", "differential": "differential"}
+_TITLES = {"impedance": " in the R-X plane", "differential": " of the differential"}
 _MARKS = {
     "found": ("m-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0-6.4 0", "measured, passed"),
     "missed": ("m-5-5l10 10m0-10l-10 10", "failed"),
@@ -56,7 +56,7 @@ def characteristics(sheet: Sheet) -> Markup:
         tag("span", f"{counted(left_out, 'more figure')} left out.") if left_out else "",
         class_="legend",
     )
-    return tag("div", legend, *drawn, class_="characteristics")
+    return tag("div", *drawn, legend, class_="characteristics")
 
 
 def _key(picture: str, text: str) -> Markup:
@@ -116,7 +116,7 @@ def _figure(shape: Json, points: Sequence[Json], used: set[str]) -> Markup:
         role="img",
         aria_label=f"Characteristic of {shape['output']}",
     )
-    kind = f"{shape['title']}, {_TITLES.get(shape['plane'], '')}"
+    kind = f"{shape['title']}{_TITLES.get(shape['plane'], '')}"
     beyond = f"; {counted(outside, 'point')} beyond the picture" if outside else ""
     return tag("figure", tag("figcaption", tag("b", shape["output"]), kind + beyond), picture)
 

@@ -50,7 +50,7 @@ def axes_of(shape: Json, points: Sequence[Json], aspect: float) -> tuple[Axis, A
         return Axis(0.85 * pickup, right, True), Axis(fastest / 2, top, True)
     if shape["plane"] == "differential":
         right = 1.2 * max([3 * line[0][1], *(place[0] for place in tested)])
-        ending = float(np.interp(right, *zip(*line, strict=True)))
+        ending = float(np.interp(right, [x for x, _ in line], [y for _, y in line]))
         return Axis(0, right), Axis(0, 1.15 * max([ending, *(place[1] for place in tested)]))
     size = max(math.hypot(*corner) for corner in line)
     near = [place[:2] for place in tested if math.hypot(*place[:2]) <= _FURTHEST * size]

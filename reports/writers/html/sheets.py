@@ -5,18 +5,29 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 
-from reports.results.wording import counted, margin_text, quantity
+from reports.results.wording import counted, margin_text
 from reports.store.folder import case_folder_name
 from reports.writers.html.characteristics import characteristics, search_strip
 from reports.writers.html.markup import Markup, badge, join, section, table, tag, text_of
-from reports.writers.tables import INJECTED, RANGES, SETTINGS, Entry, Fact, Row, Sheet, milliseconds
+from reports.writers.tables import (
+    INJECTED,
+    RANGES,
+    SETTINGS,
+    SHOWN_IN,
+    Entry,
+    Fact,
+    Row,
+    Sheet,
+    milliseconds,
+)
 
 _HEADINGS = ("check", "nominal", "actual", "deviation", "tolerance", "margin", "verdict")
 _GUIDE = (
     "Times are in ms from inception, unless a check says “since”. Tolerance is the band that the"
     " actual value must lie in, and margin the share of it left unused: 100 % is perfect, and less"
-    " than 0 fails. A check over a stretch of time gives its worst sample. Injected amounts are rms"
-    " at the relay’s terminals. An input’s range is the peak that fills its ADC."
+    " than 0 fails. A check over a stretch of time gives its worst sample. Sinusoids are given in"
+    " rms, at the relay’s terminals, and a signal that a state does not name is zero."
+    " An input’s range is the peak that fills its ADC."
 )
 _NOT_STORED = (
     "Its settings, injected quantities and input ranges were not stored with its results;"
@@ -42,8 +53,7 @@ def _sheet(folder: Path, number: int, sheet: Sheet, relay: Mapping[str, str]) ->
     return tag(
         "article",
         tag("div", heading, description, class_="title"),
-        _setup(folder, sheet, relay),
-        characteristics(sheet),
+        tag("div", _setup(folder, sheet, relay), characteristics(sheet), class_="given"),
         _results(sheet),
         _events(sheet),
         id=f"test-{number}",
@@ -127,12 +137,12 @@ def _cells(entry: Entry, row: Row, labelled: bool) -> str:
         check += str(search_strip(entry.case.shots, row))
     for note in (_place(entry, row), row.note):
         check += f'<div class="note">{text_of(note)}</div>' if note else ""
-    actual = _figure(row.actual, row.unit)
-    if row.actual is None and row.expectation:
-        actual = {"pass": "held", "skip": "–"}.get(row.verdict, "none" if row.unit else "–")
-        actual = "broken" if actual == "none" and row.high is None and row.low is None else actual
+    nominal, actual, deviation, tolerance = _figures(row)
+    if row.actual is None and row.expectation and row.verdict not in ("skip", "error"):
+        missed = "not held" if " stays " in row.expectation else "none"
+        actual = "held" if row.verdict == "pass" else missed
     margin = "–" if row.margin is None else margin_text(row.margin)
-    figures = (_figure(row.nominal, row.unit), actual, _deviation(row), _tolerance(row), margin)
+    figures = (nominal, actual, deviation, tolerance, margin)
     cells = "".join(f"<td>{text_of(figure)}</td>" for figure in figures)
     verdict = f'<span class="badge {row.verdict}">{row.verdict}</span>'
     return f"<td>{check}</td>{cells}<td>{verdict}</td>"
@@ -149,32 +159,40 @@ def _place(entry: Entry, row: Row) -> str:
             if place := point.get("at") or (shots and shots[0]):
                 pairs = zip(shape["axes"], place[:2], strict=True)
                 texts = (f"{name.partition(' ')[0]} {v:.4g} {unit}" for (name, unit), v in pairs)
-                return f"{'found' if 'at' in point else 'shot'} at {', '.join(texts)}"
+                where = ", ".join(texts).replace("-", "−")
+                return f"{'found' if 'at' in point else 'shot'} at {where}"
     return ""
 
 
-def _figure(value: float | None, unit: str) -> str:
-    if value is None:
-        return "–"
-    if unit == "s" and math.isfinite(value):
-        return milliseconds(value)
-    return quantity(value, unit).replace("-", "−")
+def _figures(row: Row) -> tuple[str, str, str, str]:
+    """Nominal, actual, deviation and tolerance, in one unit and to the same decimal place."""
+    known = [abs(each) for each in (row.nominal, row.actual, row.low, row.high) if each]
+    size = max(filter(math.isfinite, known), default=1.0)
+    factor, unit = SHOWN_IN.get(row.unit, (1.0, row.unit))
+    if row.unit in ("A", "V", "ohm") and size < 0.1:
+        factor, unit = 1e3, f"m{unit}"
+    width = abs(row.high - row.low) if row.high is not None and row.low is not None else 0
+    finest = min(size / 1e3, width / 20 or math.inf) * factor
+    places = 2 if row.unit == "s" else min(max(-math.floor(math.log10(finest)), 0), 12)
 
+    def number(value: float, sign: str = "") -> str:
+        form = f"{sign}.{places}f" if abs(value) < 1e9 else f"{sign}.4g"
+        return format(round(value * factor, places) + 0, form).replace("-", "−")
 
-def _deviation(row: Row) -> str:
-    if row.deviation is None:
-        return "–"
-    text = "+" * (row.deviation > 0) + _figure(row.deviation, row.unit)
-    if row.nominal and row.unit not in ("deg", "%") and abs(row.deviation) < 100 * abs(row.nominal):
-        text += f" ({row.deviation / abs(row.nominal) * 100:+.2f} %)".replace("-", "−")
-    return text
+    def figure(value: float | None, sign: str = "") -> str:
+        return "–" if value is None else f"{number(value, sign)} {unit}".strip()
 
-
-def _tolerance(row: Row) -> str:
-    low, high = _figure(row.low, row.unit), _figure(row.high, row.unit)
+    deviation = figure(row.deviation, "+")
+    is_share = row.unit not in ("deg", "%") and row.deviation is not None
+    if is_share and row.nominal and abs(share := (row.deviation or 0) / abs(row.nominal)) < 10:
+        deviation += f" ({share * 100:+.1f} %)".replace("-", "−")
     if row.low is None:
-        return "–" if row.high is None else f"≤ {high}"
-    return f"≥ {low}" if row.high is None else f"{low} … {high}"
+        tolerance = "–" if row.high is None else f"≤ {figure(row.high)}"
+    elif row.high is None:
+        tolerance = f"≥ {figure(row.low)}"
+    else:
+        tolerance = f"{number(row.low)} … {figure(row.high)}"
+    return figure(row.nominal), figure(row.actual), deviation, tolerance
 
 
 def _events(sheet: Sheet) -> Markup:

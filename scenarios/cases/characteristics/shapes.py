@@ -125,7 +125,10 @@ class TimeCurve:
 
     @property
     def title(self) -> str:
-        return self.curve.name
+        name, pickup, tms = self.curve.name, self.curve.pickup, self.curve.tms
+        return f"{name}, pickup {pickup:g} {self.curve.unit}" + f", tms {tms:g}" * (
+            name != "definite"
+        )
 
     @property
     def axes(self) -> tuple[tuple[str, str], tuple[str, str]]:

@@ -5,7 +5,7 @@ frequency: 50 Hz
 source:
   model: states
   states:
-    - {duration: 20 ms, ua: 40 V, ia: 2 A}
+    - {duration: 20 ms, ua: 20 V, ia: 2 A}
     - {duration: 80 ms, ua: 8 V, ia: {rms: 2 A, angle: -75 deg}}
 
 relay:
@@ -17,7 +17,7 @@ relay:
 search:
   vary: source.states.1.ua
   from: 4 V
-  to: 28 V
+  to: 23 V
   output: zone.trip
   operates: below
   near: 20 V

@@ -9,12 +9,12 @@ relay:
 
 sweep:
   ray:
-    - {name: 5 deg, source.states.1.ia.angle: -5 deg, search.near: 6.84 V}
-    - {name: 20 deg, source.states.1.ia.angle: -20 deg, search.near: 11.47 V}
-    - {name: 35 deg, source.states.1.ia.angle: -35 deg, search.near: 15.32 V}
-    - {name: 55 deg, source.states.1.ia.angle: -55 deg, search.near: 18.79 V}
+    - {name: 15 deg, source.states.1.ia.angle: -15 deg, search.near: 10 V}
+    - {name: 30 deg, source.states.1.ia.angle: -30 deg, search.near: 14.14 V}
+    - {name: 45 deg, source.states.1.ia.angle: -45 deg, search.near: 17.32 V}
+    - {name: 60 deg, source.states.1.ia.angle: -60 deg, search.near: 19.32 V}
     - {name: 75 deg, source.states.1.ia.angle: -75 deg, search.near: 20 V}
-    - {name: 95 deg, source.states.1.ia.angle: -95 deg, search.near: 18.79 V}
-    - {name: 115 deg, source.states.1.ia.angle: -115 deg, search.near: 15.32 V}
-    - {name: 130 deg, source.states.1.ia.angle: -130 deg, search.near: 11.47 V}
-    - {name: 145 deg, source.states.1.ia.angle: -145 deg, search.near: 6.84 V}
+    - {name: 90 deg, source.states.1.ia.angle: -90 deg, search.near: 19.32 V}
+    - {name: 105 deg, source.states.1.ia.angle: -105 deg, search.near: 17.32 V}
+    - {name: 120 deg, source.states.1.ia.angle: -120 deg, search.near: 14.14 V}
+    - {name: 135 deg, source.states.1.ia.angle: -135 deg, search.near: 10 V}

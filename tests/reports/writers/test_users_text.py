@@ -31,7 +31,7 @@ def test_in_the_report(tmp_path):
     report = Report(tmp_path, hostile_run())
     assert not CONTROL.search(report.source)
     assert [tag for tag in report.tags if tag[0] == "img" or "onerror" in tag[1]] == []
-    assert len(report.text) == 6
+    assert len(report.text) == 8
     assert all(AS_TEXT in text for text in report.text.values())
     assert report.data["details-0"]["description"] == AS_TEXT
 
