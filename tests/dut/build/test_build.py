@@ -101,7 +101,7 @@ def test_what_is_no_firmware_tree_is_refused(tree):
 def test_without_a_compiler_the_message_says_what_to_install(monkeypatch):
     monkeypatch.setenv("PATH", "")
     monkeypatch.delenv("CC", raising=False)
-    monkeypatch.setattr(toolchain, "_zig", lambda: None)
+    monkeypatch.setattr(toolchain, "zig_compiler", lambda: None)
     with pytest.raises(BuildError, match="pip install ziglang"):
         build_firmware()
     monkeypatch.setenv("CC", "no-such-compiler -m64")
