@@ -133,8 +133,18 @@ class Command(Program):
                 content = path.read_bytes() if path.is_file() else b""
             except (OSError, ValueError):  # an argument that is no file's name
                 continue
-            digest.update(content if _BINARY_MARK in content else content.replace(b"\r\n", b"\n"))
+            is_text = _BINARY_MARK not in content
+            digest.update(content.replace(b"\r\n", b"\n") if is_text else _undated(content))
         return digest.hexdigest()[:12]
+
+
+def _undated(image: bytes) -> bytes:
+    """A Windows linker stamps the time into a program, in several places, and sums the whole."""
+    header = int.from_bytes(image[0x3C:0x40], "little")
+    if not (image.startswith(_WINDOWS_MARK) and image.startswith(b"PE\0\0", header)):
+        return image
+    stamp, checksum = image[header + 8 : header + 12], header + 88
+    return (image[:checksum] + image[checksum + 4 :]).replace(stamp, bytes(4))
 
 
 def _program_file(path: Path) -> Path | None:

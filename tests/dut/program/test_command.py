@@ -132,6 +132,17 @@ def test_of_two_builds_the_later_one_runs(tmp_path, names):
     assert answer.levels == {1: [(0.0, True)]}
 
 
+def test_the_id_of_a_windows_program_follows_its_code_and_not_its_date(tmp_path):
+    def id_of(stamp, checksum, code):
+        header = b"PE\0\0\x64\x86\x01\0" + stamp + bytes(76) + checksum
+        image = b"MZ".ljust(0x3C, b"\0") + b"\x40\0\0\0" + header + code + stamp
+        (tmp_path / "relay.exe").write_bytes(image)
+        return Command(tmp_path, ["./relay.exe"], [], 1000, 5).build()
+
+    first = id_of(b"noon", b"sum1", b"code")
+    assert first == id_of(b"dusk", b"sum2", b"code") != id_of(b"noon", b"sum1", b"edit")
+
+
 def test_the_id_follows_the_source(tmp_path):
     ids = [program(tmp_path, text).build() for text in (ECHO, ECHO + "#", ECHO)]
     assert ids[0] == ids[2] != ids[1]
