@@ -23,7 +23,8 @@ _SHARES = ("slope", "second_slope", "ratio", "reset_ratio")
 
 def setup_of(case: Case, result: CaseResult) -> dict[str, Any]:
     """For `CaseResult.setup`."""
-    played = list(result.shots[0]["full_scale"]) if result.shots else []
+    wired = result.shots[0].get("full_scale", ()) if result.shots else ()
+    played = [name for name in wired if name in case.stimulus.units]  # the others are held at zero
     search = case.search
     parts = {
         "settings": _settings(case),
