@@ -3,6 +3,7 @@
 import json
 import math
 import socket
+import sys
 import threading
 from datetime import datetime
 
@@ -120,6 +121,7 @@ def test_doctor_names_a_generator_that_is_off():
     assert "switched on" in found["generator 3"]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no pseudo-terminals")
 def test_doctor_names_a_wrong_baud_rate_and_a_busy_port():
     with virtual_bench(simulate={"generators": ["keysight"], "realtime": True}) as virtual:
         assert "answers at 1000000" in faults_of(with_relay(virtual.bench, baud=115200))["board"]
