@@ -17,6 +17,7 @@ Layer = Literal["link", "analog", "firmware", "protection"]
 LAYERS: tuple[Layer, ...] = ("link", "analog", "firmware", "protection")
 _VERDICTS = get_args(Verdict)
 _CRASH_CHECKS = ("running", "capture", "resets")
+_ALWAYS = ("layer", "name", "verdict", "value", "limit")
 _LONG = ("settings", "injected", "shapes")
 _AS_BEFORE = "as before"
 
@@ -68,9 +69,13 @@ class Check:
     lasted: float | None = None
 
     def to_json(self) -> dict[str, Any]:
-        always = ("value", "limit")
-        plain = {name: _finite(value) for name, value in vars(self).items()}
-        return {k: v for k, v in plain.items() if k in always or v not in (None, "")}
+        # JSON has no NaN or infinity; the check's message says what the value was.
+        return dict.fromkeys(_ALWAYS) | {
+            name: value
+            for name, value in vars(self).items()
+            if value is not None
+            and (math.isfinite(value) if isinstance(value, float) else value != "")
+        }
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Check:
@@ -282,8 +287,3 @@ def _json_types(kind: Any) -> dict[str, tuple[type, ...]]:
         for name, names in options.items()
         if "Path" not in names
     }
-
-
-def _finite(value: Any) -> Any:
-    # JSON has no NaN or infinity; the check's message says what the value was.
-    return None if isinstance(value, float) and not math.isfinite(value) else value

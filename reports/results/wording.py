@@ -15,6 +15,8 @@ _SCALED = {"%": 1e2, "ppm": 1e6}
 
 def printable(text: str) -> str:
     """Control characters written out as escapes, so that they act on no terminal or parser."""
+    if text.isprintable():
+        return text
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
 
 

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 
 from reports.results.record import Run
 from reports.results.wording import printable, unplayed_ids
@@ -29,6 +30,7 @@ def csv_document(run: Run) -> str:
     return text.getvalue()
 
 
+@lru_cache(maxsize=256)  # most cells repeat one above them
 def _as_text(text: str) -> str:
     """A spreadsheet would run these as formulas."""
     text = printable(text)

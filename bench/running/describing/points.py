@@ -15,6 +15,7 @@ from scenarios.cases import Characteristic, Expectation, Phasors, TimeCurve, of_
 
 Json = dict[str, Any]
 _INSTANT = 1e-6
+_NEARLY_STRAIGHT = 0.11  # of a point's distance from the origin: about ±5 % or ±3°
 
 
 def inception(case: Case) -> float:
@@ -170,7 +171,17 @@ def _of_search(case: Case, check: Check, result: CaseResult) -> tuple[Json, Json
     low, high = place(check.low), place(check.high)
     if low == high:
         return None  # what is searched, such as a harmonic, does not show in this plane
+
+    def near(value: float | None) -> list[float] | None:
+        """Most shots crowd between the limits, where a straight line saves building each again."""
+        if value is None or not (low and high) or abs(value - search.near) > search.within:
+            return place(value)
+        if math.dist(low, high) > _NEARLY_STRAIGHT * math.hypot(*high):
+            return place(value)
+        share = (value - search.near + search.within) / (2 * search.within)
+        return _short([a + share * (b - a) for a, b in zip(low, high, strict=True)])
+
     answered = [shot for shot in result.shots if "operated" in shot]
-    shots = [[*at, float(shot["operated"])] for shot in answered if (at := place(shot["value"]))]
-    point = {"at": place(check.actual), "low": low, "high": high, "shots": shots}
+    shots = [[*at, float(shot["operated"])] for shot in answered if (at := near(shot["value"]))]
+    point = {"at": near(check.actual), "low": low, "high": high, "shots": shots}
     return _shape(characteristic, search.output), {"expectation": check.expectation} | point

@@ -51,7 +51,7 @@ def _settings(case: Case) -> Facts:
         if keys[:3] == ["relay", "blocks", name.casefold()] and keys[3:]:
             facts[name] = block | {keys[3]: SEARCHED}
     for name, shape in case.written.get("characteristics", {}).items():
-        facts[f"{name} (stated)"] = dict(_flat(shape))
+        facts[f"{name} (stated)"] = {f"{key} =": text for key, text in _flat(shape)}
     return facts
 
 

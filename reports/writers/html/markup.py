@@ -1,9 +1,10 @@
 """HTML built so that a string is text unless it was made here."""
 
+import html
 import json
 from collections.abc import Iterable, Mapping, Sequence
 
-from markupsafe import Markup as Markup, escape
+from markupsafe import Markup as Markup
 
 from reports.results.wording import printable
 
@@ -11,19 +12,19 @@ from reports.results.wording import printable
 def tag(name: str, /, *children: str, **attributes: str | int | bool) -> Markup:
     """`class_` gives `class`, and `data_case` gives `data-case`. False leaves an attribute out."""
     written = "".join(
-        f' {key.rstrip("_").replace("_", "-")}="{"" if value is True else text_of(str(value))}"'
+        f' {key.rstrip("_").replace("_", "-")}="{"" if value is True else escaped(str(value))}"'
         for key, value in attributes.items()
         if value is not False
     )
-    return Markup(f"<{name}{written}>{join(children)}</{name}>")
+    return Markup(f"<{name}{written}>{''.join(map(escaped, children))}</{name}>")
 
 
 def join(children: Iterable[str]) -> Markup:
-    return Markup("".join(map(text_of, children)))
+    return Markup("".join(map(escaped, children)))
 
 
 def lines(text: str) -> Markup:
-    return Markup("<br>").join(map(text_of, text.strip().split("\n")))
+    return Markup("<br>".join(map(escaped, text.strip().split("\n"))))
 
 
 def badge(verdict: str) -> Markup:
@@ -51,5 +52,6 @@ def data_block(name: str, data: object) -> Markup:
     return tag("script", Markup(text), type="application/json", id=name)
 
 
-def text_of(text: str) -> Markup:
-    return text if isinstance(text, Markup) else escape(printable(text))
+def escaped(text: str) -> str:
+    """For markup that is written directly, which is quicker in a long table."""
+    return str(text) if isinstance(text, Markup) else html.escape(printable(text))

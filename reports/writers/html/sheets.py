@@ -8,7 +8,7 @@ from pathlib import Path
 from reports.results.wording import counted, margin_text
 from reports.store.folder import case_folder_name
 from reports.writers.html.characteristics import characteristics, search_strip
-from reports.writers.html.markup import Markup, badge, join, section, table, tag, text_of
+from reports.writers.html.markup import Markup, badge, escaped, join, section, table, tag
 from reports.writers.tables import (
     INJECTED,
     RANGES,
@@ -37,11 +37,13 @@ _NOT_STORED = (
 
 def sheets_section(folder: Path, sheets: Sequence[Sheet], relay: Mapping[str, str]) -> Markup:
     """`relay` says how each input and output of a relay with its own settings is read."""
-    drawn = [_sheet(folder, number, sheet, relay) for number, sheet in enumerate(sheets, 1)]
-    return section("tests", "Tests", tag("p", _GUIDE, class_="hint"), *drawn) if drawn else Markup()
+    drawn = [_sheet(folder, number, sheet) for number, sheet in enumerate(sheets, 1)]
+    wiring = table(("the relay’s", "in every test"), relay.items(), "wiring") if relay else ""
+    guide = tag("p", _GUIDE, class_="hint")
+    return section("tests", "Tests", guide, wiring, *drawn) if drawn else Markup()
 
 
-def _sheet(folder: Path, number: int, sheet: Sheet, relay: Mapping[str, str]) -> Markup:
+def _sheet(folder: Path, number: int, sheet: Sheet) -> Markup:
     cases = [entry.case for entry in sheet.entries]
     heading = tag(
         "h3",
@@ -53,14 +55,14 @@ def _sheet(folder: Path, number: int, sheet: Sheet, relay: Mapping[str, str]) ->
     return tag(
         "article",
         tag("div", heading, description, class_="title"),
-        tag("div", _setup(folder, sheet, relay), characteristics(sheet), class_="given"),
+        tag("div", _setup(folder, sheet), characteristics(sheet), class_="given"),
         _results(sheet),
         _events(sheet),
         id=f"test-{number}",
     )
 
 
-def _setup(folder: Path, sheet: Sheet, relay: Mapping[str, str]) -> Markup:
+def _setup(folder: Path, sheet: Sheet) -> Markup:
     described = [entry.case for entry in sheet.entries if entry.case.setup]
     if not described:
         was_played = any(entry.case.checks for entry in sheet.entries)
@@ -72,11 +74,10 @@ def _setup(folder: Path, sheet: Sheet, relay: Mapping[str, str]) -> Markup:
     if any(case.setup.get("own_relay") for case in described):
         stated = " The scenario takes them to be:" if lines[SETTINGS] else ""
         lines[SETTINGS].insert(0, Markup(f"The relay’s own, which the bench cannot read.{stated}"))
-        lines["read as"] = [join([tag("b", name), " ", text]) for name, text in relay.items()]
         lines["its output"] = list(_logs(folder, sheet))
     inceptions = sorted({case.setup.get("inception", 0.0) for case in described})
     span = " to ".join(dict.fromkeys(map(milliseconds, (inceptions[0], inceptions[-1]))))
-    lines["inception"] = [text_of(f"{span} after the scenario’s start")] if inceptions[-1] else []
+    lines["inception"] = [escaped(f"{span} after the scenario’s start")] if inceptions[-1] else []
     pairs = (
         f"<dt>{name.capitalize()}</dt><dd><div>{'</div><div>'.join(texts)}</div></dd>"
         for name, texts in lines.items()
@@ -89,7 +90,7 @@ def _logs(folder: Path, sheet: Sheet) -> Iterator[str]:
     places = [case_folder_name(entry.case.id) for entry in sheet.entries]
     if logged := [place for place in places if any((folder / place).glob("shot-*.log"))]:
         others = ", and likewise for the other cases" if logged[1:] else ""
-        yield text_of(f"What it printed is in {logged[0]}/shot-N.log{others}")
+        yield escaped(f"What it printed is in {logged[0]}/shot-N.log{others}")
 
 
 def _grouped(facts: Mapping[Fact, str], name: str) -> Iterator[str]:
@@ -97,7 +98,7 @@ def _grouped(facts: Mapping[Fact, str], name: str) -> Iterator[str]:
     chosen = (item for item in facts.items() if item[0].table == name)
     for group, items in groupby(chosen, key=lambda item: item[0].group):
         texts = ", ".join(f"{fact.key} {text}".strip() for fact, text in items)
-        yield f"<b>{text_of(group)}</b> {text_of(texts)}"
+        yield f"<b>{escaped(group)}</b> {escaped(texts)}"
 
 
 def _results(sheet: Sheet) -> Markup:
@@ -111,7 +112,7 @@ def _results(sheet: Sheet) -> Markup:
         case = _case_cell(number, entry) if is_sweep else ""
         bodies.append(f"<tbody><tr>{case}{'</tr><tr>'.join(rows)}</tr></tbody>")
     headings = "".join(f"<th>{name}</th>" for name in ("case",) * is_sweep + _HEADINGS)
-    caption = f"<caption>In each case: <b>{text_of(shared)}</b></caption>" if shared else ""
+    caption = f"<caption>In each case: <b>{escaped(shared)}</b></caption>" if shared else ""
     head = f"{caption}<thead><tr>{headings}</tr></thead>"
     strips = any("search" in entry.case.setup for entry in sheet.entries)
     hint = "Along each search: ▲ a shot that operated, □ one that did not; the tolerance is shaded."
@@ -126,24 +127,24 @@ def _results(sheet: Sheet) -> Markup:
 def _case_cell(number: int, entry: Entry) -> str:
     differing = [line for name in (SETTINGS, INJECTED) for line in _grouped(entry.facts, name)]
     differing += [f"<b>range</b>{line}" for line in _grouped(entry.facts, RANGES)]
-    link = f'<a href="#case-{entry.number}">{number}. {text_of(entry.name)}</a>'
+    link = f'<a href="#case-{entry.number}">{number}. {escaped(entry.name)}</a>'
     facts = f'<div class="note">{"; ".join(differing)}</div>'
     return f'<td class="case" rowspan="{len(entry.rows)}">{link}{facts}</td>'
 
 
 def _cells(entry: Entry, row: Row, labelled: bool) -> str:
-    check = str(text_of(row.label)) if labelled else ""
+    check = escaped(row.label) if labelled else ""
     if row.expectation and row.expectation == entry.case.setup.get("search", {}).get("expectation"):
         check += str(search_strip(entry.case.shots, row))
     for note in (_place(entry, row), row.note):
-        check += f'<div class="note">{text_of(note)}</div>' if note else ""
+        check += f'<div class="note">{escaped(note)}</div>' if note else ""
     nominal, actual, deviation, tolerance = _figures(row)
     if row.actual is None and row.expectation and row.verdict not in ("skip", "error"):
         missed = "not held" if " stays " in row.expectation else "none"
         actual = "held" if row.verdict == "pass" else missed
     margin = "–" if row.margin is None else margin_text(row.margin)
     figures = (nominal, actual, deviation, tolerance, margin)
-    cells = "".join(f"<td>{text_of(figure)}</td>" for figure in figures)
+    cells = "".join(f"<td>{escaped(figure)}</td>" for figure in figures)
     verdict = f'<span class="badge {row.verdict}">{row.verdict}</span>'
     return f"<td>{check}</td>{cells}<td>{verdict}</td>"
 

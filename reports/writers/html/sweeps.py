@@ -23,7 +23,8 @@ def sweeps_section(run: Run) -> Markup:
         if case.parameters:
             scenarios[case.scenario].append(number)
     sweeps = [sweep for numbers in scenarios.values() if (sweep := _sweep(run, numbers))]
-    return section("sweeps", "Sweeps", *sweeps) if sweeps else Markup()
+    hint = tag("p", "Times here count from the scenario’s start, or from ‘since’.", class_="hint")
+    return section("sweeps", "Sweeps", hint, *sweeps) if sweeps else Markup()
 
 
 def _sweep(run: Run, numbers: Sequence[int]) -> Markup:
@@ -104,7 +105,7 @@ def _series(run: Run, numbers: Sequence[int]) -> list[Points]:
 
 def _is_flat(points: Points) -> bool:
     """A decision that stayed as it should in every case would be a row of zeros."""
-    return all((c.verdict, c.unit, c.value) == ("pass", "samples", 0) for _, c in points)
+    return all(c.verdict == "pass" and " stays " in c.expectation for _, c in points)
 
 
 def _title(points: Points) -> str:

@@ -3,13 +3,17 @@
 import json
 import math
 
+import numpy as np
 import pytest
 
 from bench.running.describing.cover import read_cover
+from bench.scoring.plots import timed_plot
+from dut import Timed
 from reports import open_run
-from scenarios import InputError
+from reports.store import case_folder_name, save_plots
+from scenarios import InputError, load_cases
 from tests.bench.harness import command, write
-from tests.reports.sample_runs import Report
+from tests.reports.sample_runs import Report, case, run_of
 
 COVER = """
 Maker: Acme
@@ -120,3 +124,19 @@ def test_rescoring_gives_the_same_and_keeps_the_relay(lab):
 def test_a_doubtful_cover_is_refused(tmp_path, text, reason):
     with pytest.raises(InputError, match=reason):
         read_cover(write(tmp_path, text, "cover.yaml"))
+
+
+def test_readings_are_points_that_stand_alone(tmp_path):
+    own = "relay: {outputs: {level: A}}\nexpect: [{output: level, above: 0 A}]"
+    (timed,) = load_cases(write(tmp_path, TIMED.partition("relay:")[0] + own))
+    readings = Timed.of([(0.05, 1.0), (0.15, 6.0), (9.0, 7.0)])
+    plot = timed_plot(timed, "level", readings, None, 0.0)
+    given = np.isfinite(plot.actual)
+    assert (plot.times[given], plot.actual[given]) == (
+        pytest.approx([0.05, 0.15]),
+        pytest.approx([1, 6]),
+    )
+    (tmp_path / case_folder_name("own")).mkdir(parents=True)
+    save_plots(tmp_path / case_folder_name("own"), [plot])
+    (packed,) = Report(tmp_path, run_of(case("own"))).data["curves-0"]["plots"]
+    assert (packed["readings"], packed["alone"], len(packed["curves"])) == (True, True, 2)
