@@ -25,6 +25,14 @@ BUGS = {
         ("core/chain.c", "((float)used[n] -", "(fmaxf(used[n], 40.0f) -"),
         ("whole-range", "firmware", "i_mean.y"),
     ),
+    "every channel takes the first one's zero": (
+        ("core/chain.c", "- channels[n].zero_code", "- channels[0].zero_code"),
+        ("channel-counts[channels=three]", "firmware", "sum.rms"),
+    ),
+    "a count is one octet": (
+        ("elements/timer.c", "length = whole +", "length = (whole & 0xFFu) +"),
+        ("long-counts", "firmware", "zone.trip"),
+    ),
     "a timer is 16 bits long": (
         ("elements/timer.h", "uint32_t length;", "uint16_t length;"),
         ("long-capture", "firmware", "delayed.trip"),
@@ -59,7 +67,9 @@ def test_a_case_fails_in_a_check_that_names_the_cause(tmp_path, bug):
     source = (tree / file).read_text()
     assert source.count(before) == 1
     (tree / file).write_text(source.replace(before, after))
-    bench = write(tmp_path, "simulate: {}\nlimits: {trigger_delay: 150 ms}", "bench.yaml")
+    quiet = "{hum: 0, crosstalk: 0, spikes: 0, noise: 0.7}"  # some bugs show in a sample or two
+    text = f"simulate: {{tolerances: {quiet}}}\nlimits: {{trigger_delay: 150 ms}}"
+    bench = write(tmp_path, text, "bench.yaml")
     chosen = [case.partition("[")[0], "-k", case, "--firmware", tree]
     assert command(tmp_path, "run", *chosen, "--bench", bench, "--out", "o") == 1
     (result,) = open_run(tmp_path / "o").cases
