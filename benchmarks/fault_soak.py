@@ -29,14 +29,14 @@ from scenarios import load_cases
 FAMILIES = ["keysight", "rigol", "siglent", "tektronix"]
 LONGEST_RUN_SECONDS = 120
 # After a sound relay come one that is set too high and one that is set too low. Each would pass on
-# the waveform before its own, and the last also if the second generator gave nothing.
+# the waveform before its own from either generator, and the last also if either gave nothing.
 SCENARIO = """
 frequency: 50 Hz
 source:
   model: states
   states:
-    - {duration: 40 ms, ia: {rms: 1 A}, ib: {rms: 1 A, angle: -120}, ic: {rms: 1 A, angle: 120}}
-    - {duration: 60 ms, ia: {rms: 1 A}, ib: {rms: 1 A, angle: -120}, ic: {rms: 9 A, angle: 120}}
+    - {duration: 40 ms, ia: 0.5 A, ib: 0 A, ic: 0.5 A}
+    - {duration: 60 ms, ia: 4.5 A, ib: 0 A, ic: 4.5 A}
 signals: {ia: {full_scale: 15 A}, ib: {full_scale: 15 A}, ic: {full_scale: 15 A}}
 relay:
   samples_per_cycle: 32
@@ -48,8 +48,11 @@ expect:
 sweep:
   relay_is:
     - {name: sound}
-    - {name: deaf, source.states.1.ic.rms: 2 A}
-    - {name: eager, source.states.1.ic.rms: 6 A, expect: [{output: oc.trip, stays: false}]}
+    - {name: deaf, source.states.1.ia: 0.5 A, source.states.1.ic: 0.5 A}
+    - name: eager
+      source.states.1.ia: 2 A
+      source.states.1.ic: 2 A
+      expect: [{output: oc.trip, stays: false}]
 """
 WRONG_RELAYS = ("soak[relay_is=deaf]", "soak[relay_is=eager]")
 COMMANDS = [
@@ -161,8 +164,14 @@ class StruckRig(Rig):
         return super().shoot(shot, log)
 
 
+@contextlib.contextmanager
 def without_analog_checks():
-    return mock.patch("bench.scoring.analog._score", return_value=[])
+    """Nor is a verdict then held against the one that a flawless front end would give."""
+    with (
+        mock.patch("bench.scoring.analog._score", return_value=[]),
+        mock.patch("bench.scoring.shot.blocks_left_open", lambda checks, *_: checks),
+    ):
+        yield
 
 
 def soak_once(seed, folder):

@@ -22,6 +22,7 @@ _COMMON_BAUDS = (1_000_000, 115_200, 921_600, 460_800, 230_400, 57_600, 9_600)
 _BAUD_TRIAL_SECONDS = 0.3
 _RESTING_SECONDS = 3.0
 _CONNECTED = 0.25  # the least gain that is a wire and not crosstalk
+_WORTH_SAYING = 0.1  # of its limit
 _CALIBRATE = "check front_end in the bench file, or run relaybench calibrate"
 _ADVICE = {
     "wiring": "check the wire's polarity, the trigger cable, and the sign of front_end.gain",
@@ -157,11 +158,11 @@ def _flaws(checks: list[Check]) -> Iterator[Finding]:
     """What every lab has and no calibration removes, each where it is worst."""
     for what, subject in _FLAWS.items():
         measured = [c for c in checks if c.name.endswith(f".{what}") and c.value is not None]
-        if worst := max(measured, key=lambda check: abs(check.value or 0), default=None):
+        worst = max(measured, key=lambda check: abs(check.value or 0), default=None)
+        if worst and abs(worst.value or 0) > _WORTH_SAYING * (worst.limit or 0):
             size, limit = (quantity(each, worst.unit) for each in (worst.value, worst.limit))
             text = f"{size} on {worst.name.rpartition('.')[0]}, limit {limit}"
-            advice = f". To lower it, {_ADVICE[what]}" if worst.value else ""
-            yield Finding(subject, True, text + advice)
+            yield Finding(subject, True, f"{text}. To lower it, {_ADVICE[what]}")
 
 
 def _outlet(wire: Wire) -> str:

@@ -5,6 +5,7 @@ import pytest
 from tests.bench.harness import BALANCED, STEP_TRIPS, check, layers, play, play_on, virtual_bench
 
 PERFECT = {"gain": 0, "offset": 0, "skew": 0, "clock": 0, "cutoff": 0, "nonlinearity": 0}
+QUIET = {"noise": 0.7, "hum": 0, "crosstalk": 0, "spikes": 0, "jitter": 0, "generator_clock": 0}
 
 
 def faulty(folder, scenario, *faults, **simulate):
@@ -87,7 +88,7 @@ def test_a_board_at_half_speed_fails(tmp_path):
 
 def test_the_fit_returns_the_errors_that_were_put_in(tmp_path):
     fault = {"input": 2, "gain": 1.004, "offset": -0.003, "skew": 7e-6}
-    case = faulty(tmp_path, BALANCED, fault, clock_error=80e-6, tolerances=PERFECT)
+    case = faulty(tmp_path, BALANCED, fault, clock_error=80e-6, tolerances=PERFECT | QUIET)
     assert case.verdict == "pass"
     for name, true in [
         ("ib.gain", 0.004),
