@@ -3,10 +3,11 @@
 import cmath
 import difflib
 import math
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, islice
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import ConfigDict, Field, model_validator
@@ -17,12 +18,13 @@ from scenarios.models.parts.interrupted import Interrupted
 from scenarios.models.parts.keys import LARGEST, RMS_ALONE, Angle, ByOrder, Sinusoid, Span, in_ms
 from scenarios.models.parts.stimulus import C, Context, F, Stimulus, phasor_truths, stretches
 from scenarios.parsing.errors import Invalid, quoted, under
-from scenarios.parsing.schema import Section
+from scenarios.parsing.schema import Section, find_key, validate
 from scenarios.parsing.units import PERCENT, Count, Quantity, Text, base_unit
 
 _UNIT_BY_INITIAL = {"i": "A", "u": "V", "v": "V"}
 _NOTHING = Quantity(0.0)
 _MOST_WARNINGS = 5
+_NUMBER = re.compile(r"[+-]?[\d.]+(e[+-]?\d+)? ?[umk]?[AV]?$", re.IGNORECASE)
 
 
 class StateHarmonic(Sinusoid):
@@ -67,6 +69,18 @@ class State(Section):
                 raise Invalid(f"{quoted(key)} repeats a signal of this state", key)
             seen.add(name)
         return raw
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _keep_a_signal_called_name(cls, raw: Any, build: Callable[[Any], Self]) -> Self:
+        """Format 1 allows one. Its value is a mapping or a number, which no state's name is."""
+        key = find_key("name", raw) if isinstance(raw, dict) else None
+        if key is None or not (isinstance(raw[key], dict) or _NUMBER.match(str(raw[key]))):
+            return build(raw)
+        state = build({each: value for each, value in raw.items() if each != key})
+        written = raw[key] if isinstance(raw[key], dict) else {"rms": raw[key]}
+        state.__pydantic_extra__[key] = validate(StateSignal, written, key)
+        return state
 
 
 class States(Circuit):

@@ -47,3 +47,9 @@ def test_units_come_from_the_scenario_the_name_or_the_value():
     source = build("states", keys, units={"input": "V"})
     assert source.units == {"input": "V", "v1": "V", "x": "A", "idle": "V"}
     assert abs(phasor(source, "x", 0)) == pytest.approx(3000)
+
+
+@pytest.mark.parametrize("written", ["2 A", "{rms: 2 A}"])
+def test_a_signal_may_be_called_name(written):
+    source = build("states", f"states: [{{duration: 20 ms, name: {written}}}]")
+    assert wave(source, "name", np.zeros(1)) == pytest.approx([2 * np.sqrt(2)])
