@@ -14,6 +14,7 @@ from dut import FIRMWARE, FirmwareFault
 from dut.build import build_id
 from dut.simulation import FirmwareDied
 from scenarios import Case
+from scenarios.cases import Step
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Dead:
     def describe(self) -> dict[str, Any]:
         return self.facts
 
-    def plan(self, case: Case, case_id: str, step: float | None) -> NoReturn:
+    def plan(self, case: Case, case_id: str, step: Step | None) -> NoReturn:
         raise FirmwareFault(self.cause)
 
     def shoot(self, shot: Shot, log: Log) -> NoReturn:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bench.running.procedures import closed_on_reference
 from bench.tools.offline import options, outputs
 from bench.tools.offline.plots import check_plot_path, save_plot
 from scenarios.records import Channel, check_size
@@ -23,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    case = options.one_case(args.scenario, args)
+    case = closed_on_reference(options.one_case(args.scenario, args))
     plot = args.plot or Path(f"{case.path.stem}-preview.png")
     check_plot_path(plot)
     options.refuse_overwriting([case.path, *case.stimulus.files], [plot])

@@ -21,6 +21,7 @@ from dut import BoardError, Capture, Observation, Setup
 from dut.simulation import FedBoard, Script
 from reports import CaseResult
 from scenarios import Case
+from scenarios.cases import Step
 
 _LONG_SECONDS = 5.0
 
@@ -128,7 +129,7 @@ class _Tape:
     def describe(self) -> dict[str, Any]:
         return self.rig.describe()
 
-    def plan(self, case: Case, case_id: str, step: float | None) -> Plan:
+    def plan(self, case: Case, case_id: str, step: Step | None) -> Plan:
         return self.rig.plan(case, case_id, step)
 
     def shoot(self, shot: Shot, log: Log) -> Observation:
