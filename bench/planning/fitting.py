@@ -48,7 +48,7 @@ def plan_case(case: Case, bench: BenchFile, capacity: Capacity) -> Plan:
         reason = f"needs {error.needed:.0f} baud; the bench has {bench.relay.baud}"
         raise DoesNotFit(reason) from None
     fixed = {signal: scale for signal, scale in scales.items() if scale}
-    plan = replace(_filled(case, plan), full_scale=fixed, passes=passes)
+    plan = replace(_placed(case, plan), full_scale=fixed, passes=passes)
     if plan.full_scale:
         synthesize(case, plan)  # refuses a signal past its full scale now, not in mid-run
     return plan
@@ -71,13 +71,16 @@ def _free_wires(case: Case, capacity: Capacity) -> dict[str, Wire]:
     return {name: by_input[asked[name]] if name in asked else next(free) for name in signals}
 
 
-def _filled(case: Case, plan: Plan) -> Plan:
-    """With each wire's reach as its signal asks. The safe range binds all the same."""
+def _placed(case: Case, plan: Plan) -> Plan:
+    """With each wire's zero and reach as its signal asks. The safe range binds all the same."""
     wires = dict(plan.wires)
     for name, wire in plan.wires.items():
-        if name in case.signals and (fill := case.signals[name].fill):
-            reach = max(math.floor(wire.reach * fill / HEADROOM), 1)
-            wires[name] = replace(wire, reach=reach, to_the_ends=fill > HEADROOM)
+        if (asked := case.signals.get(name)) and (asked.fill or asked.bias):
+            half_range, fill = wire.reach / HEADROOM, asked.fill or HEADROOM
+            shift = round(asked.bias * half_range)
+            reach = max(math.floor((half_range - abs(shift)) * fill), 1)
+            middle = wire.middle + shift
+            wires[name] = replace(wire, middle=middle, reach=reach, to_the_ends=fill > HEADROOM)
     return replace(plan, wires=wires)
 
 

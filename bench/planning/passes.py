@@ -1,12 +1,14 @@
 """Which outputs the serial line carries at which samples, and in how many plays of a case."""
 
+import contextlib
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from bench.planning.base import DoesNotFit
 from bench.planning.plan import Wire
 from dut import AlgorithmMismatch, BoardError, BoardInfo, Channel, Setup, Stream, baud_needed
-from dut.protocol import setup_commands
+from dut.protocol import Limits, setup_commands
 from reference import ALGORITHMS, NEWER_ALGORITHMS, Node
 from scenarios import Case, InputError
 from scenarios.cases import Expectation
@@ -61,12 +63,16 @@ def plan_passes(
     used = {each.name for each in algorithms if each is ALGORITHMS.get(each.name)}
     if lacking := sorted(used & NEWER_ALGORITHMS - set(board.algorithms)):
         raise DoesNotFit(f"needs {', '.join(lacking)}, which is newer than this firmware")
+    smallest = Setup(case.chain, channels, streams([], [], 1))
     try:
-        setup_commands(Setup(case.chain, channels, streams([], [], 1)), board)
+        setup_commands(smallest, board)
     except AlgorithmMismatch as error:
         reason = f"{error}. The scenario that needs it, {case.path}, is not at fault"
         raise InputError(f"firmware build {board.build_id}", None, reason) from None
     except BoardError as error:
+        with contextlib.suppress(BoardError):  # too much for any board is the scenario's fault
+            setup_commands(smallest, replace(board, limits=Limits()))
+            raise DoesNotFit(str(error).removeprefix("this ")) from None
         raise InputError(case.path, None, f"{case.id}: {error}") from None
     least = math.inf
     for count in range(1, len(groups) + len(others) + 2):

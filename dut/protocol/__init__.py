@@ -3,3 +3,4 @@
 from dut.protocol.board import RunBoard as RunBoard
 from dut.protocol.configuration import setup_commands as setup_commands
 from dut.protocol.messages import Command as Command, Kind as Kind
+from dut.setup import Limits as Limits

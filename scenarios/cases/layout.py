@@ -18,6 +18,7 @@ class Signal(Section):
     full_scale: Quantity | None = Field(None, description="The peak that fills the ADC's range.")
     input: Count | None = Field(None, ge=1, le=64, description="The ADC input to play it into.")
     fill: Ratio | None = Field(None, gt=0, le=1, description="The share of the safe range to use.")
+    bias: Ratio = Field(0, ge=-0.5, le=0.5, description="Moves its zero towards an end of that.")
 
     @field_validator("unit")
     @classmethod

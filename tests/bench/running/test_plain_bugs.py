@@ -87,3 +87,13 @@ def test_a_small_bench_skips_what_it_cannot_play_and_says_why(tmp_path):
     assert "needs 8 wires" in said["eight-channels[inputs=shuffled]"]
     assert "needs a wire to input 8" in said["input-order[inputs=last]"]
     assert "generator memory" in said["long-capture"]
+
+
+def test_a_firmware_with_less_room_skips_the_full_board(tmp_path):
+    tree = shutil.copytree(FIRMWARE, tmp_path / "firmware")
+    header = tree / "core/capacity.h"
+    header.write_text(header.read_text().replace("RB_MAX_BLOCKS 64u", "RB_MAX_BLOCKS 32u"))
+    chosen = ["full-board", "channel-counts", "--firmware", tree]
+    assert command(tmp_path, "run", *chosen, "--out", "o") == 0
+    (skipped,) = (case for case in open_run(tmp_path / "o").cases if case.verdict == "skip")
+    assert "needs 64 blocks, and the board's limit is 32" in skipped.reason
