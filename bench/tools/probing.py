@@ -106,7 +106,8 @@ def _at_half_level(wire: Wire, rig: Rig) -> Wire:
 
 def observe_at_rest(rig: Rig, seconds: float) -> Observation:
     """What the relay does while every input stands at its zero."""
-    plan = _plan(rig, list(rig.capacity.wires))
+    at_zero = rig.capacity.at_zero
+    plan = _plan(rig, [at_zero.get(wire.adc_input, wire) for wire in rig.capacity.wires])
     codes = np.zeros((len(plan.wires), round(seconds * _RESTING_RATE)))
     inputs = [wire.adc_input for wire in rig.capacity.wires]
     return _observe(rig, plan, Waveform(_RESTING_RATE, 0, codes, codes.shape[1], ()), inputs)
