@@ -70,7 +70,9 @@ COMMANDS = [
 
 def generator_fault(kind):
     def inject(virtual, draw):
-        faults, on = virtual.rack.faults(draw.randrange(2)), draw.choice(COMMANDS)
+        # If the first unit misses its trigger nothing plays at all, which can hide no relay.
+        unit = max(draw.randrange(2), int(kind == "misses a trigger"))
+        faults, on = virtual.rack.faults(unit), draw.choice(COMMANDS)
         {
             "drops the connection": lambda: faults.drop_connection(on),
             "goes silent": lambda: faults.go_silent(on),
