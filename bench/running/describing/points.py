@@ -76,7 +76,8 @@ def _shape(characteristic: Characteristic, output: str) -> Json:
 def _short(point: Sequence[float] | None) -> list[float] | None:
     if point is None or not all(map(math.isfinite, point)):
         return None
-    return [float(f"{value:.5g}") for value in point]
+    noise = 1e-9 * max(map(abs, point))
+    return [float(f"{value:.5g}") if abs(value) > noise else 0.0 for value in point]
 
 
 def _of_expectation(case: Case, expectation: Expectation, check: Check) -> tuple[Json, Json] | None:

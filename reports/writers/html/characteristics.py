@@ -167,9 +167,9 @@ def search_strip(shots: Sequence[Mapping[str, Any]], row: Row) -> Markup:
     axis = Axis(min(values), max(values))
 
     def x(value: float) -> str:
-        return f"{4 + 192 * min(max(axis.share(value), 0), 1):.1f}"
+        return f"{4 + 122 * min(max(axis.share(value), 0), 1):.1f}"
 
-    parts = ['<path class="border" d="M4 8H196"/>']
+    parts = ['<path class="border" d="M4 8H126"/>']
     if row.low is not None and row.high is not None:
         parts.insert(0, f'<path class="band" d="M{x(row.low)} 0H{x(row.high)}V16H{x(row.low)}z"/>')
     for name, operated, y in (("operated", True, 4), ("quiet", False, 12)):
@@ -178,7 +178,7 @@ def search_strip(shots: Sequence[Mapping[str, Any]], row: Row) -> Markup:
     return tag(
         "div",
         f"{counted(len(answered), 'shot')}: {quantity(axis.low, row.unit)}",
-        Markup(f'<svg width="200" height="16">{"".join(parts)}</svg>'),
+        Markup(f'<svg width="130" height="16">{"".join(parts)}</svg>'),
         quantity(axis.high, row.unit),
         class_="strip note",
     )

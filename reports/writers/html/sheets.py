@@ -97,8 +97,8 @@ def _grouped(facts: Mapping[Fact, str], name: str) -> Iterator[str]:
     """As markup, a line for each block or state."""
     chosen = (item for item in facts.items() if item[0].table == name)
     for group, items in groupby(chosen, key=lambda item: item[0].group):
-        texts = ", ".join(f"{fact.key} {text}".strip() for fact, text in items)
-        yield f"<b>{escaped(group)}</b> {escaped(texts)}"
+        texts = (escaped(f"{fact.key} {text}".strip()) for fact, text in items)
+        yield f"<b>{escaped(group)}</b> <span>{',</span> <span>'.join(texts)}</span>"
 
 
 def _results(sheet: Sheet) -> Markup:
