@@ -99,9 +99,11 @@ def test_the_pointer_reads_the_signal_and_a_drag_zooms_every_plot(visit, failing
     page.locator("#case-2 button.id").click()
     signal, *_, last = page.locator(".cases figure").all()
     page.mouse.move(*point_at(signal, 100))
-    time, captured = re.match(r"(.+) ms: (\S+) A", signal.locator("output").inner_text()).groups()
+    readout = signal.locator("output").inner_text()
+    time, figure, prefix = re.match(r"(.+) ms: (\S+) (m?)A", readout).groups()
+    captured = float(figure.replace("−", "-")) / (1000 if prefix else 1)
     expected = 10 * 2**0.5 * np.cos(np.radians(18 * float(time) - 80))
-    assert float(captured.replace("−", "-")) == pytest.approx(expected, abs=0.1)
+    assert captured == pytest.approx(expected, abs=0.1)
 
     end = point_at(signal, 120)
     page.mouse.down()
