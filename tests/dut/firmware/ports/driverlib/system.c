@@ -196,6 +196,7 @@ void GPIO_writePin(uint32_t pin, uint32_t level)
         note(pin == TRIP_PIN ? "trip" : pin == RED_LED ? "red" : "blue", level);
         if (pin == TRIP_PIN) {
             note("trip_tick", sampler_ticks());
+            rb_records_trip(sampler_ticks(), level != 0u);
         }
     }
     pins[pin].level = level;
