@@ -13,6 +13,7 @@ from bench.planning.plan import Plan
 from bench.planning.waveform import coarseness, synthesize
 from bench.running.describing.setup import setup_of
 from bench.running.procedures import procedure_for
+from bench.running.retake import retake
 from bench.scoring.nominal import with_nominal
 from bench.scoring.own_relay import LEFT_OPEN
 from bench.scoring.shot import Scored, firmware_failure, merge_checks, no_reference, score_shot
@@ -157,6 +158,10 @@ class _Trial:
             if self.folder:
                 save_shot(self.folder, self.plays, shot, seen)
             scored = score_shot(case, plan, waveform, seen)
+            if again := retake(case, shot, seen, scored, self.stand, self.log):
+                seen, scored = again
+                if self.folder:
+                    save_shot(self.folder, self.plays, shot, seen)
             # The curves kept are those of the first capture that failed, or else the last.
             spoilt = worst(check.verdict for check in self.checks) in ("fail", "error")
             fresh = {(plot.kind, plot.name): plot for plot in scored.plots}
