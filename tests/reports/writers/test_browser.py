@@ -102,7 +102,8 @@ def test_the_pointer_reads_the_signal_and_a_drag_zooms_every_plot(visit, failing
     readout = signal.locator("output").inner_text()
     time, figure, prefix = re.match(r"(.+) ms: (\S+) (m?)A", readout).groups()
     captured = float(figure.replace("−", "-")) / (1000 if prefix else 1)
-    expected = 10 * 2**0.5 * np.cos(np.radians(18 * float(time) - 80))
+    lag = np.arctan(50 / 10_000)  # of the front end's low-pass, which shows near a zero crossing
+    expected = 10 * 2**0.5 * np.cos(np.radians(18 * float(time) - 80) - lag)
     assert captured == pytest.approx(expected, abs=0.1)
 
     end = point_at(signal, 120)
