@@ -1,6 +1,5 @@
 """Going on from an earlier run: its failures again, or the rest of it. Its folder is only data."""
 
-import shlex
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +10,7 @@ from bench.running.trust import is_own
 from bench.stands.stored import refuse_reaching_out, scenario_copies
 from dut import FIRMWARE
 from reports import CaseResult, Run, RunFolderError, open_run
+from reports.results import typed
 from reports.store import RESULTS, refuse_if_running, refuse_links, refuse_links_in_run
 from scenarios import InputError, find_scenarios
 
@@ -118,7 +118,7 @@ def _refuse_unless_trusted(request: Request, named: Request, run: Run, option: s
     flags = {"--bench": request.bench, "--firmware": request.firmware}
     flags["--algorithms-from"] = request.algorithms_from
     words = [str(word) for flag in flags.items() if flag[1] for word in flag]
-    command = shlex.join(["relaybench", "run", option, str(folder), *words])
+    command = typed("relaybench", "run", option, folder, *words)
     reason = f"it would run {' and '.join(unnamed)}, and nothing shows that you made this run"
     raise InputError(folder, None, f"{reason}. If you trust that, type: {command}")
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import signal
 import threading
 
-_NUMBERS = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+_NAMES = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # the last is Ctrl-Break on Windows
+_NUMBERS = [number for number in signal.Signals if number.name in _NAMES]
 
 
 class StopSignals:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reports.store.folder import RESULTS, RunFolderError, open_summary
+from reports.store.links import is_link
 from reports.store.summary import Summary
 
 _PASS, _FAIL, _KNOWN = b"pfk"
@@ -70,7 +71,7 @@ def find_runs(parent: Path, warn: Callable[[str], None]) -> list[Entry]:
         raise RunFolderError(f"{parent}: not a folder of runs: {error.strerror}") from None
     entries = []
     for folder in folders:
-        if folder.is_dir() and not folder.is_symlink():
+        if folder.is_dir() and not is_link(folder):
             try:
                 entries.append(Entry(folder, open_summary(folder)))
             except RunFolderError as error:

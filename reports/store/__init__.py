@@ -11,6 +11,10 @@ from reports.store.folder import (
     replace_file as replace_file,
     scenario_folder as scenario_folder,
 )
-from reports.store.links import everything_in as everything_in, refuse_links as refuse_links
+from reports.store.links import (
+    everything_in as everything_in,
+    is_link as is_link,
+    refuse_links as refuse_links,
+)
 from reports.store.plots import PLOTS as PLOTS, Plot as Plot, Zone as Zone, save_plots as save_plots
 from reports.store.summary import Summary as Summary

@@ -5,6 +5,8 @@ import hashlib
 import itertools
 import json
 import re
+import sys
+import time
 from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
@@ -16,6 +18,7 @@ from reports.store.summary import SUMMARY, Summary, stored_summary
 RESULTS = "results.json"
 JOURNAL = "journal.jsonl"
 _LOCK = ".running"
+_READER_SECONDS = 5.0
 
 
 def refuse_links_in_run(folder: Path) -> None:
@@ -97,13 +100,24 @@ def replace_file(path: Path, text: str) -> None:
     draft = draft_of(path)
     try:
         draft.write_text(text, encoding="utf-8")
-        draft.replace(path)
+        _take_place(draft, path)
     except OSError as error:
         error.filename = str(path)  # the user knows nothing of the draft
         raise
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()
+
+
+def _take_place(draft: Path, path: Path) -> None:
+    """Windows replaces no file that is open, as in a virus scanner or another relaybench."""
+    deadline = time.monotonic() + _READER_SECONDS
+    while sys.platform == "win32" and time.monotonic() < deadline:
+        with contextlib.suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(0.05)
+    draft.replace(path)
 
 
 def open_run(folder: Path | str) -> Run:

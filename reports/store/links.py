@@ -37,6 +37,14 @@ def everything_in(folder: Path) -> Iterator[Path]:
         folders[:] = [name for name in folders if not _is_link(Path(parent, name).lstat())]
 
 
+def is_link(path: Path) -> bool:
+    """Also a junction, the link to a folder that Windows lets anybody make."""
+    try:
+        return _is_link(path.lstat())
+    except OSError:
+        return False
+
+
 def _is_link(status: os.stat_result) -> bool:
     junction = getattr(status, "st_reparse_tag", 0) == getattr(
         stat, "IO_REPARSE_TAG_MOUNT_POINT", 1

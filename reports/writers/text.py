@@ -1,6 +1,5 @@
 """What the terminal shows of a run. Users' text is never read as markup or control codes."""
 
-import shlex
 import sys
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Sequence
@@ -9,6 +8,7 @@ from pathlib import Path
 from rich.console import Console
 from rich.text import Text
 
+from reports.results.commands import typed
 from reports.results.record import LAYERS, CaseResult, Run
 from reports.results.wording import (
     counted,
@@ -78,7 +78,7 @@ def _closing_lines(run: Run, folder: Path) -> Iterator[str]:
         firmware = run.request.get("firmware") or "the shipped firmware"
         yield f"The ADC codes of {stored} were replayed through {firmware}, build {run.build}."
     elif 0 < len(run.cases) < len(run.planned):
-        yield f"To play the rest: relaybench run --resume {shlex.quote(str(folder))}"
+        yield f"To play the rest: relaybench run --resume {typed(folder)}"
     written = (folder / RESULTS).exists()
     yield f"Results: {folder}" if written else f"No results could be written to {folder}"
     if share := skipped_share(run):

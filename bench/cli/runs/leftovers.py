@@ -7,7 +7,7 @@ from pathlib import Path
 from bench.stands.stored import texts_in
 from reports import open_run
 from reports.results import is_case_of
-from reports.store import PLOTS, case_folder_name, everything_in
+from reports.store import PLOTS, case_folder_name, everything_in, is_link
 from reports.writers import CONTENTS
 from scenarios import InputError
 from scenarios.parsing import read_tree
@@ -29,7 +29,7 @@ def foreign_file(folder: Path) -> Path | None:
     copies: set[Path] = set()
     for path in everything_in(folder):
         place = path.relative_to(folder)
-        if path.is_symlink():
+        if is_link(path):
             return place
         if path.is_dir():
             ours = path in cases or bool(_FOLDERS.fullmatch(place.as_posix()))

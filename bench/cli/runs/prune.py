@@ -15,7 +15,7 @@ from bench.cli.runs.leftovers import foreign_file
 from reports import RunFolderError
 from reports.analysis import Entry, find_runs
 from reports.results import printable
-from reports.store import RESULTS, Summary, everything_in, held, refuse_if_running
+from reports.store import RESULTS, Summary, everything_in, held, is_link, refuse_if_running
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,7 +76,7 @@ class _Keeper:
             if e.summary.verdict == "pass" and not e.summary.narrowed
         }
         self._last_passed = {entry.folder for entry in passed.values()}
-        self._linked = {os.path.realpath(path) for path in parent.iterdir() if path.is_symlink()}
+        self._linked = {os.path.realpath(path) for path in parent.iterdir() if is_link(path)}
 
     def spare_any(self, doomed: list[Entry]) -> bool:
         """Spares those that must stay, and says so. False if all may go."""
@@ -159,7 +159,7 @@ def _delete(folder: Path) -> None:
     """results.json goes last, so that a pruning that is cut short can be finished."""
     with held(folder):
         for path in folder.iterdir():
-            if path.is_dir() and not path.is_symlink():
+            if path.is_dir() and not is_link(path):
                 shutil.rmtree(path)
         (folder / RESULTS).unlink()
     shutil.rmtree(folder)

@@ -62,7 +62,8 @@ def test_only_the_users_own_run_vouches_for_a_bench_file(tmp_path, capsys, downl
     assert command(tmp_path, "run", "--resume", "moved") == 1
     asks_for(download, bench=str(lab))
     assert command(tmp_path, "run", "--failed", "o") == 2
-    typed = shlex.split(capsys.readouterr().err.rpartition("type: relaybench")[2])
+    line = capsys.readouterr().err.rpartition("type: relaybench")[2]
+    typed = shlex.split(line.replace("\\", "/"))  # a backslash escapes nothing on Windows
     assert command(tmp_path, *typed) == 1
 
 
