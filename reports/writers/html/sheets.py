@@ -25,7 +25,8 @@ _HEADINGS = ("check", "nominal", "actual", "deviation", "tolerance", "margin", "
 _GUIDE = (
     "Times are in ms from inception, unless a check says “since”. Tolerance is the band that the"
     " actual value must lie in, and margin the share of it left unused: 100 % is perfect, and less"
-    " than 0 fails. A check over a stretch of time gives its worst sample. Sinusoids are given in"
+    " than 0 fails. Of “5 % or 30 ms”, the greater holds. A search’s margin allows for its step."
+    " A check over a stretch of time gives its worst sample. Sinusoids are given in"
     " rms, at the relay’s terminals, and a signal that a state does not name is zero."
     " An input’s range is the peak that fills its ADC."
 )
@@ -56,7 +57,7 @@ def _sheet(folder: Path, number: int, sheet: Sheet) -> Markup:
         "article",
         tag("div", heading, description, class_="title"),
         tag("div", _setup(folder, sheet), characteristics(sheet), class_="given"),
-        _results(sheet),
+        _results(number, sheet),
         _events(sheet),
         id=f"test-{number}",
     )
@@ -101,7 +102,7 @@ def _grouped(facts: Mapping[Fact, str], name: str) -> Iterator[str]:
         yield f"<b>{escaped(group)}</b> <span>{',</span> <span>'.join(texts)}</span>"
 
 
-def _results(sheet: Sheet) -> Markup:
+def _results(test: int, sheet: Sheet) -> Markup:
     """One table, however many cases. It is long, so its markup is written directly."""
     is_sweep = len(sheet.entries) > 1
     labels = [row.label for entry in sheet.entries for row in entry.rows]
@@ -111,7 +112,9 @@ def _results(sheet: Sheet) -> Markup:
         rows = [_cells(entry, row, not shared) for row in entry.rows]
         case = _case_cell(number, entry) if is_sweep else ""
         bodies.append(f"<tbody><tr>{case}{'</tr><tr>'.join(rows)}</tr></tbody>")
-    headings = "".join(f"<th>{name}</th>" for name in ("case",) * is_sweep + _HEADINGS)
+    first, *others = ("case",) * is_sweep + _HEADINGS
+    # The headings are repeated on each printed page, where the test's title is not.
+    headings = "".join(f"<th>{name}</th>" for name in (f"test {test}: {first}", *others))
     caption = f"<caption>In each case: <b>{escaped(shared)}</b></caption>" if shared else ""
     head = f"{caption}<thead><tr>{headings}</tr></thead>"
     strips = any("search" in entry.case.setup for entry in sheet.entries)

@@ -147,7 +147,9 @@ class Waveform {
     const line = svg("path", { class: "mark", d: `M${at} 4V${bottom}` });
     if (!this.problem) return [line];
     const late = at > WIDTH - 130;
-    const place = { x: at + (late ? -6 : 6), y: 17, "text-anchor": late ? "end" : "start" };
+    // A decision's trace runs along the top and the bottom, and leaves the middle free.
+    const y = this.plot.labels?.length === 2 ? bottom / 2 + 6 : 17;
+    const place = { x: at + (late ? -6 : 6), y, "text-anchor": late ? "end" : "start" };
     const text = `fails at ${(this.failingTime * 1e3).toFixed(2)} ms`;
     return [line, svg("text", { ...place, class: "mark" }, text)];
   }
