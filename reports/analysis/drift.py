@@ -17,6 +17,7 @@ _ROUNDING = 2e-5  # of full scale: the most that the firmware layer puts down to
 # A filter's output and a phasor's parts. Others may rest on a comparison, which rounding can turn.
 _LINEAR = (".y", ".re", ".im", ".rms")
 _ADC_STEP = 2.0**-12
+_USUAL_REFERENCE = 3.3  # volts, for a relay that does not say
 # By the usual test accuracy ratio of 4 to 1, a bench's own wander is within this share of a limit.
 _WANDER = 0.25
 _HUM_WANDER = 0.5  # hum comes and goes with whatever else is switched on
@@ -62,6 +63,17 @@ class Side:
 
     def firmware_check(self, output: str) -> Check | None:
         return next((c for c in self._firmware_checks if c.name == output), None)
+
+    def hum(self, unit: str) -> float:
+        """The most that was measured on a signal in this unit. It may add to the signal or take
+        from it, and matters where that is a small share of its input's range."""
+        units = self.case.setup.get("units", {})
+        scales = self.case.shots[0].get("full_scale", {}) if self.case.shots else {}
+        reference = self.run.bench.get("board", {}).get("adc_reference") or _USUAL_REFERENCE
+        volts = {check.name: check.value or 0 for check in self.case.checks}
+        signals = (name for name in scales if units.get(name) == unit)
+        sizes = (volts.get(f"{name}.hum", 0) / (reference / 2) * scales[name] for name in signals)
+        return max(map(abs, sizes), default=0.0)
 
     @property
     def bound_used(self) -> float:
@@ -156,12 +168,13 @@ def _hidden_error(old: Check, new: Check, before: Side, after: Side) -> Iterator
 
 
 def _searched(old: Check, new: Check, before: Side, after: Side) -> Iterator[Drift]:
-    """A search has no reference. It is known to its last bracket, through the front end's gain,
-    and to a sample."""
+    """A search has no reference. It is known to its last bracket, through the front end's gain
+    and hum, and to a sample."""
     if old.value is None or new.value is None or not (old.uncertainty and new.uncertainty):
         return
     allowed = 2 * (old.uncertainty + new.uncertainty)
     allowed += max(side.limits.get("gain", 0) for side in (before, after)) * abs(old.value)
+    allowed += before.hum(old.unit) + after.hum(new.unit)
     if new.unit == "s" and after.case.sample_rate:
         allowed += 1 / after.case.sample_rate
     if abs(new.value - old.value) > allowed:
