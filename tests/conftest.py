@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -24,3 +25,11 @@ def public_records():
     if not folder.is_dir():
         pytest.skip("the public fault records are not beside this checkout")
     return folder
+
+
+@pytest.fixture(scope="session", autouse=True)
+def signals_are_heard():
+    """A child inherits the deafness of nohup or of a background job, but not a handler."""
+    for number in signal.Signals:
+        if number.name in ("SIGINT", "SIGHUP") and signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)

@@ -189,6 +189,7 @@ def test_workers_over_sockets_give_the_results_of_one_bench(project):
         assert checks == [case.checks for case in merged.cases]
 
 
+@pytest.mark.slow
 def test_a_dead_workers_case_is_reported_and_the_rest_are_played(project):
     write(project, DIES_IN_ONE_CASE, "conftest.py")
     write(project, "{name: a, simulate: {}}", "a.yaml")

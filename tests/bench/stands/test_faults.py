@@ -169,6 +169,7 @@ def test_a_generator_that_comes_back_is_reconnected(tmp_path):
     assert case.retries
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(FAULTS)), ids=list(FAULTS))
 def test_one_injected_fault_breaks_no_promise(tmp_path, seed):
     assert soak_once(seed, tmp_path)[2] == []

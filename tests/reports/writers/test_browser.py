@@ -12,6 +12,8 @@ from reports.writers.html import write_report
 from tests.bench.harness import STEP, command, write
 from tests.reports.sample_runs import AS_TEXT, BROKEN, case, hostile_run, run_of, store_curve
 
+pytestmark = pytest.mark.slow
+
 # Half of the pickup never trips.
 SWEEP = f"""{STEP}tags: [feeder]
 expect:

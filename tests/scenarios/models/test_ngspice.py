@@ -10,6 +10,8 @@ import pytest
 from scenarios.models import Order
 from tests.scenarios.models.helpers import FAULT_TYPES, A, build, grid, wave
 
+pytestmark = pytest.mark.slow
+
 LIMIT = 0.01  # of the peak
 OMEGA = 2 * np.pi * 50
 

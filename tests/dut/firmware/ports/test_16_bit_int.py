@@ -15,6 +15,8 @@ from tests.dut.firmware import test_element_twins as elements, test_estimator_tw
 from tests.dut.firmware.ports.helpers import HERE, missing_tool, require
 from tests.dut.firmware.twin import assert_twins_agree, run_twin
 
+pytestmark = pytest.mark.slow
+
 CHIP = "-mmcu=atmega1284p"
 CAPACITY = ("-DRB_MEMORY_FLOATS=5000u", "-DRB_MAX_OUTPUTS=128u", "-DRB_QUEUE_OCTETS=2048u")
 WIDER_RAM = "-Wl,--defsym=__DATA_REGION_LENGTH__=0xF800,--defsym=__stack=0xFFF0"

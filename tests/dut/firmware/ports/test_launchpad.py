@@ -19,6 +19,8 @@ from tests.bench.harness import BALANCED, STEP_TRIPS, layers, play
 from tests.dut.firmware.ports.helpers import edit, launchpad_on_host
 from tests.dut.probes import METER, connected, make_setup, noise, record
 
+pytestmark = pytest.mark.slow
+
 CYCLES_A_SAMPLE = 200_000_000 // 1600
 
 
