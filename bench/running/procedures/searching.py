@@ -105,7 +105,8 @@ class _Shots:
     def scale_text(self) -> str:
         parts = []
         for signal in self.played[0].scales:
-            unit = self.case.stimulus.units.get(signal, "")
+            if (unit := self.case.stimulus.units.get(signal)) is None:
+                continue  # an input that is only held at zero
             used = sorted(abs(each.scales[signal]) for each in self.played)
             ends = dict.fromkeys(quantity(scale, unit) for scale in (used[0], used[-1]))
             parts.append(f"{signal} {' to '.join(ends)}")

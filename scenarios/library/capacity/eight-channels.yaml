@@ -21,7 +21,7 @@ source:
       i8: {rms: 8 A, angle: -45 deg}
 
 relay:
-  samples_per_cycle: 20
+  samples_per_cycle: 16
   blocks:
     p1: {algorithm: fourier_full, x: i1}
     p2: {algorithm: fourier_full, x: i2}
@@ -32,10 +32,10 @@ relay:
     p7: {algorithm: fourier_full, x: i7}
     p8: {algorithm: fourier_full, x: i8}
     # Over half a cycle, the difference of a sine is twice the sine.
-    d1: {algorithm: difference, x: i1, lag: 10}
-    d2: {algorithm: difference, x: i2, lag: 10}
-    d3: {algorithm: difference, x: i3, lag: 10}
-    d4: {algorithm: difference, x: i4, lag: 10}
+    d1: {algorithm: difference, x: i1, lag: 8}
+    d2: {algorithm: difference, x: i2, lag: 8}
+    d3: {algorithm: difference, x: i3, lag: 8}
+    d4: {algorithm: difference, x: i4, lag: 8}
     sum:
       algorithm: fourier_full
       x: >-

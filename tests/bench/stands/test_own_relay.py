@@ -42,7 +42,7 @@ def test_the_program_example_passes_and_its_run_serves_every_command(tmp_path):
     ]
     assert judged(lab, "scenarios", "--baseline", "run-0", "--seed", 1)[0] == 0
     assert command(lab, "export", "run-0", "-k", "weak", "--to", "csv", "--format", "csv") == 0
-    (table,) = (lab / "csv").iterdir()
+    table, _head_start = sorted((lab / "csv").iterdir())
     assert "trip" in table.read_text().partition("\n")[0]
     assert command(lab, "preview", "scenarios/meter.yaml") == 0
 
