@@ -103,7 +103,7 @@ class SimulatedBoard:
             self._act_on(self._firmware.overrun(ticks))
 
     def _power_on(self, cause: str) -> None:
-        self.probe.pin = [(-1, False)]
+        self.probe.power_on()
         self._firmware = FirmwareProcess(self._command, self._patience)
         try:
             self._act_on(self._firmware.power_on(self._baud, cause))

@@ -23,6 +23,13 @@ class Probe:
         if started:
             self.pin = [(-1, self.pin[-1][1])]
 
+    def power_on(self) -> None:
+        """The pin falls. What it did in a capture that is over, but not yet read, still stands."""
+        sample, high = self.pin[-1]
+        if high:
+            length = 0 if self.codes is None else self.codes.shape[1]
+            self.pin.append((max(sample, length) + 1, False))
+
     def beside(self, capture: Capture, setup: Setup) -> Observation:
         if self.codes is None or not (capture.link.clean and capture.sample_rate):
             return Observation(capture.link, capture)

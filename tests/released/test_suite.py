@@ -1,9 +1,13 @@
 """A released firmware tree still passes, and the default suite still asks what it asked."""
 
+import pytest
+
 from reports import open_run
 from scenarios import LIBRARY, load_cases
 from tests.bench.harness import command
 from tests.released.releases import RELEASES, each_release, recorded, unpack
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_first_release_had_114_cases():

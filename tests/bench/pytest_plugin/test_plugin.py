@@ -10,6 +10,8 @@ from reports import open_run
 from tests.bench.harness import BALANCED, STEP_TRIPS, bench_file, command, virtual_bench, write
 from tests.bench.running.test_api import CHECKOUT, EXAMPLES
 
+pytestmark = pytest.mark.slow
+
 ENVIRONMENT = os.environ | {
     "PYTHONPATH": str(CHECKOUT),
     "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
@@ -189,7 +191,6 @@ def test_workers_over_sockets_give_the_results_of_one_bench(project):
         assert checks == [case.checks for case in merged.cases]
 
 
-@pytest.mark.slow
 def test_a_dead_workers_case_is_reported_and_the_rest_are_played(project):
     write(project, DIES_IN_ONE_CASE, "conftest.py")
     write(project, "{name: a, simulate: {}}", "a.yaml")

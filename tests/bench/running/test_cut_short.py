@@ -16,6 +16,8 @@ from reports import open_run
 from reports.analysis.history import find_runs, histories
 from tests.bench.harness import STEP_TRIPS, command, results, write
 
+pytestmark = pytest.mark.slow
+
 SWEEP = STEP_TRIPS + "sweep:\n  relay.blocks.oc.pickup: [3 A, 4 A]\n"
 WAITS_AFTER_ONE_CASE = """
 import bench

@@ -8,6 +8,8 @@ from dut import FIRMWARE
 from reports import open_run
 from tests.bench.harness import command, write
 
+pytestmark = pytest.mark.slow
+
 SCALED = "* channels[n].units_per_code;"
 ZONE = "zone *block = rb_fixed(sizeof *block);"
 

@@ -14,6 +14,8 @@ from tests.bench.faulty_firmware import changed_firmware
 from tests.bench.harness import BALANCED, STEP_TRIPS, command, results, write
 from tests.bench.running.test_api import CHECKOUT
 
+pytestmark = pytest.mark.slow
+
 FOUR = STEP_TRIPS + "sweep:\n  relay.blocks.oc.pickup: [3 A, 4 A, 5 A, 6 A]\n"
 KNOWN = "known_failure: bug 12\n"
 CRASH = "*(volatile int *)8 = 0;"

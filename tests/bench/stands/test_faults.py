@@ -27,7 +27,10 @@ from tests.bench.harness import (
 )
 
 MANY = STEP_TRIPS + "sweep:\n  relay.blocks.oc.pickup: {from: 3 A, to: 6 A, step: 20 mA}\n"
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and ptys")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and ptys"),
+]
 
 
 def start(folder, *arguments):
@@ -169,7 +172,6 @@ def test_a_generator_that_comes_back_is_reconnected(tmp_path):
     assert case.retries
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(len(FAULTS)), ids=list(FAULTS))
 def test_one_injected_fault_breaks_no_promise(tmp_path, seed):
     assert soak_once(seed, tmp_path)[2] == []

@@ -17,6 +17,8 @@ from reference import ALGORITHMS
 from scenarios import load_cases
 from tests.bench.harness import STEP_TRIPS, command, play, write
 
+pytestmark = pytest.mark.slow
+
 SOURCE = """
 #include <a-b/c*2.h>
 #define GAIN 0.5f /* 1 + 1 */

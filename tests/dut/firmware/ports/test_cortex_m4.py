@@ -15,6 +15,8 @@ from tests.dut.firmware.ports.helpers import edit, require_cortex_m4
 from tests.dut.firmware.twin import assert_twins_agree
 from tests.dut.probes import FAULT, connected, make_setup, noise, record
 
+pytestmark = pytest.mark.slow
+
 SAMPLING = Sampling(32, 50.0)
 INSTRUCTIONS_A_SAMPLE = 100_000_000 // 1600
 CORTEX_M4 = {"target": "cortex-m4"}
