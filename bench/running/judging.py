@@ -114,8 +114,7 @@ def _searched(case: Case, step: Step | None, scored: Scored) -> dict[str, Any]:
     timeline = scored.timelines.get(search.output)
     if timeline is None:
         return {"value": value}
-    up = timeline.output(search.output)[timeline.window(0, timeline.case.duration)]
-    return {"value": value, "operated": bool(up.any())}
+    return {"value": value, "operated": timeline.first_up(search.output) is not None}
 
 
 @dataclass

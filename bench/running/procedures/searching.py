@@ -91,10 +91,9 @@ class _Shots:
         name = self.search.output
         if name not in scored.timelines:
             raise _Unjudged("not judged: a lower layer failed")
-        time = _first_up(scored.timelines[name], name)
+        time = scored.timelines[name].first_up(name)
         if any(
-            (_first_up(each, name) is None) != (time is None)
-            for each in scored.doubts.get(name, ())
+            (each.first_up(name) is None) != (time is None) for each in scored.doubts.get(name, ())
         ):
             raise _Unjudged(
                 f"{LEFT_OPEN}: its times are too vague to tell whether it operated within a shot;"
@@ -111,12 +110,6 @@ class _Shots:
             ends = dict.fromkeys(quantity(scale, unit) for scale in (used[0], used[-1]))
             parts.append(f"{signal} {' to '.join(ends)}")
         return f"full scale of its shots: {', '.join(parts)}"
-
-
-def _first_up(timeline: Timeline, name: str) -> float | None:
-    window = timeline.window(0, timeline.case.duration)
-    up = np.flatnonzero(timeline.output(name)[window])
-    return float(timeline.times[window][up[0]]) if len(up) else None
 
 
 def _bisect(shots: _Shots, blank: Check) -> Check:

@@ -46,6 +46,12 @@ class Timeline:
                 break
         return slice(int(first), int(last))
 
+    def first_up(self, name: str) -> float | None:
+        """When a decision is first up within the scenario, if it is."""
+        window = self.window(0, self.case.duration)
+        up = np.flatnonzero(self.output(name)[window])
+        return float(self.times[window][up[0]]) if len(up) else None
+
     def true_value(self, target: float | str | None, times: Samples) -> Samples:
         if isinstance(target, str):
             return self.case.stimulus.truth(target, times)
