@@ -13,7 +13,7 @@ from pathlib import Path
 
 from reports.results.record import FORMAT, CaseResult, Run
 from reports.store.links import RunFolderError as RunFolderError, refuse_link, refuse_links
-from reports.store.summary import SUMMARY, Summary, stored_summary
+from reports.store.summary import DAMAGE, SUMMARY, Summary, stored_summary
 
 RESULTS = "results.json"
 JOURNAL = "journal.jsonl"
@@ -137,14 +137,7 @@ def open_run(folder: Path | str) -> Run:
         run.cases += _journal_beyond(path.with_name(JOURNAL), {case.id for case in run.cases})
     except OSError as error:
         raise RunFolderError(f"{folder}: not a run folder: {RESULTS}: {error.strerror}") from None
-    except (
-        ValueError,
-        KeyError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-        OverflowError,
-    ) as error:
+    except DAMAGE as error:
         raise _damaged(path, error) from None
     run.folder = path.parent
     return run

@@ -12,6 +12,8 @@ from reports.results.record import FORMAT, CaseResult, Run
 from reports.results.shapes import check_shape
 
 SUMMARY = "summary.json"
+# What JSON of the wrong shape raises as it is read.
+DAMAGE = (ValueError, KeyError, TypeError, AttributeError, RecursionError, OverflowError)
 _TEXTS = ("started", "verdict", "bench", "build", "baseline", "verdicts", "baseline_started")
 
 
@@ -101,15 +103,7 @@ def stored_summary(results: Path) -> Summary | None:
         if modified != status.st_mtime_ns and checksum != _checksum(results):
             return None
         return Summary(**stored["summary"])
-    except (
-        OSError,
-        ValueError,
-        KeyError,
-        TypeError,
-        AttributeError,
-        RecursionError,
-        OverflowError,
-    ):
+    except (OSError, *DAMAGE):
         return None
 
 
