@@ -242,3 +242,14 @@ def test_readings_that_stop_early_are_not_passed_in_silence(tmp_path):
     source = TIMER + "    if number % 100 == 0 and left is None: print('I=1')"
     _, cases = judged(program_lab(tmp_path, source, bench, scenario), "case.yaml")
     assert "its readings stop at" in check(cases["case"], "protection", "current").message
+
+
+def test_doctor_rests_an_input_whose_zero_is_at_0_v_there_and_not_at_mid_range(tmp_path):
+    sketch = (
+        "void setup() { pinMode(8, OUTPUT); }\n"
+        "void loop() { digitalWrite(8, analogRead(A0) > 200); delay(1); }\n"
+    )
+    write(tmp_path, sketch, "relay.ino")
+    assert command(tmp_path, "init", "--board", "sketch") == 0
+    edit(tmp_path / "bench.yaml", "zero: 2.5 V", "zero: 0 V")
+    assert command(tmp_path, "doctor", "--bench", "bench.yaml") == 0
