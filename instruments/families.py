@@ -1,4 +1,7 @@
-"""The families of generators, and the choice of a driver from an instrument's reply to *IDN?."""
+"""The families of generators, and the choice of a driver from an instrument's reply to *IDN?.
+
+An emulator never reads its driver's table of models, so a mistake in one shows against the other.
+"""
 
 from importlib.metadata import entry_points
 from typing import NamedTuple

@@ -1,4 +1,9 @@
-"""Builds a firmware tree. Objects and images are cached by the content that made them."""
+"""Builds a firmware tree. Objects and images are cached by the content that made them.
+
+One is reused only while these are the same: the content of every file that the compiler listed as
+read, wherever it lies; the libraries and linker scripts that the command names by path; and the
+compiler, its options and its search variables. With a compiler that lists nothing, none is reused.
+"""
 
 import contextlib
 import logging

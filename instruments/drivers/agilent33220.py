@@ -1,4 +1,8 @@
-"""Agilent 33220A: one channel with no number, one waveform memory, and timing by frequency."""
+"""Agilent 33220A: one channel with no number, one waveform memory, and timing by frequency.
+
+Unverified: it takes 65,536 points and an endless burst. It stretches a waveform to fill its
+memory, which the emulator does not.
+"""
 
 from collections.abc import Iterable
 from typing import ClassVar

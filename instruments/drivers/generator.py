@@ -1,4 +1,10 @@
-"""What a driver provides, and the read-back that all drivers share."""
+"""What a driver provides, and the read-back that all drivers share.
+
+Assumed of every family, and confirmed by no source: *RST clears modulation, sum, sweep, coupling
+and limits. The output rests at the first sample, and holds each sample without interpolating. The
+commands for those read-backs, for endless bursts and for aligning channels are as the emulators
+have them. Each driver lists its further assumptions.
+"""
 
 import math
 import re

@@ -1,4 +1,8 @@
-"""Keysight and Agilent 33500 and 33600A (Trueform)."""
+"""Keysight and Agilent 33500 and 33600A (Trueform).
+
+Unverified: one *TRG starts both channels, and ABOR ends a burst. What the amplitude means is not
+known either; `spanning_codes` moves a sample by at most 2 mV plus 0.1 % of the span to suit both.
+"""
 
 from collections.abc import Iterable
 from typing import ClassVar

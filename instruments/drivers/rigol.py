@@ -1,4 +1,11 @@
-"""Rigol DG1000Z."""
+"""Rigol DG1000Z.
+
+Unverified: bursts work in sample-rate mode, and BURS:IDLE exists (early firmware lacks it). A raw
+socket carries any byte. No pause is needed between commands, though 200 ms has been reported.
+
+The waits come from owners' reports: `lag` from a DG1062Z, which read back the new waveform while it
+played the old, and `settle` from a DG5000.
+"""
 
 import math
 from collections.abc import Iterable

@@ -1,4 +1,8 @@
-"""Rigol DG800, DG900 and DG2000, which burst as a DG1000Z does but play uploads as sequences."""
+"""Rigol DG800, DG900 and DG2000, which burst as a DG1000Z does but play uploads as sequences.
+
+Unverified: all take the commands of the DG2000's guide, need the DG1000Z's waits and use its port.
+A unit that wants 14-bit codes reports an error for signed ones. The INSE filter holds each sample.
+"""
 
 from typing import ClassVar
 

@@ -1,4 +1,9 @@
-"""Siglent SDG1000X and SDG2000X, whose commands are lists of names and values."""
+"""Siglent SDG1000X and SDG2000X, whose commands are lists of names and values.
+
+Unverified: bursts work in TrueArb mode, and both channels can follow the trigger input. The
+SDG1000X does not interpolate when it plays by frequency; if it does, its signals come half a point
+early.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -21,7 +26,7 @@ _OPTIONAL = ("EDGE", "GATE_NCYC", "STPS", "TRMD")
 class Siglent(Generator):
     limits_by_model: ClassVar = {r"SDG1\d\d2X": {"max_points": 16_384}, r"SDG2\d\d2X": {}}
     limits_by_kin: ClassVar = {r"SDG1\d\d2X.+": {"max_points": 16_384}, r"SDG[2-6]\d\d2X.*": {}}
-    max_points = 32_768  # it holds far more, but froze at the third upload of over 64 kB
+    max_points = 32_768  # of 8,000,000: one froze, still playing, at its third upload over 64 kB
     endless_burst = True
 
     def __init__(self, link: Link, identity: str) -> None:

@@ -1,4 +1,8 @@
-"""Tektronix AFG31000, and the AFG3000 with no letter, B or C."""
+"""Tektronix AFG31000, and the AFG3000 with no letter, B or C.
+
+Unverified: one trigger starts both channels, and *TRG pulses Trigger Out. TCP segments are of even
+length. A unit with one edit memory reports an error for EMEM2.
+"""
 
 import re
 from collections.abc import Iterable

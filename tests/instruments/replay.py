@@ -4,6 +4,7 @@
 
 The bank is asked what it was asked then, and each query gets the reply that it got during the
 same request, or else its latest earlier one. So a mended driver may reorder or drop commands.
+A query that the file lacks stops the replay.
 """
 
 import json

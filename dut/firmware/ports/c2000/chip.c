@@ -1,4 +1,5 @@
-/* From reset to 200 MHz. */
+/* From reset to 200 MHz, in the order of device.c in C2000Ware 26.01. It leaves out the analog trim
+ * of pre-production chips, and the pull-ups of smaller packages. */
 #include <string.h>
 
 #include "launchpad.h"

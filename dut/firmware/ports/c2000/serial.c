@@ -1,5 +1,9 @@
 /* SCI-A, which reaches the PC through the board's USB bridge. Interrupts move octets between its
- * 16-octet FIFOs and two rings, so neither a long sample nor a long command can lose any. */
+ * 16-octet FIFOs and two rings, so neither a long sample nor a long command can lose any.
+ *
+ * TI's manual for a sibling chip (SPRUIY4B, SCI interrupts) gives the receive handler an eighth of
+ * a bit to end in: 25 cycles at 1 Mbaud, which is too few. A second stop bit from the PC makes that
+ * 225. Whether this chip has the same limit is not known. */
 #include "launchpad.h"
 
 #include "capacity.h"

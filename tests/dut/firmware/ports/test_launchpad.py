@@ -1,4 +1,20 @@
-"""The LaunchPad port's own code, on the host, against a strict double of driverlib."""
+"""The LaunchPad port's own code, on the host, against a strict double of driverlib.
+
+The double models the FIFOs, the baud divider, the timer and the interrupts. The chip's known traps,
+their guards, and where each is tested:
+
+- Waiting for the serial FIFO in the ADC interrupt: frames are queued, and dropped whole. Here.
+- More data than the line carries: it is planned before anything plays. Here and test_protocol.py.
+- RX is low while the USB bridge starts: the line opens late, and errors are cleared. Here.
+- A receive interrupt that hangs on a break or on noise: no read waits, and the parser
+  resynchronises. Here and test_protocol.py.
+- The crystal and pins of another board: the port names both, and has a heartbeat. Here.
+- A baud rate 4 % off at the default peripheral clock: that clock is set, and read back. Here.
+- sizeof(float) is 2: fields are sent octet by octet. test_protocol.py.
+- There is no uint8_t: it is banned, and the double runs with 16-bit octets. test_fit.py.
+- int has 16 bits: operands are widened. test_16_bit_int.py.
+- sprintf overflows the stack: no stdio, heap or recursion, and the stack is watched. test_fit.py.
+"""
 
 import contextlib
 import shutil
