@@ -22,8 +22,8 @@ _COMMANDS = {
         "mutate": "count the firmware faults that a suite catches",
     },
     "offline": {
-        "preview": "plot a scenario's signals and reference outputs",
-        "analyze": "run an algorithm's reference on a record",
+        "preview": "plot a scenario's signals, and the outputs of an ideal relay",
+        "analyze": "run an algorithm on a recorded waveform, with no bench",
         "characterize": "compare algorithms: speed, cost, noise and errors",
         "convert": "write a record or a scenario as CSV or COMTRADE",
     },
@@ -73,7 +73,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return status
 
 
-def _main(arguments: list[str], signals: StopSignals) -> int:
+def _parsers() -> tuple[argparse.ArgumentParser, dict[str, argparse.ArgumentParser]]:
+    """The top parser, and each command's, to which its module has yet to add the arguments."""
     parser = argparse.ArgumentParser(
         prog="relaybench",
         description="A hardware-in-the-loop test bench for protective-relay firmware.",
@@ -86,6 +87,11 @@ def _main(arguments: list[str], signals: StopSignals) -> int:
         for summaries in _COMMANDS.values()
         for name, summary in summaries.items()
     }
+    return parser, parsers
+
+
+def _main(arguments: list[str], signals: StopSignals) -> int:
+    parser, parsers = _parsers()
     if not arguments or arguments[0] not in _MODULES:
         if not parser.parse_args(arguments).version:
             parser.print_help()

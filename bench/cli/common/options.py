@@ -4,29 +4,41 @@ import argparse
 import math
 from pathlib import Path
 
+_BENCHES = {
+    "FILE": "a bench file",
+    "virtual": "or the virtual bench",
+    "replay": "or a replay of the ADC codes stored in the run folder that you name",
+    "cortex-m4": "or the virtual bench with its firmware on an emulated Cortex-M4F",
+}
+
 
 def add_selection(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "targets",
         nargs="*",
         metavar="FILE|FOLDER|NAME",
-        help="scenario files, folders of them, or shipped names (default: the acceptance suite)",
+        help="scenario files, folders of them, or names of shipped scenarios (default: the"
+        " shipped acceptance suite)",
     )
     parser.add_argument(
         "--tag",
         action="append",
         default=[],
-        metavar="T",
-        help="only cases with this tag; may be repeated",
+        metavar="TAG",
+        help="only cases with this tag; repeat it to take more tags",
     )
     parser.add_argument(
-        "-k", dest="text", default="", metavar="TEXT", help="only cases with this in their id"
+        "-k", dest="text", default="", metavar="TEXT", help="only cases whose id contains this text"
     )
 
 
 def add_bench(parser: argparse.ArgumentParser, choices: str = "FILE|virtual|cortex-m4") -> None:
+    benches = ", ".join(_BENCHES[choice] for choice in choices.split("|"))
     parser.add_argument(
-        "--bench", default="virtual", metavar=choices, help="the bench to use (default: virtual)"
+        "--bench",
+        default="virtual",
+        metavar=choices,
+        help=f"{benches} (default: virtual)",
     )
 
 
@@ -36,19 +48,23 @@ def add_simulation(parser: argparse.ArgumentParser) -> None:
         type=whole_number,
         default=0,
         metavar="N",
-        help="draws the virtual bench's errors and noise (default: 0)",
+        help="the random seed of the virtual bench's errors and noise (default: 0)",
     )
     parser.add_argument(
         "--firmware",
         type=firmware_tree,
         metavar="DIR",
-        help="build the virtual relay from this firmware tree",
+        help="build the virtual bench's relay from this folder of source, as made by `relaybench"
+        " firmware export`",
     )
 
 
 def add_out(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="the run folder (default: a new one under runs/)"
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="the run folder to write (default: a new one under runs/)",
     )
 
 

@@ -25,7 +25,10 @@ _CORRECTABLE = (".gain", ".offset", ".skew")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--bench", required=True, metavar="FILE", help="the calibration is stored beside this file"
+        "--bench",
+        required=True,
+        metavar="FILE",
+        help="the bench file; the calibration is stored beside it",
     )
     add_simulation(parser)
 

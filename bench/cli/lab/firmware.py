@@ -22,16 +22,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     export = actions.add_parser("export", help="copy the firmware's source to a new folder")
     for action in (build, flashing):
         action.add_argument(
-            "--firmware", type=Path, metavar="DIR", help="in place of the shipped tree"
+            "--firmware",
+            type=Path,
+            metavar="DIR",
+            help="the folder of source to build (default: the shipped firmware)",
         )
     build.add_argument(
-        "--target", choices=TARGETS, default="launchpad", help="the board (default: launchpad)"
+        "--target",
+        choices=TARGETS,
+        default="launchpad",
+        help="what to build for (default: launchpad)",
     )
     build.add_argument(
         "--out",
         type=file_to_write,
         metavar="FILE",
-        help="copy the image to this file, and any map to FILE.map",
+        help="copy the image to this file, and any linker map to FILE.map",
     )
     export.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
     build.set_defaults(action=_build)

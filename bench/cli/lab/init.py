@@ -24,27 +24,34 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         default=Path(),
         metavar="FOLDER",
-        help="where to write (default: here)",
+        help="the folder to write into; no file is overwritten (default: the current one)",
     )
     add(
         "--board",
         choices=(*_OURS, *_OWN),
-        help="our firmware (virtual, launchpad), a board that prints every sample (text), or your"
-        " own relay: a program, a sketch, contacts on a witness, or a board printing now and then"
-        " (default: launchpad if a generator or port is given, or else virtual)",
+        help="what is under test. With our firmware: virtual or launchpad. With yours: program"
+        " (code in any language), sketch (Arduino), witness (a trip contact that a second board"
+        " watches), printing (a board that prints now and then) or text (one that prints every"
+        " sample) (default: launchpad if a generator or port is given, or else virtual)",
     )
     add(
         "--generator",
         action="append",
         default=[],
         metavar="RESOURCE",
-        help="a VISA resource; may be repeated",
+        help="a generator's VISA address, such as TCPIP::my-generator::INSTR; may be repeated",
     )
-    add("--port", default="", metavar="PORT", help="the board's or the witness's serial port")
+    add(
+        "--port",
+        default="",
+        metavar="PORT",
+        help="the serial port of the board or of the witness, such as COM3 or /dev/ttyUSB0",
+    )
     add(
         "--search",
         action="store_true",
-        help="only list the instruments and ports found; this asks the network",
+        help="write nothing, but list the serial ports and VISA instruments found; this searches"
+        " the network",
     )
 
 

@@ -26,12 +26,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=file_to_write,
         required=True,
         metavar="FILE",
-        help="the bench file to write once the bench is ready",
+        help="once the bench is ready, write the bench file by which other commands reach it",
     )
     parser.add_argument(
         "--realtime",
         action="store_true",
-        help="pace the relay in real time, behind a pseudo-terminal",
+        help="run the relay at the speed of the clock, with a pseudo-terminal as its serial port",
     )
     add_bench(parser)
     add_simulation(parser)

@@ -29,17 +29,28 @@ _SLOW_ABOVE = 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("record", type=Path, metavar="RECORD", help="a COMTRADE file or a table")
+    parser.add_argument(
+        "record", type=Path, metavar="RECORD", help="a COMTRADE file, or a table such as a CSV file"
+    )
     what = parser.add_mutually_exclusive_group(required=True)
-    what.add_argument("--algorithm", metavar="NAME", help="one of those in `relaybench list`")
-    what.add_argument("--scenario", metavar="FILE", help="run this scenario's blocks instead")
+    what.add_argument(
+        "--algorithm",
+        metavar="NAME",
+        help="the algorithm to run, as named by `relaybench list --algorithms`",
+    )
+    what.add_argument(
+        "--scenario",
+        metavar="FILE",
+        help="run this scenario's blocks, at its frequency and sample rate",
+    )
     parser.add_argument(
         "--input",
         action="extend",
         nargs="+",
         default=[],
         metavar="NAME=CHANNEL",
-        help="a channel's name or number, or a sum such as 'ib - ic'",
+        help="feed the input NAME from a channel of the record, given by name or number, or from"
+        " a sum such as 'ib - ic'",
     )
     parser.add_argument(
         "--set",
@@ -49,8 +60,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="a setting of the algorithm, such as pickup=4A",
     )
-    parser.add_argument("--csv", type=Path, metavar="OUT", help="write every output's samples")
-    parser.add_argument("--plot", type=Path, metavar="OUT", help="write a .png, .svg or .pdf")
+    parser.add_argument(
+        "--csv", type=Path, metavar="OUT", help="write every output's samples to this file"
+    )
+    parser.add_argument(
+        "--plot", type=Path, metavar="OUT", help="plot the result in this .png, .svg or .pdf file"
+    )
     options.add_record_options(parser)
     options.add_scenario_options(parser)
 

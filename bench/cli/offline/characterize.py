@@ -24,7 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "algorithms",
         nargs="*",
         metavar="ALGORITHM[:KEY=VALUE,...]",
-        help="such as least_squares:window=24,dc=none (default: the usual phasor estimators)",
+        help="the algorithms to compare, each with any settings, such as"
+        " least_squares:window=24,dc=none (default: the usual phasor estimators)",
     )
     parser.add_argument(
         "--set",
@@ -38,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=options.bounded(parse_count, 4, 256),
         default=32,
         metavar="N",
-        help="from 4 to 256 (default: 32)",
+        help="the samples in a cycle, from 4 to 256 (default: 32)",
     )
     parser.add_argument(
         "--frequency",
@@ -47,9 +48,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="HZ",
         help="the nominal frequency (default: 50)",
     )
-    parser.add_argument("--plot", type=Path, metavar="OUT", help="write a .png, .svg or .pdf")
-    parser.add_argument("--csv", type=Path, metavar="OUT", help="write the figures, in SI units")
-    parser.add_argument("--bench", metavar="FILE", help="a bench file with algorithms of your own")
+    parser.add_argument(
+        "--plot",
+        type=Path,
+        metavar="OUT",
+        help="plot the comparison in this .png, .svg or .pdf file",
+    )
+    parser.add_argument(
+        "--csv", type=Path, metavar="OUT", help="write the figures to this file, in SI units"
+    )
+    parser.add_argument(
+        "--bench", metavar="FILE", help="a bench file that names algorithms of your own"
+    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -29,8 +29,17 @@ _SCENARIO_SAMPLES_PER_CYCLE = 192  # a multiple of every usual relay's
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", metavar="RECORD", help="a COMTRADE file, table or scenario")
-    parser.add_argument("out", type=Path, metavar="OUT", help="a .csv, .cfg or .cff to write")
+    parser.add_argument(
+        "source",
+        metavar="RECORD",
+        help="a COMTRADE file, a table such as a CSV file, or a scenario",
+    )
+    parser.add_argument(
+        "out",
+        type=Path,
+        metavar="OUT",
+        help="the file to write: .csv, or .cfg or .cff for COMTRADE",
+    )
     parser.add_argument(
         "--format",
         type=str.upper,

@@ -13,12 +13,14 @@ from scenarios.records import Channel, check_size
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO", help="a file, or a shipped scenario's name")
+    parser.add_argument(
+        "scenario", metavar="SCENARIO", help="a scenario file, or the name of a shipped scenario"
+    )
     parser.add_argument(
         "--plot",
         type=Path,
         metavar="OUT",
-        help="a .png, .svg or .pdf to write (default: SCENARIO-preview.png)",
+        help="the .png, .svg or .pdf file to write (default: SCENARIO-preview.png)",
     )
     options.add_scenario_options(parser)
 

@@ -24,14 +24,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_selection(parser)
     add_bench(parser)
     shown = parser.add_mutually_exclusive_group()
-    shown.add_argument("--cases", action="store_true", help="only the ids of the cases")
+    shown.add_argument("--cases", action="store_true", help="show only the ids of the cases")
     shown.add_argument(
         "--algorithms",
         action="store_true",
-        help="only the algorithms, each setting explained; targets are their names",
+        help="explain every algorithm and its settings, or only the algorithms that you name",
     )
     shown.add_argument(
-        "--schema", action="store_true", help="the JSON Schema of a scenario, for editors"
+        "--schema",
+        action="store_true",
+        help="print the JSON Schema of a scenario, with which an editor can check one",
     )
 
 

@@ -35,36 +35,58 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_selection(parser)
     add_bench(parser, "FILE|virtual")
     add = parser.add_argument
-    add("--firmware", type=Path, default=FIRMWARE, metavar="DIR", help="the tree to mutate")
+    add(
+        "--firmware",
+        type=Path,
+        default=FIRMWARE,
+        metavar="DIR",
+        help="the folder of source to mutate; it is copied, not changed (default: the shipped"
+        " firmware)",
+    )
     add(
         "--only",
         action="append",
         default=[],
         metavar="PATTERN",
-        help="mutate only this file or folder, as in zones.c or elements; may be repeated",
+        help="mutate only this file or folder, such as zones.c, elements or least*; may be"
+        " repeated",
     )
     add(
         "--count",
         type=positive_number,
         default=100,
         metavar="N",
-        help="draw mutants until this many change behaviour (default: 100)",
+        help="try mutants (copies of the firmware with one small change) until this many behave"
+        " differently from the original, or none is left (default: 100)",
     )
     add(
         "--seed",
         type=whole_number,
         default=0,
         metavar="N",
-        help="draws the mutants, and the virtual bench's errors and noise (default: 0)",
+        help="the random seed of the choice of mutants, and of the virtual bench's errors and"
+        " noise (default: 0)",
     )
     add("--jobs", type=positive_number, default=1, metavar="N", help="mutants side by side")
     add(
         "--first-catch",
         action="store_true",
-        help="stop at a mutant's first catch: faster, but no figure for protection alone",
+        help="leave a mutant as soon as any check catches it; this is faster, but does not tell"
+        " what the protection layer alone would catch",
     )
-    add("--require", type=_percentage, metavar="PERCENT", help="fail if the score is below this")
-    add("--out", type=file_to_write, metavar="FILE", help="every mutant's outcome, as JSON")
+    add(
+        "--require",
+        type=_percentage,
+        metavar="PERCENT",
+        help="exit with status 1 if a smaller share of the mutants is caught; refusals and"
+        " crashes count as caught",
+    )
+    add(
+        "--out",
+        type=file_to_write,
+        metavar="FILE",
+        help="write the counts and every mutant's outcome to this file, as JSON",
+    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -15,7 +15,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--bench", metavar="FILE", help="take limits and your own algorithms from this bench file"
     )
     parser.add_argument(
-        "--cover", type=Path, metavar="FILE", help="new facts for the report's cover"
+        "--cover",
+        type=Path,
+        metavar="FILE",
+        help="a YAML file with the facts for the report's cover (default: the run's own)",
     )
     add_out(parser)
 

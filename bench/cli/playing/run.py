@@ -32,27 +32,65 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_simulation(parser)
     add_out(parser)
     add = parser.add_argument
-    add("--baseline", type=Path, metavar="RUN", help="fail on any regression from this run")
+    add(
+        "--baseline",
+        type=Path,
+        metavar="RUN",
+        help="compare with this earlier run folder, and fail on any regression",
+    )
     add("--jobs", type=_jobs, default=1, metavar="N", help="virtual benches to run side by side")
-    add("--cover", type=Path, metavar="FILE", help="the facts for the report's cover")
+    add(
+        "--cover",
+        type=Path,
+        metavar="FILE",
+        help="a YAML file with the facts for the report's cover",
+    )
     add("--operator", default="", metavar="NAME", help="who ran the test, for the report")
-    add("--serial-number", default="", metavar="TEXT", help="the relay's, for the report")
-    add("-x", "--fail-fast", action="store_true", help="stop at the first case that does not pass")
+    add(
+        "--serial-number",
+        default="",
+        metavar="TEXT",
+        help="the relay's serial number, for the report",
+    )
+    add(
+        "-x",
+        "--fail-fast",
+        action="store_true",
+        help="stop at the first case that fails or has a bench error",
+    )
     add(
         "--time-limit",
         type=duration,
         metavar="TIME",
-        help="start no case after this long, as in '90 min'",
+        help="start no new case after this long, such as 90min or 8h; a run with cases left over"
+        " cannot pass",
     )
-    add("--no-skips", action="store_true", help="a skipped case gives exit status 3")
-    add("--expect-build", type=build_name, metavar="ID", help="play nothing into another build")
-    add("--failed", type=Path, metavar="RUN", help="only the cases that failed in this run")
-    add("--resume", type=Path, metavar="RUN", help="finish this run, in its own folder")
+    add("--no-skips", action="store_true", help="exit with status 3 if a case is skipped")
+    add(
+        "--expect-build",
+        type=build_name,
+        metavar="ID",
+        help="exit with status 3, before anything is played, unless the relay reports this build"
+        " id; `relaybench firmware build` prints it",
+    )
+    add(
+        "--failed",
+        type=Path,
+        metavar="RUN",
+        help="play only the cases that failed or had a bench error in this earlier run; its"
+        " scenarios, bench, firmware and seed are the defaults",
+    )
+    add(
+        "--resume",
+        type=Path,
+        metavar="RUN",
+        help="finish a run that was cut short, in its own folder",
+    )
     add(
         "--algorithms-from",
         type=Path,
         metavar="BENCH",
-        help="for --bench replay: the bench file that names your own algorithms",
+        help="with --bench replay, the bench file that names your own algorithms",
     )
     parser.set_defaults(bench=None, seed=None)  # an earlier run may supply them
 

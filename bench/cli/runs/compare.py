@@ -10,8 +10,10 @@ from reports.writers import show_differences
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("baseline", type=Path, metavar="A", help="the earlier run")
-    parser.add_argument("later", type=Path, metavar="B", help="the run to hold against it")
+    parser.add_argument(
+        "baseline", type=Path, metavar="A", help="the earlier run folder, which is the baseline"
+    )
+    parser.add_argument("later", type=Path, metavar="B", help="the later run folder")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -32,16 +32,28 @@ _TWO_WAY = Output("").labels
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("folder", type=Path, metavar="RUN", help="a run folder; it is not changed")
-    add("-k", dest="text", default="", metavar="TEXT", help="only cases with this in their id")
-    add("--to", type=Path, required=True, metavar="DIR", help="the folder to write into")
+    add(
+        "-k", dest="text", default="", metavar="TEXT", help="only cases whose id contains this text"
+    )
+    add(
+        "--to",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="the folder to write into; files of the same name are replaced",
+    )
     add(
         "--format",
         type=str.lower,
         choices=("comtrade", "csv"),
         default="comtrade",
-        help="(default: comtrade)",
+        help="the format of the records (default: comtrade)",
     )
-    add("--whole", action="store_true", help="keep the lead-in, fade-out and timing marker too")
+    add(
+        "--whole",
+        action="store_true",
+        help="also keep what was played around the scenario: lead-in, fade-out and marker",
+    )
     add("--bench", metavar="FILE", help="take your own algorithms from this bench file")
 
 

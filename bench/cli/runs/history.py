@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_runs_folder(parser)
     add = parser.add_argument
     add("--last", type=whole_number, default=0, metavar="N", help="look at the newest N runs only")
-    add("--all", action="store_true", help=f"show every line, not {_SHOWN} of each list")
+    add("--all", action="store_true", help=f"show each list whole, not only {_SHOWN} lines of it")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -22,11 +22,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_runs_folder(parser)
     add = parser.add_argument
     add(
-        "--older-than", type=_age, metavar="AGE", help="delete only runs older than this, as in 30d"
+        "--older-than",
+        type=_age,
+        metavar="AGE",
+        help="delete the runs that are older than this, such as 30d",
     )
-    add("--keep", type=whole_number, metavar="N", help="keep the newest N runs, however old")
     add(
-        "--max-size", type=_size, metavar="SIZE", help="delete the oldest until all fit, as in 20GB"
+        "--keep",
+        type=whole_number,
+        metavar="N",
+        help="keep the newest N runs, whatever the other options say; given alone, it deletes the"
+        " rest",
+    )
+    add(
+        "--max-size",
+        type=_size,
+        metavar="SIZE",
+        help="delete the oldest runs until the rest fit in this size, such as 20GB, but never the"
+        " newest",
     )
     add(
         "-n", "--dry-run", action="store_true", help="say what would be deleted, and delete nothing"

@@ -18,54 +18,73 @@ def add_record_options(parser: argparse.ArgumentParser) -> None:
         "--frequency",
         metavar="HZ",
         type=bounded(lambda text: parse_quantity(text, "Hz"), 1, 1000),
-        help="nominal frequency; by default the record's, or the better fit of 50 and 60 Hz",
+        help="the nominal frequency (default: the record's, or else the better fit of 50 and 60"
+        " Hz)",
     )
     parser.add_argument(
         "--samples-per-cycle",
         metavar="N",
         type=bounded(parse_count, 4, 4096),
-        help="resample to this many samples a cycle",
+        help="resample to this many samples a cycle, from 4 to 4096",
     )
     parser.add_argument(
-        "--from", dest="start", metavar="TIME", type=seconds, help="start here, such as 120ms"
+        "--from",
+        dest="start",
+        metavar="TIME",
+        type=seconds,
+        help="start at this time in the record, such as 120ms",
     )
-    parser.add_argument("--to", dest="end", metavar="TIME", type=seconds, help="stop here")
+    parser.add_argument(
+        "--to", dest="end", metavar="TIME", type=seconds, help="stop at this time in the record"
+    )
     parser.add_argument(
         "--side",
         type=str.lower,
         choices=("primary", "secondary"),
-        help="apply the record's transformer ratios; by default values stay as stored",
+        help="convert values to this side of the record's instrument transformers (default: as"
+        " stored)",
     )
     parser.add_argument("--encoding", help="the record's text encoding, if it is misjudged")
-    parser.add_argument("--time-column", metavar="COLUMN", help="its heading or number in a table")
-    parser.add_argument("--time-unit", metavar="UNIT", help="s, ms, us or ns, for the times")
+    parser.add_argument(
+        "--time-column", metavar="COLUMN", help="the heading or number of a table's time column"
+    )
+    parser.add_argument(
+        "--time-unit", metavar="UNIT", help="the unit of the record's times: s, ms, us or ns"
+    )
     parser.add_argument(
         "--rate",
         metavar="HZ",
         type=bounded(lambda text: parse_quantity(text, "Hz"), 1e-6, 1e12),
-        help="the record's samples a second, if it has no times or wrong ones",
+        help="the record's sample rate, if it has no times or wrong ones",
     )
     parser.add_argument(
         "--run",
         dest="run_number",
         metavar="N",
         type=bounded(parse_count, 1, 1e9),
-        help="which run to take, from 1, if the file holds several",
+        help="if a table's time starts again, as in a stepped simulation: which part to take,"
+        " from 1",
     )
     parser.add_argument(
         "--unit",
         action="append",
         default=[],
         metavar="[CHANNEL=]UNIT",
-        help="what a channel is in, or all that state no unit, such as kA",
+        help="a channel's unit, such as IA=kA; a unit alone is for all channels that state none;"
+        " may be repeated",
     )
 
 
 def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "-k", dest="keyword", metavar="TEXT", help="take the first case whose id holds this text"
+        "-k",
+        dest="keyword",
+        metavar="TEXT",
+        help="take the scenario's first case whose id contains this text",
     )
-    parser.add_argument("--bench", metavar="FILE", help="a bench file with algorithms of your own")
+    parser.add_argument(
+        "--bench", metavar="FILE", help="a bench file that names algorithms of your own"
+    )
 
 
 def algorithms(args: argparse.Namespace) -> Mapping[str, Algorithm]:
