@@ -110,7 +110,11 @@ class LineCircuit:
         return 0j if fault.behind else fault.location * self._line[0]
 
     def time_constant(self, fault: Fault) -> float:
-        """X/(ω·R) of the fault's loop, by symmetrical components with no capacitance."""
+        """X/(ω·R) of the fault's loop, by symmetrical components with no capacitance.
+
+        All poles count as closed, and two phases and earth as the loop between the phases. The
+        offset itself has several time constants if the impedances differ in angle.
+        """
         place = 0.0 if fault.behind else fault.location
         unfed = {"open": (0, 1), "unearthed_load": (1,)}.get(self._system.far_end, ())
         seen = []
