@@ -131,13 +131,15 @@ def _report(error: BaseException) -> int:
 
     from bench.stands.failures import BENCH_FAULTS, explain
     from reports import RunFolderError
-    from reports.results import printable_lines
+    from reports.results import printable_lines, where_to_look
     from scenarios import InputError
 
     if isinstance(error, InputError | RunFolderError):
         print(f"error: {printable_lines(str(error))}", file=sys.stderr)
         return BAD_INPUT
     if isinstance(error, (*BENCH_FAULTS, KeyboardInterrupt)):
+        if not isinstance(error, KeyboardInterrupt):  # first, so that a log ends with the error
+            print(where_to_look("Bench errors"), file=sys.stderr)
         print(f"bench error: {printable_lines(explain(error))}", file=sys.stderr)
     else:
         # A bug of ours. Python's own exit status for it, 1, would read as a failed relay.

@@ -17,7 +17,7 @@ from bench.running.judging import bench_error
 from bench.running.session import close_run, difference, forbid_skips, new_run
 from bench.stands.failures import explain
 from reports import CaseResult, RunFolderError
-from reports.results import mended_notes, printable, skipped_share
+from reports.results import mended_notes, printable, section_for, skipped_share, where_to_look
 from reports.store import create_run_folder, held, refuse_if_used
 from reports.writers import RunWriter, headline
 from scenarios import InputError
@@ -136,6 +136,7 @@ class Recorder:
             *run.changes,
             *(f"regression: {regression}" for regression in run.regressions),
             *mended_notes(run),
+            *([where_to_look(section_for(run))] if run.verdict != "pass" else []),
             *([f"bench error: {run.problem}"] if run.problem else []),
             f"{headline(run)}{where}. Results: {run.folder}",
         ):

@@ -17,5 +17,7 @@ from reports.results.wording import (
     printable as printable,
     printable_lines as printable_lines,
     quantity as quantity,
+    section_for as section_for,
     skipped_share as skipped_share,
+    where_to_look as where_to_look,
 )

@@ -3,11 +3,13 @@
 import math
 import re
 from collections import Counter
+from pathlib import Path
 
 from reports.results.record import CaseResult, Check, Run
 
 NOT_MEASURED = "not measured"
 LOOSENED = "loosened"
+TROUBLESHOOTING = "troubleshooting.md"
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _PREFIXES = {-3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M"}
 _SCALED = {"%": 1e2, "ppm": 1e6}
@@ -142,3 +144,32 @@ def unmeasured(run: Run) -> list[str]:
         + why.removeprefix(NOT_MEASURED)
         for why, count in counts.items()
     ]
+
+
+def troubleshooting_page() -> Path:
+    """A wheel carries the manual inside this package, and a checkout has it beside."""
+    package = Path(__file__).resolve().parents[1]
+    shipped = package / "docs"
+    return (shipped if shipped.is_dir() else package.parent / "docs") / TROUBLESHOOTING
+
+
+def where_to_look(section: str = "") -> str:
+    """The terminal's line, which has a path of this PC."""
+    under = f', under "{section}"' if section else ""
+    return printable(f"What to try: {troubleshooting_page()}{under}")
+
+
+def _section_of(check: Check) -> str:
+    is_the_bench = (check.layer, check.name) == ("link", "bench")
+    return "Bench errors" if is_the_bench else f"The {check.layer} layer"
+
+
+def section_for(run: Run) -> str:
+    """The heading of the troubleshooting page for the first thing that kept a run from passing."""
+    if run.verdict == "skip":
+        return "Skipped cases"
+    for case in run.cases:
+        if not case.known and (problem := case.first_problem):
+            return _section_of(problem)
+    # An error of the whole run may be under any heading.
+    return "Regressions" if run.verdict == "fail" else ""

@@ -18,8 +18,10 @@ from reports.results.wording import (
     mended_notes,
     printable,
     printable_lines,
+    section_for,
     skipped_share,
     unmeasured,
+    where_to_look,
 )
 from reports.store.folder import RESULTS
 
@@ -47,6 +49,8 @@ def show_run(folder: Path, run: Run, announced: Iterable[str] = ()) -> None:
     show_differences(run.regressions, run.changes)
     for note in mended_notes(run):
         console.print(Text(printable(note), _STYLES["fail"]))
+    if run.verdict != "pass":
+        console.print(Text(where_to_look(section_for(run))))
     if run.problem:
         print(f"bench error: {printable_lines(run.problem)}", file=sys.stderr)
     counts: Counter[str] = Counter(case.outcome for case in run.cases)

@@ -12,7 +12,7 @@ from bench.cli.common.options import add_bench, add_simulation
 from bench.stands.opening import reserved
 from bench.tools.diagnosis import Finding, examine
 from bench.tools.recording import Record, recording
-from reports.results import printable
+from reports.results import printable, where_to_look
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,4 +55,6 @@ def show_findings(findings: Iterable[Finding]) -> int:
         faults += not finding.sound
         text = printable(" ".join(finding.text.split("\n")))
         print(f"{'ok' if finding.sound else 'FAULT':6} {finding.subject:12} {text}", flush=True)
+    if faults:
+        print(where_to_look())
     return faults

@@ -5,11 +5,13 @@ from datetime import datetime
 
 from reports.results.record import LAYERS, Layer, Run, worst
 from reports.results.wording import (
+    TROUBLESHOOTING,
     counted,
     is_loosening,
     margin_text,
     mended_notes,
     quantity,
+    section_for,
     unmeasured,
     unplayed_ids,
 )
@@ -94,6 +96,10 @@ def _faults(run: Run) -> list[Markup]:
     known = Counter(case.known_failure for case in run.cases if case.known)
     if rows := [tag("div", f"{counted(count, 'case')}: {why}") for why, count in known.items()]:
         notices.append(_notice("known", "Known failures", *rows))
+    if run.verdict != "pass":
+        under = f", under “{section}”" if (section := section_for(run)) else ""
+        text = f"See {TROUBLESHOOTING} in relaybench’s manual{under}."
+        notices.append(_notice("neutral", "What to try", text))
     return notices
 
 
