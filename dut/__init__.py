@@ -3,6 +3,8 @@
 from dut.build.firmware import FIRMWARE, build_firmware
 from dut.capture import (
     Capture,
+    Field as Field,
+    Layout as Layout,
     LinkHealth as LinkHealth,
     Series as Series,
     receive_advice as receive_advice,
@@ -17,6 +19,7 @@ from dut.errors import (
     LinkLost as LinkLost,
 )
 from dut.protocol.board import Board
+from dut.protocol.decoding import decode_capture as decode_capture
 from dut.protocol.layout import baud_needed
 from dut.relay import (
     DECISION as DECISION,

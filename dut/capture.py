@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,12 +83,29 @@ class LinkHealth:
         return tells_of_crash(self.problem)
 
 
+class Field(NamedTuple):
+    """An output takes `bits` in the samples k with k % every == phase."""
+
+    output: str
+    bits: int
+    every: int
+    phase: int
+
+
+class Layout(NamedTuple):
+    """What the wire protocol sends of a sample: a code for each signal, then the fields due."""
+
+    signals: tuple[str, ...]
+    fields: tuple[Field, ...]
+
+
 @dataclass(frozen=True)
 class Capture:
     """`codes` has a row for each channel, up to the last sample that came; a lost one reads 0.
 
     `sample_rate` is the board's true rate. `cost_unit` is "cycles", "instructions", or "" where
-    the board does not measure the cost of a sample.
+    the board does not measure the cost of a sample. With a `layout`, the samples were read from
+    `raw` alone, and can be again.
     """
 
     sample_rate: float
@@ -98,3 +116,4 @@ class Capture:
     mean_cost: float = 0.0
     cost_unit: str = ""
     raw: bytes = b""
+    layout: Layout | None = None

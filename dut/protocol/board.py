@@ -15,7 +15,7 @@ from dut.protocol.configuration import setup_commands
 from dut.protocol.conversation import Conversation
 from dut.protocol.decoding import Assembler, parse_started
 from dut.protocol.framing import frame
-from dut.protocol.layout import bytes_a_sample, layout_tag
+from dut.protocol.layout import bytes_a_sample, layout_of, layout_tag
 from dut.protocol.messages import REPLY_HEADER, Command, Kind
 from dut.serial.client import Client, Reception
 from dut.serial.port import Port
@@ -79,13 +79,14 @@ class Board(Client):
         self._standing = commands if self._keeps_setup else []
 
     def _start(self, setup: Setup, samples: int) -> Reception:
-        body = struct.pack("<II", samples, layout_tag(setup))
+        layout = layout_of(setup)
+        body = struct.pack("<II", samples, layout_tag(layout))
         answer = self._ask(Command(Kind.START, body, "the start of a capture"))
         started = parse_started(answer)
         if started.samples != samples:
             raise BoardError(f"the board began {started.samples} samples, and not {samples}")
         unread = self._conversation.take_unread()
-        assembler = Assembler(setup, started)
+        assembler = Assembler(layout, started)
         assembler.consume(unread)
         # Leaves room for firmware that gives each sample a frame of its own.
         most_bytes = int(samples * (2 * bytes_a_sample(setup, started.adc_bits) + 16))

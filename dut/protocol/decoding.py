@@ -3,14 +3,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from dut.capture import MOST_SAMPLES, Capture, LinkHealth, Series, restart_problem
+from dut.capture import MOST_SAMPLES, Capture, Layout, LinkHealth, Series, restart_problem
 from dut.errors import BoardError
 from dut.protocol import messages
 from dut.protocol.framing import DELIMITER, unframe
-from dut.protocol.layout import layout_tag, sample_bits, stream_bits
+from dut.protocol.layout import layout_tag, sample_bits
 from dut.protocol.messages import DATA_HEADER, END, FLOAT_BITS, REPLY_HEADER, STARTED, Kind, Started
 from dut.serial.splitter import Splitter
-from dut.setup import Setup
 
 Indices = NDArray[np.int64]
 
@@ -34,15 +33,15 @@ def parse_started(message: bytes | None) -> Started:
 class Assembler:
     """Takes the bytes that follow the answer to START, and keeps the frames that belong."""
 
-    def __init__(self, setup: Setup, started: Started) -> None:
-        if started.layout_tag != layout_tag(setup):
+    def __init__(self, layout: Layout, started: Started) -> None:
+        if started.layout_tag != layout_tag(layout):
             raise BoardError("the capture was made with other channels or outputs than these")
         self._started = started
         self._next_sample = 0
-        self._setup = setup
+        self._layout = layout
         self._splitter = Splitter(DELIMITER)
         self._bits_before = np.zeros(started.samples + 1, dtype=np.int64)
-        np.cumsum(sample_bits(setup, started.adc_bits, started.samples), out=self._bits_before[1:])
+        sample_bits(layout, started.adc_bits, started.samples).cumsum(out=self._bits_before[1:])
         self._payload = bytearray()
         self._frames: list[tuple[int, int, int]] = []  # first sample, count, place in the payload
         self._totals: tuple[int, ...] | None = None
@@ -114,7 +113,8 @@ class Assembler:
         )
         unit = messages.COST_UNITS.get(started.cost_unit, "") if self._totals else ""
         rate = started.clock_hz / started.divider
-        return Capture(rate, codes, outputs, link, worst_cost, cost / started.samples, unit, raw)
+        mean_cost = cost / started.samples
+        return Capture(rate, codes, outputs, link, worst_cost, mean_cost, unit, raw, self._layout)
 
     def _unpack(self) -> tuple[Indices, NDArray[np.uint16], dict[str, Series]]:
         firsts, counts, places = np.array(self._frames, dtype=np.int64).reshape(-1, 3).T
@@ -129,15 +129,14 @@ class Assembler:
             values: Indices = (words[at >> 3] >> (at & 7)) & ((1 << bits) - 1)
             return values
 
-        codes = np.zeros((len(self._setup.channels), self._next_sample), dtype=np.uint16)
+        codes = np.zeros((len(self._layout.signals), self._next_sample), dtype=np.uint16)
         for row in codes:
             row[index] = field(position, self._started.adc_bits)
             position += self._started.adc_bits
         outputs = {}
-        for stream in self._setup.streams:
-            due = slice(None) if stream.every == 1 else index % stream.every == stream.phase
-            bits = stream_bits(self._setup, stream)
-            outputs[stream.output] = Series(index[due], _values(field(position[due], bits), bits))
+        for output, bits, every, phase in self._layout.fields:
+            due = slice(None) if every == 1 else index % every == phase
+            outputs[output] = Series(index[due], _values(field(position[due], bits), bits))
             position[due] += bits
         return index, codes, outputs
 
@@ -149,9 +148,9 @@ def _values(fields: Indices, bits: int) -> NDArray[np.float64]:
         return fields.astype(np.uint32).view(np.float32).astype(np.float64)
 
 
-def decode_capture(raw: bytes, setup: Setup) -> Capture:
-    """Reads `Capture.raw` again. Raises BoardError if it is no capture of this setup."""
+def decode_capture(raw: bytes, layout: Layout) -> Capture:
+    """Reads `Capture.raw` again. Raises BoardError if it is no capture of this layout."""
     answer, _, frames = raw.partition(DELIMITER)
-    assembler = Assembler(setup, parse_started(unframe(answer)))
+    assembler = Assembler(layout, parse_started(unframe(answer)))
     assembler.consume(frames)
     return assembler.capture(raw)

@@ -6,6 +6,7 @@ import zlib
 import numpy as np
 from numpy.typing import NDArray
 
+from dut.capture import Field, Layout
 from dut.errors import BoardError
 from dut.protocol.framing import CRC_BYTES
 from dut.protocol.messages import DATA_HEADER, FLOAT_BITS, FRAME_BYTES, FRAME_SAMPLES
@@ -26,18 +27,22 @@ def stream_bits(setup: Setup, stream: Stream) -> int:
     return len(node.output.labels).bit_length() if node.output.kind == "decision" else FLOAT_BITS
 
 
-def sample_bits(setup: Setup, adc_bits: int, samples: int) -> NDArray[np.int64]:
-    bits = np.full(samples, len(setup.channels) * adc_bits, dtype=np.int64)
-    for stream in setup.streams:
-        bits[stream.phase :: stream.every] += stream_bits(setup, stream)
+def layout_of(setup: Setup) -> Layout:
+    fields = (Field(s.output, stream_bits(setup, s), s.every, s.phase) for s in setup.streams)
+    return Layout(tuple(channel.signal for channel in setup.channels), tuple(fields))
+
+
+def sample_bits(layout: Layout, adc_bits: int, samples: int) -> NDArray[np.int64]:
+    bits = np.full(samples, len(layout.signals) * adc_bits, dtype=np.int64)
+    for field in layout.fields:
+        bits[field.phase :: field.every] += field.bits
     return bits
 
 
-def layout_tag(setup: Setup) -> int:
-    """Stored in a capture's raw bytes, so that they are never read with another setup."""
-    fields = [channel.signal for channel in setup.channels]
-    fields += [f"{s.output} {stream_bits(setup, s)} {s.every} {s.phase}" for s in setup.streams]
-    return zlib.crc32("\n".join(fields).encode())
+def layout_tag(layout: Layout) -> int:
+    """Stored in a capture's raw bytes, so that they are never read with another layout."""
+    fields = (f"{f.output} {f.bits} {f.every} {f.phase}" for f in layout.fields)
+    return zlib.crc32("\n".join([*layout.signals, *fields]).encode())
 
 
 def bytes_a_sample(setup: Setup, adc_bits: int) -> float:

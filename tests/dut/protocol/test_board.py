@@ -60,7 +60,7 @@ def test_codes_and_thinned_outputs_arrive_exactly(board, samples):
     np.testing.assert_array_equal(capture.outputs["b0.y"].index, np.arange(3, samples, 7))
     np.testing.assert_array_equal(capture.outputs["b0.y"].value, signal(samples)[3::7])
     np.testing.assert_array_equal(capture.outputs["b0.count"].value, np.arange(0, samples, 2) + 1)
-    np.testing.assert_array_equal(decode_capture(capture.raw, setup).codes, capture.codes)
+    np.testing.assert_array_equal(decode_capture(capture.raw, capture.layout).codes, capture.codes)
 
 
 def test_a_chain_without_blocks_reads_any_adc_input(board):

@@ -11,6 +11,7 @@ from dut import BoardError, Stream, build_firmware
 from dut.protocol.configuration import setup_commands
 from dut.protocol.decoding import decode_capture
 from dut.protocol.framing import DELIMITER, LONGEST_FRAME, frame, unframe
+from dut.protocol.layout import layout_of
 from dut.protocol.messages import Kind, Status
 from dut.serial.splitter import Splitter
 from dut.simulation.process import FirmwareProcess
@@ -152,7 +153,7 @@ def good(probe_image):
 def assert_flagged(raw, setup):
     """Nothing that is kept may be wrong, and the harm must show."""
     with contextlib.suppress(BoardError):
-        capture = decode_capture(raw, setup)
+        capture = decode_capture(raw, layout_of(setup))
         assert not capture.link.clean
         kept = capture.outputs["b0.trip"].index
         np.testing.assert_array_equal(capture.codes[:, kept], noise(0, 200)[:2, kept])
@@ -160,7 +161,7 @@ def assert_flagged(raw, setup):
 
 def test_every_damaged_lost_or_added_byte_shows(good):
     setup, raw = good
-    assert decode_capture(raw, setup).link.clean
+    assert decode_capture(raw, layout_of(setup)).link.clean
     for at in range(len(raw)):
         assert_flagged(raw[:at] + bytes([raw[at] ^ 1 << at % 8]) + raw[at + 1 :], setup)
         assert_flagged(raw[:at] + raw[at + 1 :], setup)
@@ -186,7 +187,9 @@ def rewritten(raw, number, change):
 
 def test_a_frame_of_another_capture_is_never_taken(good):
     setup, raw = good
-    capture = decode_capture(rewritten(raw, 2, lambda data: b"\x41\x09" + data[2:]), setup)
+    capture = decode_capture(
+        rewritten(raw, 2, lambda data: b"\x41\x09" + data[2:]), layout_of(setup)
+    )
     assert (capture.link.damaged_frames, capture.link.lost_samples) == (1, 64)
     assert not capture.codes[:, 64:128].any()
 
@@ -195,7 +198,7 @@ def test_the_boards_own_counts_and_costs_are_reported(good):
     setup, raw = good
     raw = rewritten(raw, 0, lambda started: started[:-1] + b"\x01")
     raw = rewritten(raw, -1, lambda end: end[:7] + struct.pack("<IIIQ", 2, 3, 900, 200 << 32))
-    capture = decode_capture(raw, setup)
+    capture = decode_capture(raw, layout_of(setup))
     assert (capture.link.dropped_frames, capture.link.overruns) == (2, 3)
     assert (capture.worst_cost, capture.mean_cost, capture.cost_unit) == (900, 2**32, "cycles")
 
@@ -207,7 +210,7 @@ def test_mutated_messages_with_a_good_crc_raise_nothing_but_board_errors(good):
     for _ in range(1000):
         changed = rewritten(raw, rng.randrange(6), lambda message: mutated(rng, message))
         with contextlib.suppress(BoardError):
-            capture = decode_capture(changed, setup)
+            capture = decode_capture(changed, layout_of(setup))
             assert capture.codes.shape == (2, 200) or not capture.link.clean
             flagged += not capture.link.clean
     assert flagged > 300
@@ -215,7 +218,7 @@ def test_mutated_messages_with_a_good_crc_raise_nothing_but_board_errors(good):
 
 def test_raw_bytes_are_not_read_with_another_setup(good):
     with pytest.raises(BoardError, match="other channels or outputs"):
-        decode_capture(good[1], make_setup())
+        decode_capture(good[1], layout_of(make_setup()))
 
 
 def test_the_splitter_finds_frames_across_any_cuts_in_bounded_memory():
