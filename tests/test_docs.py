@@ -22,6 +22,7 @@ PLACEHOLDER = re.compile(r"\b(?:NAME|HASH)\b")
 SOURCE_SUFFIXES = (".py", ".c", ".h", ".md", ".asm", ".cmd", ".toml")
 USERS_FILE_SUFFIXES = (".yaml", ".json", ".py")
 USERS_FOLDERS = ("runs/",)
+EXPORTED_FIRMWARE = "mine/"
 
 
 def exists(name):
@@ -63,6 +64,7 @@ def path_exists(text):
     """From the top if it starts with a top folder, or else from any folder that a page is about."""
     if text.partition("/")[0] in TOP_FOLDERS:
         return any(ROOT.glob(text))
+    text = text.removeprefix(EXPORTED_FIRMWARE) or "firmware"
     return any(path for top in TOP_FOLDERS for path in (ROOT / top).rglob(text))
 
 
