@@ -1,5 +1,10 @@
 """The two least-squares recursions as the literature gives them: a sample at a time, with one
-cycle of tabled gains and no re-anchoring. They are for study; scoring uses the batch fit."""
+cycle of tabled gains and no re-anchoring. They are for study; scoring uses the batch fit.
+
+With a(m) the model's row at sample m, G = (Σ a·aᵀ)⁻¹ over the new window, o the sample that leaves
+and e(m) = x[m] − a(m)ᵀ·X, one step is X ← X + G·a(k)·e(k) − G·a(o)·e(o). Two steps add sample k
+with the gain of a window one longer, then drop sample o using the updated X.
+"""
 
 import numpy as np
 

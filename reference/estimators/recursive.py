@@ -4,6 +4,9 @@ The bound follows the firmware's recursion. Its time origin is the newest sample
 advances the unknowns (T), then corrects them by constant gains (U). An error made j steps ago
 arrives through (U·T)^j, and j stays below the window: once a window, the unknowns are replaced
 by a batch fit that was summed, with compensation, a term a sample.
+
+A ramp and the harmonics are nearly alike over one cycle, so with a ramp the recursion magnifies
+each step's rounding, most of all where the window only just holds the unknowns.
 """
 
 import math

@@ -1,4 +1,9 @@
-"""What a mutant changes, told by comparing it with the original on a large random corpus."""
+"""What a mutant changes, told by comparing it with the original on a large random corpus.
+
+Its trials run one after another on one board. They hold every algorithm with random settings and
+with each setting at the ends of its range; peaks from 0.1 mA to 10 kA; up to eight channels in any
+order; two blocks of each kind at once; and captures and timers of over 65,536 samples.
+"""
 
 import bisect
 import itertools

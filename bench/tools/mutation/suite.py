@@ -1,5 +1,9 @@
 """The suite's verdict on a mutant. ADC codes do not depend on the firmware, so the virtual bench
-plays each shot once, and every mutant is given those codes and scored as in any run."""
+plays each shot once, and every mutant is given those codes and scored as in any run.
+
+A mutant's line has no limit on the baud rate. One verdict differs in form from a run's: a wrong
+count of inputs, settings or outputs in a table is a refusal here, where a run ends with status 2.
+"""
 
 import threading
 from collections import defaultdict
