@@ -279,7 +279,7 @@ class GeneratorBank:
             if loop and chained and not unit.endless_burst:
                 raise InstrumentError(
                     f"{unit.resource}: has no endless burst, so it cannot loop in step with "
-                    "other units; loop on one unit alone"
+                    "other generators; loop on one generator alone"
                 )
         start: Start = "free" if loop and not chained else "command"
         rate, endless = float(sample_rate), loop and chained
@@ -302,7 +302,7 @@ class GeneratorBank:
         if leader is not first and fixed_cable and leader.uses_trigger_line(program):
             return (
                 f"{leader.resource}: cannot lead, because the trigger cable starts at "
-                f"{first.resource}; play a waveform on that unit too"
+                f"{first.resource}; play a waveform on that generator too"
             )
         if program.start == "command" and len(program.waves) > 1 and not leader.starts_together:
             return _no_joint_start(leader)

@@ -49,7 +49,7 @@ class RelaySection(Section):
                 example = "ia: {input: 1, zero: 1.65 V, per_volt: 10 A}"
                 raise Invalid(f"this needs the relay's 'inputs', such as {example}", key)
         if self.inputs and not (self.contacts or sparse):
-            raise Invalid("nothing is heard of this relay; give its 'contacts' or 'text'", "inputs")
+            raise Invalid("this relay has no output; give its 'contacts' or 'text'", "inputs")
         if not (self.inputs or self.text) and set(map(fold, self.contacts)) - {PIN}:
             raise Invalid(f"our firmware has the one contact '{PIN}'; give 'inputs'", "contacts")
         _distinct({name: each.input for name, each in self.inputs.items()}, "inputs")

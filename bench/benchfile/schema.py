@@ -152,7 +152,7 @@ class BenchFile(Section):
         relay = self.relay
         needs_program = relay.inputs or relay.text or relay.contacts
         if self.generators or relay.port or self.witness or (needs_program and not relay.program):
-            reason = "a simulated bench brings its own generators, witness and board"
+            reason = "a virtual bench brings its own generators, witness and board"
             raise Invalid(f"{reason}; for another relay, give 'relay.program'", "simulate")
         for name, each in relay.inputs.items():
             if each.input > ADC_INPUTS:

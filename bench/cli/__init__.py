@@ -35,7 +35,7 @@ _COMMANDS = {
     },
     "lab": {
         "init": "write a bench file and a first scenario",
-        "doctor": "check a bench's instruments, port, protocol and wiring",
+        "doctor": "check a bench's generators, port, protocol and wiring",
         "calibrate": "measure and store each wire's gain, offset and skew",
         "sim": "serve the virtual bench until stopped",
         "firmware": "build, flash or export the relay's firmware",

@@ -24,7 +24,7 @@ def plan_own_relay(case: Case, own: OwnRelay, bench: BenchFile, capacity: Capaci
     offer = capacity.offer
     _check_outputs(own, offer)
     if bench.play == "loop":
-        raise DoesNotFit("needs 'play: burst': in a loop, the pass before would trip the relay")
+        raise DoesNotFit("needs 'play: burst': in a loop, the shot before would trip the relay")
     wires = _wires(case, own, capacity)
     own_plan = _own_plan(case, own, offer, wires)
     own.chain(own_plan.reference_per_cycle)

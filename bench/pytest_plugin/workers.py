@@ -10,7 +10,7 @@ from scenarios import InputError
 
 
 class BenchAssigner:
-    """A single name serves all workers: a simulated bench, or each machine's own file."""
+    """A single name serves all workers: a virtual bench, or each machine's own file."""
 
     def __init__(self, benches: Sequence[str]) -> None:
         self._benches = benches

@@ -201,7 +201,7 @@ def _cut_short(stored: Run) -> str:
 
 
 def drawn_from(bench: BenchFile) -> dict[str, Any]:
-    """For `Run.bench`: how far the front end of a simulated bench varies with the seed."""
+    """For `Run.bench`: how far the front end of a virtual bench varies with the seed."""
     return {"tolerances": bench.simulate.tolerances.model_dump()} if bench.simulate else {}
 
 

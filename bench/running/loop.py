@@ -107,7 +107,7 @@ def _plan_all(cases: Sequence[Case], stand: Stand) -> dict[str, Plan | str | Non
         return plans
     widest = max(refusals, key=lambda refusal: refusal.needed)
     others = (
-        f". In all, {len(refusals)} of {len(cases)} cases are too much for the line;"
+        f". In all, {len(refusals)} of {len(cases)} cases are too much for the serial line;"
         " 'skip_if_too_slow: true' under 'relay' in the bench file plays the rest"
     )
     raise InputError(widest.path, None, widest.reason + (others if plans else ""))

@@ -93,7 +93,7 @@ def _change(run: Run, job: Job) -> str:
         return "another relaybench version began it"
     drawn, now = (each.bench.get("tolerances") or {} for each in (run, job.run))
     if run.request.get("bench") != REPLAY and any(now.get(key) != drawn[key] for key in drawn):
-        return "the simulated bench changed since"
+        return "the virtual bench changed since"
     return ""
 
 

@@ -68,7 +68,7 @@ def score_output(
     if not finite.all():
         first = int(to_show(~finite).argmax())
         return check(
-            np.nan, float(bound[first]), first, f"the board gave {board.value[first]}", None
+            np.nan, float(bound[first]), first, f"the relay gave {board.value[first]}", None
         )
     # Written so that a reference that is itself NaN fails too.
     outside = ~(np.abs(error) <= bound)
@@ -82,7 +82,7 @@ def score_output(
         first = int(to_show(outside).argmax())
         labels, count = node.output.labels, int(outside.sum())
         fault = (
-            f"the board decided {label(board.value[first], labels)} where the reference decides"
+            f"the relay decided {label(board.value[first], labels)} where the reference decides"
             f" {label(value[first], labels)}, and differs at {counted(count, 'sample')}"
         )
         return check(count, 0, first, fault if count else "", None)
@@ -94,7 +94,7 @@ def score_output(
     else:
         telling = judged & (used < _ON_THE_EDGE)
         worst = int(np.where(telling if telling.any() else judged, used, -1).argmax())
-    fault = f"the board gave {board.value[worst]:.7g} where the reference gives {value[worst]:.7g}"
+    fault = f"the relay gave {board.value[worst]:.7g} where the reference gives {value[worst]:.7g}"
     return check(
         abs(float(error[worst])),
         float(bound[worst]),

@@ -41,7 +41,7 @@ def recording(path: Path | None) -> Iterator[Record]:
 
     try:
         if path.is_file() and not _may_replace(path):
-            raise InputError(path, None, "exists and is not an earlier record; choose another name")
+            raise InputError(path, None, "exists, and doctor did not write it; choose another name")
         file = path.open("wb", buffering=0)
     except OSError as error:
         raise _unwritable(path, error) from None

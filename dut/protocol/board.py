@@ -143,7 +143,7 @@ class Board(Client):
         return replace(info, algorithms=tuple(dict(shapes)), shapes=dict(shapes))
 
     def _question(self, kind: Kind, number: int, longest: float = math.inf) -> bytes:
-        command = Command(kind, struct.pack("<H", number), "the question of what it is")
+        command = Command(kind, struct.pack("<H", number), "the greeting")
         return self._conversation.ask(command, longest)[REPLY_HEADER.size :]
 
     @contextlib.contextmanager

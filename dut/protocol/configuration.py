@@ -135,7 +135,7 @@ def _check_algorithm(name: str, shape: Shape, info: BoardInfo) -> None:
     if theirs != shape:
         raise AlgorithmMismatch(
             f"the firmware's '{name}' has {theirs.inputs} inputs, {theirs.settings} settings and"
-            f" {theirs.outputs} outputs, and the catalogue's {shape.inputs}, {shape.settings} and"
+            f" {theirs.outputs} outputs, and the reference's {shape.inputs}, {shape.settings} and"
             f" {shape.outputs}; bring the firmware up to date"
         )
 

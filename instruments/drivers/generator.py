@@ -242,7 +242,7 @@ class Generator(ABC):
     def check_errors(self) -> None:
         """Raise on anything in the error queue. On return, earlier commands have been taken in."""
         if errors := self.errors():
-            raise InstrumentError(f"{self.resource}: the instrument reports {'; '.join(errors)}")
+            raise InstrumentError(f"{self.resource}: the generator reports {'; '.join(errors)}")
 
     def wait(self, extra: float = 0.0) -> None:
         """Wait until earlier commands are done. Some families also wait out a burst."""

@@ -288,7 +288,7 @@ class Link:
                 raise TimeoutError
             arrived = self._socket.recv(_PIECE, socket.MSG_PEEK)
             if not arrived:
-                raise ConnectionError("the instrument closed the connection")
+                raise ConnectionError("the generator closed the connection")
             if len(line) > _LONGEST_REPLY:
                 raise ConnectionError("the reply has no end")
             line += session.read_bytes(arrived.find(b"\n") + 1 or len(arrived))

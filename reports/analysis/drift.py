@@ -139,7 +139,7 @@ def _from_reference(old: Check, new: Check, before: Side, after: Side) -> Iterat
         bounds = [output.limit or 0 for output in outputs if output.unit == new.unit]
         allowed = max(_scatter(old, new), _step(old, new), sum(bounds))
     if abs(now - was) > allowed:
-        text = f"the board's distance from the reference {_went(was, now, allowed, new.unit)}"
+        text = f"the relay's distance from the reference {_went(was, now, allowed, new.unit)}"
         yield Drift(new.name, text, better=abs(now) < abs(was) - allowed)
 
 
@@ -226,7 +226,7 @@ def _front_end(old: Check, new: Check, before: Side, after: Side) -> Iterator[Dr
 def _wiring(side: Side) -> list[Any]:
     """Alike for two cases that went over the same wires of the same bench."""
     bench = side.run.bench.get("benches", {}).get(side.case.bench, side.run.bench)
-    # The ports of a simulated bench are new in every run.
+    # The ports of a virtual bench are new in every run.
     devices = bench.get("tolerances") or [bench.get("generators"), side.run.serial_number]
     return [devices, bench.get("calibration"), side.case.scenario_hash]
 

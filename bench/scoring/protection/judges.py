@@ -38,7 +38,7 @@ def score_expectation(
         finite = np.isfinite(board.outputs[name][window])
         if not finite.all():
             time = float(board.times[window][finite.argmin()])
-            return replace(blank, time=time, message="the board gave no finite number")
+            return replace(blank, time=time, message="the relay gave no finite number")
     check = _judge(Trial(expectation, board, window, blank))
     return replace(check, reference=measure(expectation, reference)) if reference else check
 

@@ -80,7 +80,7 @@ def _failure(number: int, case: CaseResult, is_open: bool) -> Markup:
         tag("p", sentence(problem) if problem else case.reason),
         tag("p", known_note(case), class_="hint") if known_note(case) else "",
     )
-    more = f"{counted(others, 'more check')} did not hold. " if others > 0 else ""
+    more = f"{counted(others, 'more check')} did not pass. " if others > 0 else ""
     # No one shot's waveform shows why a search failed.
     searched = problem and problem.expectation == case.setup.get("search", {}).get("expectation")
     more += "Its shots are drawn with its test. " if searched else ""
@@ -120,7 +120,7 @@ def cases_section(run: Run) -> Markup:
         "Cases",
         tag(
             "p",
-            "Each layer shows its least margin: the share of its allowance left unused."
+            "Each layer shows its least margin: the share of its limit or bound left unused."
             " 100 % is perfect, and less than 0 fails.",
             tag("span", " Open a case for its checks and plots.", class_="screen"),
             class_="hint",

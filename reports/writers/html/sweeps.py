@@ -40,7 +40,7 @@ def _sweep(run: Run, numbers: Sequence[int]) -> Markup:
     held = [
         tag(
             "p",
-            f"Held in all {counted(len(each), 'case')}: ",
+            f"Passed in all {counted(len(each), 'case')}: ",
             tag("b", _title(each)),
             class_="held",
         )

@@ -21,7 +21,7 @@ from reports.writers.html.markup import Markup, join, lines, tag
 _QUESTIONS: dict[Layer, str] = {
     "link": "Did every sample arrive, whole and on time?",
     "analog": "Did the ADC see the intended waveform?",
-    "firmware": "Are the board’s outputs the reference’s?",
+    "firmware": "Are the relay’s outputs the reference’s?",
     "protection": "Did the relay do what the scenario expects?",
 }
 _NAMED = 5
@@ -157,7 +157,11 @@ def _gaps(run: Run) -> list[Markup]:
         more = "The table of cases has the other reasons." if len(reasons) > _NAMED else ""
         notices.append(_notice("skip", "Skipped", *rows, more))
     for title, what, affected in (
-        ("Retried", "played again after a link fault", [bool(c.retries) for c in run.cases]),
+        (
+            "Retried",
+            "played again after a link fault or a spike",
+            [bool(c.retries) for c in run.cases],
+        ),
         ("Warnings", "with a warning", [bool(c.warnings) for c in run.cases]),
     ):
         if numbers := [n for n, hit in enumerate(affected) if hit]:
@@ -174,7 +178,7 @@ def _layer(run: Run, layer: Layer) -> Markup:
     verdict = worst(counts)
     least = least_margin(checks)
     facts = [
-        f"{counts['pass']:,} of {counted(judged, 'check')} held" if judged else "",
+        f"{counts['pass']:,} of {counted(judged, 'check')} passed" if judged else "",
         f"{counts['skip']:,} not judged" if counts["skip"] else "",
         f"least margin {margin_text(least)}" if least is not None else "",
     ]

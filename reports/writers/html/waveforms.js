@@ -175,7 +175,7 @@ function drawWaveforms(holder, plots, details) {
   const first = padded(extent([0, end, details.problem?.time]), 0.01);
   const narrowest = 4 * Math.min(...waveforms.map(({ period }) => period));
   const reset = html("button", {}, "Reset zoom");
-  const whole = html("button", { title: "With the lead-in and timing marker" }, "Whole capture");
+  const whole = html("button", { title: "With the lead-in and marker" }, "Whole capture");
   let view;
 
   function show([start, end]) {

@@ -24,7 +24,7 @@ relay:
         (PYTHON_BENCH, "simulate: {}", "generators: [one]", "add 'simulate"),
         (PYTHON_BENCH, "zero: 1.5 V", "zero: 2048", "inside the ADC's range"),
         (PYTHON_BENCH, "{input: 1}", "{pin: 1}", "a sketch's contact has a 'pin'"),
-        (PYTHON_BENCH, "contacts: {trip: {input: 1}}", "", "nothing is heard"),
+        (PYTHON_BENCH, "contacts: {trip: {input: 1}}", "", "has no output"),
         (PYTHON_BENCH, "contacts:", "text: {outputs: {i: {match: '(a'}}}\n  contacts:", "regular"),
         (
             PYTHON_BENCH,

@@ -17,7 +17,7 @@ def test_a_small_mistake_fails_the_firmware_layer_and_no_other(tmp_path, capsys,
     )
     checks = results(tmp_path / "o")["cases"][0]["checks"]
     assert {check["layer"] for check in checks if check["verdict"] != "pass"} == {"firmware"}
-    assert "firmware: phasor.re: the board gave" in capsys.readouterr().out
+    assert "firmware: phasor.re: the relay gave" in capsys.readouterr().out
 
 
 def test_the_bound_of_a_linear_block_is_at_rounding_level(tmp_path):

@@ -96,7 +96,7 @@ def test_a_bad_bench_file_and_an_interrupt_are_recorded(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     ("name", "reason"),
-    [("bench.yaml", "not an earlier record"), ("no/report", "cannot be written"), (".", "cannot")],
+    [("bench.yaml", "doctor did not write"), ("no/report", "cannot be written"), (".", "cannot")],
 )
 def test_a_file_of_the_users_or_a_bad_place_is_refused(tmp_path, capsys, name, reason):
     mine = write(tmp_path, "simulate: {}", "bench.yaml")

@@ -65,7 +65,9 @@ def test_skips_and_retries_stand_beside_a_pass_and_above_the_signature(tmp_path)
     skipped = CaseResult("wide", "skip", reason="it needs 6 wires")
     report = Report(tmp_path, run_of(case("shaky", retries=("the port died",)), skipped))
     assert "1 case: it needs 6 wires" in report.text["verdict"]
-    assert "played again after a link fault: shaky" in " ".join(report.text["verdict"].split())
+    assert "played again after a link fault or a spike: shaky" in " ".join(
+        report.text["verdict"].split()
+    )
     assert "Retried: the port died" in report.text["cases"]
     assert "1 of 2 cases passed, 1 skipped" in report.text["cover"]
 
