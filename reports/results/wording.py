@@ -11,6 +11,7 @@ NOT_MEASURED = "not measured"
 LOOSENED = "loosened"
 TROUBLESHOOTING = "troubleshooting.md"
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_STATE_KEY = re.compile(r"source\.states\.(\d{1,9})(?:\.\w+)+")
 _PREFIXES = {-3: "n", -2: "µ", -1: "m", 0: "", 1: "k", 2: "M"}
 _SCALED = {"%": 1e2, "ppm": 1e6}
 
@@ -61,6 +62,8 @@ def sentence(check: Check) -> str:
     if expected:
         fault = fault.removeprefix("it ") if fault.startswith("it ") else f"– {fault}"
         wanted = expected.lstrip(": ").removeprefix(f"{check.name} ")
+        # A scenario's keys count states from 0, and the report's tables from 1.
+        wanted = _STATE_KEY.sub(lambda key: f"{key[0]} (state {int(key[1]) + 1})", wanted)
         return printable(f"{check.name} {fault}{when}; expected: {wanted}.")
     figures = ""
     if check.value is not None and check.limit is not None:

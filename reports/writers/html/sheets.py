@@ -30,6 +30,7 @@ _GUIDE = (
     " rms, at the relay’s terminals, and a signal that a state does not name is zero."
     " An input’s range is the peak that fills its ADC."
 )
+_STATED = "“Stated” marks a characteristic that the scenario gives. It is drawn, not measured."
 _NOT_STORED = (
     "Its settings, injected quantities and input ranges were not stored with its results;"
     " relaybench rescore takes them from the run folder."
@@ -72,6 +73,8 @@ def _setup(folder: Path, sheet: Sheet) -> Markup:
     varying = {fact.table for entry in sheet.entries for fact in entry.facts}
     for name in varying:
         lines[name].append(tag("small", "What differs between the cases is in the table."))
+    if any(fact.group.endswith("(stated)") for fact in (*sheet.facts, *sheet.entries[0].facts)):
+        lines[SETTINGS].append(tag("small", _STATED))
     if any(case.setup.get("own_relay") for case in described):
         stated = " The scenario takes them to be:" if lines[SETTINGS] else ""
         lines[SETTINGS].insert(0, Markup(f"The relay’s own, which the bench cannot read.{stated}"))

@@ -185,3 +185,16 @@ def test_an_interrupted_run_has_a_report(tmp_path):
     assert "case[samples_per_cycle=32] not played" in report.text["cases"]
     trip = report.data["curves-0"]["plots"][-1]
     assert trip["zones"] == [["oc.trip rises between 60 ms and 80 ms", 0.06, 0.08, [], []]]
+
+
+def test_a_failure_gives_a_state_the_number_that_it_has_in_the_tables(tmp_path):
+    wanted = "trip changes with source.states.1.ia.rms within 2 % of 5 A"
+    search = Check("protection", "trip", "fail", message=f"it changes at 4 A; expected {wanted}")
+    report = Report(tmp_path, run_of(case("bad", search)))
+    assert "with source.states.1.ia.rms (state 2) within 2 %" in report.text["failures"]
+
+
+@pytest.mark.parametrize(("group", "explained"), [("zone (stated)", True), ("zone", False)])
+def test_a_stated_characteristic_is_explained(tmp_path, group, explained):
+    drawn = replace(case("a"), setup={"settings": {group: {"shape =": "mho"}}})
+    assert ("drawn, not measured" in Report(tmp_path, run_of(drawn)).text["tests"]) == explained
