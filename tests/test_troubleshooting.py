@@ -123,6 +123,7 @@ def test_every_quoted_phrase_is_in_a_message():
         (Check("protection", "loop", "fail", expectation="loop rises"), "did not meet"),
         (Check("protection", "a", "fail", message="it is quiet at both 1 and 2"), "no change"),
         (Check("link", "bench", "error", message="there is no serial port COM3"), "list_ports"),
+        (Check("link", "running", "fail", message="crashed with 6. It answered none of"), "Debug"),
         (Check("link", "bench", "error", message="something new"), "Look up the message"),
     ],
 )
@@ -139,6 +140,7 @@ def failed(layer, name, verdict="fail", id="a", **keys):
     [
         *((made_run(failed(layer, "x")), f"The {layer} layer") for layer in LAYERS),
         (made_run(failed("link", "bench", "error")), "Bench errors"),
+        (made_run(problem="no port"), "Bench errors"),
         (made_run(case("a", "skip")), "Skipped cases"),
         (made_run(case("a", "fail", known_failure="slow"), regressions=["drift"]), "Regressions"),
     ],

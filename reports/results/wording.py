@@ -174,5 +174,7 @@ def section_for(run: Run) -> str:
     for case in run.cases:
         if not case.known and (problem := case.first_problem):
             return _section_of(problem)
-    # An error of the whole run may be under any heading.
-    return "Regressions" if run.verdict == "fail" else ""
+    if run.verdict == "fail":
+        return "Regressions"
+    # Skips that were forbidden are an error of the run too, and it is not known which this is.
+    return "" if skipped_share(run) else "Bench errors"

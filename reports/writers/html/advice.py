@@ -37,7 +37,8 @@ def read_entries(page: str) -> Iterator[Entry]:
 
 
 def entry_for(check: Check, entries: Sequence[Entry]) -> Entry | None:
-    """A phrase of the message says more than the name, which many causes may share."""
+    """A phrase of the message says more than the name, which many causes may share.
+    Where several phrases are in it, the first on the page wins."""
     own = [entry for entry in entries if entry.section == f"The {check.layer} layer"]
     general = [entry for entry in entries if entry.section == "Bench errors"]
     for entry in own + general if check.layer == "link" else own:
