@@ -129,7 +129,7 @@ def test_the_largest_setup_streams_every_output(sanitized_image):
         (make_setup(channels=9), "9 channels"),
         (make_setup(samples_per_cycle=128), "128 samples a cycle"),
         (make_setup([replace(METER, name="other")]), "no algorithm 'other'"),
-        (make_setup([replace(METER, settings=())]), "1 settings and 5 outputs, and the catalogue"),
+        (make_setup([replace(METER, settings=())]), "1 settings and 5 outputs, and the reference"),
         (make_setup(streams=[Stream("b0.z")]), "no block has that output"),
         (make_setup(streams=[Stream("b0.y", 2, 2)]), "phase < every"),
         (make_setup(streams=[Stream("b0.y")] * 2), "2 times"),
