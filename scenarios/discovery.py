@@ -1,7 +1,8 @@
 """Finds the scenario files that the user's targets mean."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from pathlib import Path
 
 from scenarios.parsing.errors import InputError, suggestion
@@ -16,9 +17,10 @@ def find_scenarios(targets: Sequence[str]) -> list[Path]:
     A file is listed once. Raises InputError, also for two files whose cases would share ids.
     """
     found: dict[Path, Path] = {}
+    shipped = cache(_shipped_names)
     for target in targets:
         try:
-            paths = _target(target)
+            paths = _target(target, shipped)
         except OSError as error:
             raise InputError(error.filename or target, None, str(error.strerror)) from None
         for path in paths:
@@ -32,10 +34,10 @@ def find_scenarios(targets: Sequence[str]) -> list[Path]:
     return list(found.values())
 
 
-def _target(target: str) -> list[Path]:
+def _target(target: str, shipped: Callable[[], dict[str, Path]]) -> list[Path]:
     path = Path(os.path.expanduser(target))  # noqa: PTH111 (Path's raises for an unknown user)
     if not target or not path.exists():
-        path = _shipped(target)
+        path = _shipped(target, shipped())
     if not path.is_dir():
         return [path]
     if _is_run(path):
@@ -65,7 +67,7 @@ def _walk(folder: Path, parents: tuple[Path, ...] = ()) -> list[Path]:
     return files
 
 
-def _shipped(target: str) -> Path:
+def _shipped_names() -> dict[str, Path]:
     names: dict[str, Path] = {}
     for file in _walk(LIBRARY) if LIBRARY.is_dir() else []:
         relative = file.relative_to(LIBRARY)
@@ -73,6 +75,10 @@ def _shipped(target: str) -> Path:
             names[family.as_posix()] = LIBRARY / family
         names.setdefault(file.stem, file)
         names.setdefault(relative.with_suffix("").as_posix(), file)
+    return names
+
+
+def _shipped(target: str, names: dict[str, Path]) -> Path:
     wanted = target.replace("\\", "/").rstrip("/").casefold()
     for name, path in names.items():
         if wanted == name.casefold():
