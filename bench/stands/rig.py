@@ -5,8 +5,6 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self
 
-import numpy as np
-
 from bench.benchfile.calibration import Calibration
 from bench.benchfile.relays import describe_relay, relay_of
 from bench.benchfile.schema import BenchFile
@@ -14,14 +12,14 @@ from bench.planning.capacity import survey
 from bench.planning.fitting import plan_case
 from bench.planning.plan import Plan
 from bench.planning.waveform import generator_volts
+from bench.stands.overdrive import overdriven
 from bench.stands.stand import Log, Shot
-from dut import BoardError, Capture, FirmwareFault, LinkHealth, LinkLost, Observation
+from dut import BoardError, FirmwareFault, LinkHealth, LinkLost, Observation
 from instruments import GeneratorBank, InstrumentError, InstrumentLost, UnsafeLevel
 from scenarios import Case
 from scenarios.cases import Step
 
 _RECONNECT_PAUSE = 0.2
-_PINNED = 0.98  # of the ADC's range; no planned waveform passes 0.95
 
 
 class Rig:
@@ -142,7 +140,7 @@ class Rig:
         except (BoardError, InstrumentError) as error:
             self._make_safe(isinstance(error, LinkLost | FirmwareFault))
             raise
-        self._danger = _overdriven(shot, seen.capture(shot.plan.seen_by))
+        self._danger = overdriven(shot, seen.capture(shot.plan.seen_by))
         if seen.link.problem or self._danger:
             self._make_safe(board_lost=bool(seen.link.problem))
         return seen
@@ -195,21 +193,6 @@ def open_generators(
         transcript,
         bench.settle,
     )
-
-
-def _overdriven(shot: Shot, capture: Capture | None) -> str:
-    """The ADC cannot see past its range, so an input pinned at the top may be at any voltage."""
-    if capture is None:
-        return ""
-    wired = {wire.adc_input for wire in shot.plan.wires.values() if wire.span[1] == 1}
-    for channel, codes in zip(shot.setup.channels, capture.codes, strict=True):
-        pinned = np.count_nonzero(codes > _PINNED * 2**shot.plan.adc_bits)
-        if channel.adc_input in wired and 2 * pinned > len(codes):
-            return (
-                f"not played, to spare the board: input {channel.adc_input + 1} stood at the top of"
-                " the ADC's range, as it does when its voltage is doubled. Run relaybench doctor"
-            )
-    return ""
 
 
 def _is_link_trouble(link: LinkHealth) -> bool:

@@ -177,11 +177,18 @@ def test_the_search_for_a_step_does_not_fit_a_clock_error_away(tmp_path, scenari
 
 @pytest.mark.parametrize(
     ("fault", "verdicts"),
-    [({"gain": 2, "offset": 1.5}, ["fail", "error", "error"]), ({"gain": 1.3}, ["fail"] * 3)],
-    ids=["doubled", "clipping"],
+    [
+        ({"gain": 2, "offset": 1.5}, ["fail", "error", "error"]),
+        ({"offset": 1.5}, ["fail", "error", "error"]),
+        ({"gain": 2, "offset": 1.5, "stuck_bit": 11}, ["fail", "error", "error"]),
+        ({"gain": 1.3}, ["fail"] * 3),
+        ({"offset": -0.008, "stuck_bit": 11}, ["fail"] * 3),
+    ],
+    ids=["doubled", "lifted", "doubled with a stuck top bit", "clipping", "stuck top bit"],
 )
 def test_a_doubled_voltage_is_played_once_and_no_more(tmp_path, fault, verdicts):
-    scenario = STEP_TRIPS + "sweep: {relay.samples_per_cycle: [16, 24, 32]}"
+    scenario = STEP_TRIPS + "signals: {ia: {full_scale: 1000 A}}\n" * ("stuck_bit" in fault)
+    scenario += "sweep: {relay.samples_per_cycle: [12, 24, 96]}"
     with virtual_bench(simulate={"faults": [{"input": 1, **fault}]}) as virtual:
         cases = play_on(virtual.bench, tmp_path, scenario).cases
     assert [case.verdict for case in cases] == verdicts
