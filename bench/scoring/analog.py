@@ -7,14 +7,21 @@ from numpy.typing import NDArray
 
 from bench.planning.plan import Plan
 from bench.planning.waveform import Waveform
-from bench.scoring.alignment import SIGMAS, WORST_OVER_RMS, Alignment, Measured, WireFit, align
+from bench.scoring.alignment import (
+    SIGMAS,
+    WORST_OVER_RMS,
+    Alignment,
+    Measured,
+    WireFit,
+    align,
+    calmest,
+)
 from dut import Capture
 from reference import Samples
 from reports import Check
 
 _ALIKE = 0.9  # the correlation at which two waveforms are taken for the same signal
 _CODES_EACH_WAY = 16  # a sound bit keeps one value over 32 different levels once in 2^31
-_LEAST_CALM = 64  # samples; the rms of fewer scatters too far
 _WILD_RATE = 0.5  # a stated rate this far off nominal is no guide to where the waveform lies
 
 
@@ -259,8 +266,7 @@ def _spikes(signal: str, fit: WireFit, times: Samples, share: float) -> Check:
 
 def _noise(signal: str, fit: WireFit, limit: float) -> Check:
     """Over the calm samples. Where a waveform has too few, the calmest count, less their leeway."""
-    least = min(max(len(fit.leeway) // 5, _LEAST_CALM), len(fit.leeway) - 1)
-    chosen = (fit.leeway <= max(limit, np.partition(fit.leeway, least)[least])) & ~fit.spikes
+    chosen = calmest(fit.leeway, limit) & ~fit.spikes
     excused = np.maximum(fit.leeway[chosen] - limit, 0)
     calm = np.maximum(np.abs(fit.residual[chosen]) - excused, 0)
     noise = float(np.sqrt(np.mean(calm**2)))

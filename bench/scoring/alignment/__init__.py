@@ -8,3 +8,4 @@ from bench.scoring.alignment.measures import (
     Measured as Measured,
     WireFit as WireFit,
 )
+from bench.scoring.alignment.spikes import calmest as calmest

@@ -21,7 +21,7 @@ from reference import Samples
 
 _JITTER = 4e-6  # how far one sample may be from its time
 _USUAL_HUM = 8.0  # codes
-_MOST_STEPS = 4
+_MOST_STEPS = 16
 
 
 def align(codes: Samples, sample_rate: float, waveform: Waveform, plan: Plan) -> Alignment | None:
@@ -70,7 +70,9 @@ def _refine(fit: Fit, sample_rate: float, waveform: Waveform, plan: Plan) -> Ali
         fit.improve(span, weights * ~left_out, hum)
         intended, residual = fit.residual(span)
         before, left_out = left_out, outliers(residual, leeway, limits)
-        if steps and np.array_equal(before, left_out):
+        # Where samples fall on the steps of a rough waveform, the rough fit may have stopped far
+        # off, and the first steps from there are short.
+        if steps and fit.settled and np.array_equal(before, left_out):
             break
     # A wrong wire has a large residual and so a large uncertainty, which must not excuse it.
     lag_deviations = np.sqrt(np.abs(np.diag(fit.covariance)))[fit.places[:, LAG, None]]

@@ -21,6 +21,7 @@ GAIN, OFFSET, LAG, BELOW, ABOVE, STRETCH = range(6)
 """A wire's terms. BELOW and ABOVE are the crosstalk from the inputs on either side."""
 
 _GROWTH = 6
+_SETTLED = 0.3  # standard deviations
 _LEAST_NOISE = 0.5  # codes; below this the error is the ADC's steps, which are not independent
 _NEARBY = np.arange(-4, 5)[:, None]
 _SEARCH_STEP = 0.2  # generator points, at the far end of the waveform
@@ -32,13 +33,15 @@ _USUAL_CROSSTALK, _USUAL_CLOCK = 0.0015, 30e-6
 
 def generators_of(plan: Plan) -> NDArray[np.intp]:
     """Each wire's generator, numbered from 0 among those in use."""
-    return np.unique([wire.generator for wire in plan.wires.values()], return_inverse=True)[1]
+    used = [wire.generator for wire in plan.wires.values()]
+    return np.searchsorted(sorted(set(used)), used)
 
 
 class Fit:
     """`terms[places[wire]]` are a wire's terms, and `covariance` is that of all `terms`.
 
-    Samples that are `railed` have no say.
+    Samples that are `railed` have no say. It is `settled` once a step has moved no lag or stretch
+    by much, beside its uncertainty.
     """
 
     def __init__(
@@ -56,7 +59,8 @@ class Fit:
         count, generators = len(ideal), generators_of(plan)
         own = np.arange(count * STRETCH).reshape(count, STRETCH)
         self.places = np.column_stack([own, own.size + generators])
-        self._stretches = np.unique(self.places[:, STRETCH])
+        self._stretches = own.size + np.arange(generators.max() + 1)
+        self.settled = False
         self.terms = np.zeros(own.size + len(self._stretches))
         self.terms[own[:, LAG]] = found.late * step
         self.variances = np.full(count, math.inf)
@@ -152,6 +156,9 @@ class Fit:
         change, lags = covariance @ pull, self.places[:, LAG]
         change[lags] = np.clip(change[lags], -self._step, self._step)
         self.terms += change
+        timing = self.places[:, [LAG, STRETCH]]
+        deviations = np.sqrt(np.abs(np.diag(covariance)))
+        self.settled = bool((np.abs(change) <= _SETTLED * deviations)[timing].all())
         self.terms[self._stretches] = np.clip(self.terms[self._stretches], -0.05, 0.05)
         self.covariance = covariance + np.diag(self._held)
         self._hum = hum.settle(change[self.places]) if hum else 0.0

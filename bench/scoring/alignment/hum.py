@@ -31,7 +31,7 @@ class Hum:
         angles = math.tau * _HERTZ * times
         steady = np.hstack([np.cos(angles), np.sin(angles)])
         self._basis = np.hstack([steady, steady * np.tile(angles, 2) * _OFF_NOMINAL])
-        self._pairs = (self._basis[:, :, None] * self._basis[:, None, :]).reshape(length, -1)
+        self._rows = np.ascontiguousarray(self._basis.T)
         self._expected = np.tile(size * _SHARES, (wires, self._stretches, 4))
         self._expected[..., steady.shape[1] :] /= 2
 
@@ -41,7 +41,7 @@ class Hum:
         `weighted` is those columns times `weights`.
         """
         terms = self._basis.shape[1]
-        normal = (self._split(weights) @ self._pairs).reshape(*self._expected.shape, terms)
+        normal = (self._split(weights)[:, :, None, :] * self._rows) @ self._basis
         normal += np.eye(terms) * (variances[:, None, None] / self._expected**2)[..., None]
         shared = (self._split(weighted) @ self._basis).transpose(0, 2, 3, 1)
         self._inverse = np.linalg.inv(normal)

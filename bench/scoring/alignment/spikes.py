@@ -7,15 +7,25 @@ from bench.scoring.alignment.measures import Mask
 from reference import Samples
 
 _OVER_LIMIT, _OVER_SPREAD = 3, 4
+_LEAST_CALM = 64  # samples; the rms of fewer scatters too far
 _MEDIAN_OF_NORMAL = 0.6745  # of its size, in standard deviations
+
+
+def calmest(leeway: Samples, noise_limit: float) -> Mask:
+    """The samples of one wire that show its noise, since an error of timing hardly moves them."""
+    least = min(max(len(leeway) // 5, _LEAST_CALM), len(leeway) - 1)
+    calm: Mask = leeway <= max(noise_limit, np.partition(leeway, least)[least])
+    return calm
 
 
 def outliers(residual: Samples, leeway: Samples, limits: Limits) -> Mask:
     """A wire that is noisy throughout has none: they must stand out from its own noise too."""
     size = np.abs(residual)
-    middle = size.shape[1] // 2
-    spread = np.partition(size, middle, axis=1)[:, middle, None] / _MEDIAN_OF_NORMAL
-    found: Mask = size > np.maximum(_OVER_LIMIT * limits.noise, _OVER_SPREAD * spread) + leeway
+    found: Mask = size > _OVER_LIMIT * limits.noise + leeway
+    for row in np.flatnonzero(found.any(axis=1)):
+        calm = size[row, calmest(leeway[row], limits.noise)]
+        spread = np.partition(calm, len(calm) // 2)[len(calm) // 2] / _MEDIAN_OF_NORMAL
+        found[row] &= size[row] > _OVER_SPREAD * spread + leeway[row]
     return found
 
 
