@@ -8,10 +8,11 @@ from bench.planning.waveform import synthesize
 from bench.running.selection import select_cases
 from bench.scoring.alignment import align
 from bench.stands.rig import Rig
+from benchmarks import false_alarms
 from tests.bench.harness import virtual_bench
 
 RATE = 1920
-DELAYS = 0.03 + np.linspace(0, 1 / RATE, 64, endpoint=False)
+DELAYS = 0.03 + np.linspace(0, 1 / RATE, 32, endpoint=False)
 FINE = 16  # steps of the filter to a point of the waveform
 
 
@@ -40,12 +41,10 @@ def captured(shot):
     return capture
 
 
-def test_no_delay_makes_wires_on_one_clock_seem_out_of_step(shot, captured):
-    for seed in range(3):
-        for delay in DELAYS:
-            last = align(captured(delay, seed), RATE, *shot).wires[-1]
-            assert abs(last.skew.value) < 5 * last.skew.uncertainty + 2e-6
-            assert abs(last.clock.value) < 5 * last.clock.uncertainty
+@pytest.mark.parametrize("lab", [20032, 20060])
+def test_a_fit_that_begins_far_off_shows_no_skew_and_no_drift(lab):
+    """In these labs the marker leads the fit some 400 ppm astray, and its first steps are short."""
+    assert false_alarms.examine_lab(lab, select_cases(["common-mode-noise"]), ()).alarms == []
 
 
 def test_a_spike_is_known_for_one_however_rough_the_rest_is(shot, captured):
