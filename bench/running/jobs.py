@@ -13,7 +13,8 @@ from bench.benchfile.schema import BUILT_IN, BenchFile, load_bench
 from bench.benchfile.user_algorithms import load_algorithms
 from bench.running.dead import open_bench, or_dead
 from bench.running.describing.cover import put_cover
-from bench.running.loop import Conduct, Judge, judge_in_turn
+from bench.running.loop import Conduct, judge_in_turn
+from bench.running.parallel import Workers, is_repeatable
 from bench.running.selection import narrow, offered_cases
 from bench.running.session import new_run, plan_run, run_cases
 from bench.running.trust import remember
@@ -98,7 +99,7 @@ class Job:
     opening: AbstractContextManager[Stand]
     run: Run
     baseline: Run | None = None
-    judge: Judge = field(default=judge_in_turn)
+    workers: Workers | None = None
     folder: Path | None = None
     notes: list[str] = field(default_factory=list)
 
@@ -110,9 +111,14 @@ class Job:
         on_result: Callable[[CaseResult], None] = lambda result: None,
     ) -> tuple[Run, Path]:
         folder = self.folder or create_run_folder(out)
-        conduct = Conduct(fail_fast, time_limit, self.judge, on_result, self._compare)
+        judging = (
+            self.workers.started(self.cases)
+            if self.workers
+            else contextlib.nullcontext(judge_in_turn)
+        )
         try:
-            with held(folder):
+            with judging as judge, held(folder):
+                conduct = Conduct(fail_fast, time_limit, judge, on_result, self._compare)
                 if self.folder is None and (folder / RESULTS).exists():
                     raise RunFolderError(f"{folder}: another run has just taken this folder")
                 run = run_cases(self.cases, self.opening, folder, self.run, conduct)
@@ -143,7 +149,7 @@ def hold_against(baseline: Run, run: Run) -> None:
     run.changes = [str(finding) for finding in comparison.changes]
 
 
-def prepare(request: Request, seed: int = 0, jobs: int = 1) -> Job:
+def prepare(request: Request, seed: int = 0, jobs: int | None = 1) -> Job:
     job = job_for(request, seed, jobs)
     if request.failed:
         offered, job.cases = job.cases, _failed_cases(job.cases, request, request.failed)
@@ -152,7 +158,7 @@ def prepare(request: Request, seed: int = 0, jobs: int = 1) -> Job:
     return job
 
 
-def job_for(request: Request, seed: int, jobs: int) -> Job:
+def job_for(request: Request, seed: int, jobs: int | None) -> Job:
     baseline = open_baseline(request.baseline) if request.baseline else None
     job = _replay_job(request) if request.bench == REPLAY else _bench_job(request, seed, jobs)
     job.run.request, job.baseline = request.to_json(), baseline
@@ -205,7 +211,7 @@ def drawn_from(bench: BenchFile) -> dict[str, Any]:
     return {"tolerances": bench.simulate.tolerances.model_dump()} if bench.simulate else {}
 
 
-def _bench_job(request: Request, seed: int, jobs: int) -> Job:
+def _bench_job(request: Request, seed: int, jobs: int | None) -> Job:
     if request.algorithms_from:
         reason = "--algorithms-from is for --bench replay; a bench file names its own algorithms"
         raise InputError(request.algorithms_from, None, reason)
@@ -215,13 +221,11 @@ def _bench_job(request: Request, seed: int, jobs: int) -> Job:
     job = Job(cases, open_bench(bench, seed, request.firmware), new_run([], seed))
     plan_run(job.run, cases, offered)
     job.run.bench = {"name": bench.name} | drawn_from(bench)
-    if jobs > 1 and bench.simulate is None:
+    if jobs and jobs > 1 and bench.simulate is None:
         reason = "--jobs starts virtual benches; real ones work side by side through pytest-xdist"
         raise InputError(request.bench, None, reason)
-    if jobs > 1:
-        from bench.running.parallel import Workers
-
-        job.judge = Workers(jobs, request.bench, seed, request.firmware)
+    if jobs or is_repeatable(bench):
+        job.workers = Workers(jobs, request.bench, seed, request.firmware)
     return job
 
 

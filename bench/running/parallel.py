@@ -1,63 +1,167 @@
-"""Virtual benches side by side, each in a process of its own."""
+"""Virtual benches side by side, each in a process of its own.
+
+All have the same seed, and results are taken in order, so a run is what one bench would give.
+"""
 
 import contextlib
+import itertools
 import multiprocessing
-import multiprocessing.util
 import os
+import shutil
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
+import traceback
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import lru_cache
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from multiprocessing.sharedctypes import Synchronized
 from pathlib import Path
+from typing import Any, NamedTuple
 
-from bench.benchfile.schema import load_bench
+from bench.benchfile.schema import BenchFile, load_bench
 from bench.benchfile.user_algorithms import load_algorithms
 from bench.planning.plan import Plan
 from bench.running.dead import Dead
 from bench.running.judging import judge_case
-from bench.running.loop import Planned, Results, judge_in_turn
+from bench.running.loop import Judge, Planned, Results, judge_in_turn
+from bench.stands.failures import BENCH_FAULTS
 from bench.stands.opening import open_rig
-from bench.stands.rig import Rig
 from bench.stands.stand import Stand
 from reports import CaseResult
+from reports.store import case_folder_name
 from scenarios import Case, load_cases
+
+# Neighbours of a sweep stay on one board, where each shows what the last has left in it.
+_BATCH = 4
+_MOST_BY_DEFAULT = 8
+_CASES_WORTH = {"fork": 4, "spawn": 24}  # what it takes to start a worker
 
 
 @dataclass(frozen=True)
 class Workers:
-    """A judge for a run. Each worker has the same seed, so results do not depend on who plays."""
+    """With no `count`, as many as the cores and the cases make worthwhile."""
 
-    count: int
+    count: int | None
     bench: str
     seed: int
     firmware: Path | None
 
-    def __call__(self, planned: Planned, stand: Stand, folder: Path | None) -> Results:
-        if isinstance(stand, Dead):
-            yield from judge_in_turn(planned, stand, folder)
-            return
-        # This process has threads, so it is not forked.
-        context = multiprocessing.get_context("spawn")
-        build = stand.describe()["board"]["build_id"]
-        pool = ProcessPoolExecutor(self.count, context, initializer=_follow_parent)
+    @contextlib.contextmanager
+    def started(self, cases: Sequence[Case]) -> Iterator[Judge]:
+        """Call it before the bench is opened: a process with no threads can be forked, and its
+        workers then need not import and load everything again."""
+        alone = sys.platform == "linux" and threading.active_count() == 1
+        method = "fork" if alone else "spawn"
+        count = min(self.count or _worthwhile(len(cases), method), len(_batches(cases)))
+        with contextlib.ExitStack() as stack:
+            judge: Judge = judge_in_turn
+            # Nobody asked for workers, so a machine that cannot start them does without.
+            with contextlib.suppress(*() if self.count else (OSError, ImportError)):
+                if count > 1:
+                    crew = stack.enter_context(contextlib.closing(_Crew(self, method)))
+                    crew.hire(count, cases)
+                    judge = crew.judge
+            yield judge
+
+
+def is_repeatable(bench: BenchFile) -> bool:
+    """Whether copies of it can work at once. A user's program may keep files, and a bench in real
+    time needs a core to spare."""
+    program = bench.relay.program
+    return bool(
+        bench.simulate and not bench.simulate.realtime and not (program and program.command)
+    )
+
+
+def _worthwhile(cases: int, method: str) -> int:
+    # A spawned worker imports the main script again, which only ours is known to allow.
+    if method == "spawn" and Path(sys.argv[0]).stem != "relaybench":
+        return 1
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return min(cores, cases // _CASES_WORTH[method], _MOST_BY_DEFAULT)
+
+
+def _batches(cases: Sequence[Case]) -> list[list[int]]:
+    scenarios = itertools.groupby(range(len(cases)), lambda number: cases[number].name)
+    numbers = [list(each) for _, each in scenarios]
+    return [each[n : n + _BATCH] for each in numbers for n in range(0, len(each), _BATCH)]
+
+
+class _Task(NamedTuple):
+    number: int
+    path: Path
+    case_id: str
+    digest: str
+    plan: Plan | None
+
+
+class _Crew:
+    def __init__(self, workers: Workers, method: str) -> None:
+        self._workers, self._forks = workers, method == "fork"
+        self._context: Any = multiprocessing.get_context(method)
+        self._next_batch = self._context.Value("i", 0)
+        self._pipes: list[Connection] = []
+        self._processes: list[BaseProcess] = []
+
+    def hire(self, count: int, cases: Sequence[Case]) -> None:
+        known = {case.id: case for case in cases} if self._forks else {}
+        with _deaf_to_ctrl_c():
+            for _ in range(count):
+                ours, theirs = self._context.Pipe()
+                self._pipes.append(ours)
+                inherited = self._pipes if self._forks else []
+                arguments = self._workers, theirs, inherited, self._next_batch, known
+                with theirs:
+                    process = self._context.Process(target=_work, args=arguments)
+                    process.start()
+                self._processes.append(process)
+
+    def close(self) -> None:
+        """A worker ends when it finds its pipe closed, as it also does if this process dies."""
+        for pipe in self._pipes:
+            pipe.close()
+        for process in self._processes:
+            process.join()
+
+    def judge(self, planned: Planned, stand: Stand, folder: Path | None) -> Results:
+        taken = 0
+        if not isinstance(stand, Dead):
+            try:
+                for result in self._in_order(planned, stand, folder):
+                    taken += 1
+                    yield result
+            finally:
+                if taken < len(planned):
+                    self.close()
+                    for case, _ in planned[taken:] if folder else ():
+                        shutil.rmtree(f"{folder}/{case_folder_name(case.id)}", ignore_errors=True)
+        yield from judge_in_turn(planned[taken:], stand, folder)
+
+    def _in_order(self, planned: Planned, stand: Stand, folder: Path | None) -> Results:
+        """It ends before a case that puts a board in danger, which bears on all after it."""
+        tasks = [_Task(n, c.path, c.id, c.digest, plan) for n, (c, plan) in enumerate(planned)]
+        batches = [[tasks[n] for n in batch] for batch in _batches([case for case, _ in planned])]
+        arrived: dict[int, CaseResult | BaseException | None] = {}
         try:
-            with _deaf_to_ctrl_c():
-                futures = as_completed(
-                    [
-                        pool.submit(_judge, self, build, c.path, c.id, c.digest, plan, folder)
-                        for c, plan in planned
-                    ]
-                )
-            for future in futures:
-                yield future.result()
-        except BrokenProcessPool:
+            for pipe in self._pipes:
+                pipe.send((batches, stand.describe()["board"]["build_id"], folder))
+            for task in tasks:
+                while task.number not in arrived:
+                    ready = wait(self._pipes)
+                    arrived.update(pipe.recv() for pipe in self._pipes if pipe in ready)
+                answer = arrived.pop(task.number)
+                if not isinstance(answer, CaseResult):
+                    break
+                yield answer
+            else:
+                return
+        except (EOFError, ConnectionError):
             raise ChildProcessError("a worker process died") from None
-        finally:
-            pool.shutdown(cancel_futures=True)
+        if answer is not None:
+            raise answer
 
 
 @contextlib.contextmanager
@@ -73,44 +177,56 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _follow_parent() -> None:
-    """Ctrl-C is the parent's to handle, and a worker must not outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _work(
+    workers: Workers,
+    pipe: Connection,
+    inherited: Sequence[Connection],
+    next_batch: "Synchronized[int]",
+    known: dict[str, Case],
+) -> None:
+    for name in signal.Signals.__members__.keys() & {"SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"}:
+        signal.signal(signal.Signals[name], lambda *_: None)  # the parent's to handle
+    for other in inherited:
+        other.close()
+    with contextlib.suppress(EOFError, ConnectionError):
+        batches, build, folder = pipe.recv()
+        for answer in _answers(workers, _claimed(batches, next_batch), build, folder, known):
+            pipe.send(answer)
+        pipe.recv()  # an earlier end would be taken for its death
 
-    def exit_with_parent() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
 
-    threading.Thread(target=exit_with_parent, daemon=True).start()
+def _claimed(batches: list[list[_Task]], next_batch: "Synchronized[int]") -> Iterator[_Task]:
+    while True:
+        with next_batch.get_lock():
+            number, next_batch.value = next_batch.value, next_batch.value + 1
+        if number >= len(batches):
+            return
+        yield from batches[number]
 
 
-@cache
-def _rig(workers: Workers) -> Rig:
-    stack = contextlib.ExitStack()
-    multiprocessing.util.Finalize(None, stack.close, exitpriority=1)
-    bench = load_bench(workers.bench)
-    return stack.enter_context(open_rig(bench, workers.seed, workers.firmware, built=True))
+def _answers(
+    workers: Workers, tasks: Iterator[_Task], build: str, folder: Path, known: dict[str, Case]
+) -> Iterator[tuple[int, CaseResult | BaseException | None]]:
+    with contextlib.ExitStack() as stack:
+        rig = None
+        for task in tasks:
+            try:
+                case = known.get(task.case_id) or _cases(workers.bench, task.path).get(task.case_id)
+                if case is None or case.digest != task.digest:
+                    raise OSError(f"{task.path} changed during the run")
+                rig = rig or stack.enter_context(
+                    open_rig(load_bench(workers.bench), workers.seed, workers.firmware, built=True)
+                )
+                if rig.capacity.board.build_id != build:
+                    raise OSError("the firmware's source changed during the run")
+                result = judge_case(case, rig, folder, task.plan)
+            except Exception as error:
+                is_bug = not isinstance(error, BENCH_FAULTS)
+                yield task.number, RuntimeError(traceback.format_exc()) if is_bug else error
+                return
+            yield task.number, None if rig.danger else result
 
 
 @lru_cache(maxsize=2)
 def _cases(bench: str, path: Path) -> dict[str, Case]:
     return {case.id: case for case in load_cases(path, load_algorithms(load_bench(bench)))}
-
-
-def _judge(
-    workers: Workers,
-    build: str,
-    path: Path,
-    case_id: str,
-    digest: str,
-    plan: Plan | None,
-    folder: Path | None,
-) -> CaseResult:
-    case = _cases(workers.bench, path).get(case_id)
-    if case is None or case.digest != digest:
-        raise OSError(f"{path} changed during the run")
-    rig = _rig(workers)
-    if rig.capacity.board.build_id != build:
-        raise OSError("the firmware's source changed during the run")
-    return judge_case(case, rig, folder, plan)

@@ -15,7 +15,7 @@ from reports.store import RESULTS, refuse_if_running, refuse_links, refuse_links
 from scenarios import InputError, find_scenarios
 
 
-def prepare_failed(named: Request, seed: int | None, jobs: int) -> Job:
+def prepare_failed(named: Request, seed: int | None, jobs: int | None) -> Job:
     """Failures are repeated as they were played, but for what the user has `named`: on another
     bench or firmware they might pass, and be taken for mended."""
     assert named.failed is not None
@@ -44,7 +44,7 @@ def is_complete(run: Run) -> bool:
     return run.finished and not cut_short and played >= set(run.planned)
 
 
-def prepare_resume(run: Run, named: Request, jobs: int = 1) -> Job:
+def prepare_resume(run: Run, named: Request, jobs: int | None = 1) -> Job:
     """Passed and failed cases stand. Those that were not judged are played now."""
     folder = _folder(run)
     refuse_if_running(folder)

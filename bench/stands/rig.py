@@ -31,7 +31,7 @@ class Rig:
         self.transcript: list[str] = []
         self._generators: GeneratorBank | None = None
         self._relay, self._relay_open = relay_of(bench), False
-        self._danger = ""
+        self.danger = ""
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as undo:
@@ -121,8 +121,8 @@ class Rig:
 
     def _attempt(self, shot: Shot) -> Observation:
         assert self._generators is not None
-        if self._danger:
-            raise UnsafeLevel(self._danger)
+        if self.danger:
+            raise UnsafeLevel(self.danger)
         waveform, limits = shot.waveform, shot.plan.limits
         # A loop is caught at any point, so only twice its length is sure to hold one whole pass.
         seconds = waveform.duration + (
@@ -140,8 +140,8 @@ class Rig:
         except (BoardError, InstrumentError) as error:
             self._make_safe(isinstance(error, LinkLost | FirmwareFault))
             raise
-        self._danger = overdriven(shot, seen.capture(shot.plan.seen_by))
-        if seen.link.problem or self._danger:
+        self.danger = overdriven(shot, seen.capture(shot.plan.seen_by))
+        if seen.link.problem or self.danger:
             self._make_safe(board_lost=bool(seen.link.problem))
         return seen
 

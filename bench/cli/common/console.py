@@ -2,9 +2,12 @@
 
 import contextlib
 import sys
+import time
 from collections.abc import Callable, Iterator
 
 from reports.results import printable
+
+_REDRAW_SECONDS = 0.1
 
 
 def warn(message: str) -> None:
@@ -26,6 +29,15 @@ def progress_bar(title: str, total: int) -> Iterator[Callable[[str], None]]:
         progress.TimeRemainingColumn(),
         progress.TextColumn("{task.description}", markup=False),
     )
-    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(title, total=total)
-        yield lambda name: bar.update(task, advance=1, description=printable(name)[:40])
+    stderr = console.Console(stderr=True)
+    # With a thread to redraw it, this process could not fork its workers.
+    with progress.Progress(*columns, console=stderr, transient=True, auto_refresh=False) as bar:
+        task, drawn = bar.add_task(title, total=total), 0.0
+
+        def advance(name: str) -> None:
+            nonlocal drawn
+            due = time.monotonic() > drawn + _REDRAW_SECONDS
+            drawn = time.monotonic() if due else drawn
+            bar.update(task, advance=1, description=printable(name)[:40], refresh=due)
+
+        yield advance

@@ -38,7 +38,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="RUN",
         help="compare with this earlier run folder, and fail on any regression",
     )
-    add("--jobs", type=_jobs, default=1, metavar="N", help="virtual benches to run side by side")
+    add(
+        "--jobs",
+        type=_jobs,
+        metavar="N",
+        help="virtual benches to run side by side (default: one for each core, up to 8;"
+        " one for a real-time bench or a program of your own)",
+    )
     add(
         "--cover",
         type=Path,
