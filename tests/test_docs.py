@@ -1,10 +1,12 @@
-"""Every Python name and every path of the repository that the docs give is there."""
+"""Every Python name, path of the repository, link and picture that the docs give is there."""
 
 import ast
 import pkgutil
 import re
 import textwrap
+from collections import Counter
 from pathlib import Path
+from urllib.parse import unquote
 
 import pytest
 
@@ -18,6 +20,7 @@ TOP_FOLDERS = (*PACKAGES, "benchmarks", "docs", "examples", "tests")
 FENCED = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 DOTTED = re.compile(rf"(?<![\w./-])(?:{'|'.join(PACKAGES)})(?:[.:][A-Za-z_]\w*)+")
 PATH = re.compile(r"[\w.*-]+(?:/[\w.*-]+)*/?")
+LINK = re.compile(r"(?:\]\(|^\[[^\]]+\]: +|\b(?:src|href)=\")([^\s)\"]+)", re.MULTILINE)
 PLACEHOLDER = re.compile(r"\b(?:NAME|HASH)\b")
 SOURCE_SUFFIXES = (".py", ".c", ".h", ".md", ".asm", ".cmd", ".toml")
 USERS_FILE_SUFFIXES = (".yaml", ".json", ".py")
@@ -80,6 +83,56 @@ def unresolved(page):
         | {name for name in imports if name.split(".")[0] in PACKAGES and not exists(name)}
         | {span for span in spans if is_a_path_of_ours(span) and not path_exists(span)}
     )
+
+
+def links(page):
+    prose = re.sub(r"`[^`]+`", "", FENCED.sub("", page.read_text(encoding="utf-8")))
+    return [link for link in LINK.findall(prose) if not re.match(r"[a-z]+:", link)]
+
+
+def anchors(page):
+    """As GitHub makes them from the headings."""
+    prose = FENCED.sub("", page.read_text(encoding="utf-8"))
+    headings = re.findall(r"^#+ (.+)", re.sub(r"\]\([^)]*\)", "", prose), re.MULTILINE)
+    names = Counter(re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings)
+    return {*names, *(f"{name}-{n}" for name, count in names.items() for n in range(1, count))}
+
+
+def leads_somewhere(link, page):
+    path, _, anchor = unquote(link).partition("#")
+    target = page.parent / path if path else page
+    return target.exists() and (not anchor or anchor in anchors(target))
+
+
+def broken_links(page):
+    return [link for link in links(page) if not leads_somewhere(link, page)]
+
+
+@pytest.mark.parametrize(
+    "page", [*PAGES, ROOT / "examples/README.md"], ids=lambda path: str(path.relative_to(ROOT))
+)
+def test_every_link_anchor_and_picture_resolves(page):
+    assert broken_links(page) == []
+
+
+def test_a_broken_link_is_told_from_a_sound_one(tmp_path):
+    (tmp_path / "b.md").write_text("# `oc` and R-X, again\n## Keys\n## Keys\n```sh\n# note\n```\n")
+    sound = "[x](b.md#oc-and-r-x-again) [`x`](b.md#keys-1) [x](#top) [x](https://x) `a[0](b)`"
+    broken = '[x](b.md#note) [x\ny](b.md#keys-2) [x](#keys) ![x](c.png) <img src="d.svg">'
+    (tmp_path / "a.md").write_text(f"# Top\n{sound}\n{broken}\n")
+    assert broken_links(tmp_path / "a.md") == [
+        "b.md#note",
+        "b.md#keys-2",
+        "#keys",
+        "c.png",
+        "d.svg",
+    ]
+
+
+def test_the_readme_lists_every_page():
+    manual = (ROOT / "README.md").read_text(encoding="utf-8").partition("## The manual")[2]
+    listed = re.findall(r"^\| \[[^\]]+\]\(docs/([^)#]+)\)", manual, re.MULTILINE)
+    assert sorted(listed) == sorted(page.name for page in ROOT.glob("docs/*.md"))
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda path: path.name)
