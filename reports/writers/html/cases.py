@@ -51,19 +51,25 @@ def failures_section(run: Run) -> Markup:
     failed = [(n, case) for n, case in enumerate(run.cases) if case.verdict in ("fail", "error")]
     if not failed:
         return Markup()
-    from reports.writers.html.advice import advice_list  # a run that passes has no use for it
-
     failed.sort(key=lambda entry: entry[1].known)
     cards = [_failure(*entry, place < _FAILURES_OPEN) for place, entry in enumerate(failed)]
     hint = f"The first {_FAILURES_OPEN} are shown with their plots. Open any other to see its plot."
     return section(
         "failures",
         "Failures",
-        advice_list(run),
         tag("p", "Times here count from the scenario’s start.", class_="hint"),
         tag("p", hint, class_="hint") if len(failed) > _FAILURES_OPEN else "",
+        _advice(run),
         *cards,
     )
+
+
+def _advice(run: Run) -> Markup:
+    if run.verdict == "pass":
+        return Markup()
+    from reports.writers.html.advice import advice_list  # a run that passes need not load it
+
+    return advice_list(run)
 
 
 def _failure(number: int, case: CaseResult, is_open: bool) -> Markup:
