@@ -15,8 +15,8 @@ from playwright.sync_api import sync_playwright
 
 from bench.running.jobs import Request, prepare
 from reports import CaseResult, Run
+from reports.store.archive import ARCHIVE
 from reports.store.folder import case_folder_name
-from reports.store.plots import PLOTS
 from reports.writers.html import write_report
 
 
@@ -30,7 +30,7 @@ def repeated(suite: Run, source: Path, folder: Path, count: int, failing_every: 
     for number, case in zip(range(count), itertools.cycle(suite.cases)):
         copy = replace(case, id=f"{case.id}-{number}")
         (folder / case_folder_name(copy.id)).mkdir(parents=True)
-        shutil.copy(source / case.folder / PLOTS, folder / case_folder_name(copy.id))
+        shutil.copy(source / case.folder / ARCHIVE, folder / case_folder_name(copy.id))
         cases.append(copy if number % failing_every else failed(copy))
     return replace(suite, cases=cases, planned=[case.id for case in cases])
 

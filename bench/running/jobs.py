@@ -23,7 +23,7 @@ from bench.stands.stand import Stand
 from bench.stands.stored import StoredRun
 from dut import FIRMWARE
 from dut.build import build_id
-from reports import CaseResult, Run, RunFolderError, compare_runs, open_run
+from reports import CaseResult, Run, RunFolderError, open_run
 from reports.store import RESULTS, create_run_folder, held
 from scenarios import Case, InputError
 
@@ -141,6 +141,8 @@ def open_baseline(folder: Path) -> Run:
 
 def hold_against(baseline: Run, run: Run) -> None:
     """Fills in the regressions and changes of a run that is about to be finished."""
+    from reports import compare_runs
+
     order = {name: place for place, name in enumerate(run.planned)}
     cases = sorted(run.cases, key=lambda case: order.get(case.id, len(order)))
     comparison = compare_runs(baseline, replace(run, cases=cases, finished=True, problem=""))

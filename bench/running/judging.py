@@ -17,7 +17,7 @@ from bench.running.retake import retake
 from bench.scoring.nominal import with_nominal
 from bench.scoring.own_relay import LEFT_OPEN
 from bench.scoring.shot import Scored, firmware_failure, merge_checks, no_reference, score_shot
-from bench.stands.shots import save_shot
+from bench.stands.shots import save_log, save_shot
 from bench.stands.stand import Log, Shot, Stand
 from dut import BoardError, Capture, FirmwareFault
 from instruments import InstrumentError
@@ -180,10 +180,7 @@ class _Trial:
 
     def save(self, folder: Path) -> None:
         save_plots(folder, list(self.plots.values()))
-        if self.log.scpi:
-            (folder / "scpi.log").write_text("\n".join([*self.log.scpi, ""]), encoding="utf-8")
-        for number, raw in enumerate(self.log.spoilt, 1):
-            (folder / f"retry-{number}.serial").write_bytes(raw)
+        save_log(folder, self.log)
 
     def conclude(self, result: CaseResult) -> CaseResult:
         checks = sorted(merge_checks(self.checks), key=lambda check: LAYERS.index(check.layer))

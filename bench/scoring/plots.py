@@ -35,7 +35,8 @@ def signal_plots(
         captured = channel.trace(capture.codes[row, span]).value
         unit = case.stimulus.units.get(channel.signal, "")
         scaled = intended * channel.units_per_code
-        plots.append(Plot("signal", channel.signal, unit, times[span], captured, scaled))
+        step = abs(float(np.float32(channel.units_per_code)))
+        plots.append(Plot("signal", channel.signal, unit, times[span], captured, scaled, step=step))
     return plots
 
 

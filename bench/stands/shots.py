@@ -1,8 +1,12 @@
-"""A case's captures in the run folder, with all that it takes to score them again."""
+"""A case's captures in the run folder, with all that it takes to score them again.
 
+A sound capture by the wire protocol is stored as its raw bytes alone. Any other has arrays too.
+"""
+
+import io
 import json
-import zipfile
-import zlib
+import re
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from tokenize import TokenError
@@ -12,18 +16,31 @@ import numpy as np
 
 from bench.benchfile.limits import Limits
 from bench.planning.plan import OwnPlan, Plan, Wire
-from bench.stands.stand import Shot
-from dut import Capture, Channel, LinkHealth, Observation, Series, Stream, Timed
+from bench.stands.stand import Log, Shot
+from dut import (
+    BoardError,
+    Capture,
+    Channel,
+    Field,
+    Layout,
+    LinkHealth,
+    Observation,
+    Series,
+    Stream,
+    Timed,
+    decode_capture,
+)
 from reference import Sampling
 from reports.results import printable
+from reports.store import ARCHIVE, BAD_ARCHIVE, add_files, open_archive
 from scenarios import InputError
 from scenarios.cases import Step
 from scenarios.models import orders_of
 
 _PLAIN = ("in_step", "lines", "fired_by", "failure", "warnings")
 _TIMED = ("readings", "edges")
-_BAD_ARCHIVE = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, TokenError)
-_DAMAGE = (*_BAD_ARCHIVE, ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
+_SHOT = re.compile(r"shot-\d+\.json")
+_DAMAGE = (*BAD_ARCHIVE, TokenError, LookupError, TypeError, AttributeError, ArithmeticError)
 
 
 @dataclass(frozen=True)
@@ -46,7 +63,7 @@ def save_shot(folder: Path, number: int, shot: Shot, seen: Observation) -> None:
             "limits": plan.limits.model_dump(),
             "own": plan.own and asdict(plan.own),
         },
-        "link": asdict(seen.link),
+        "link": vars(seen.link),
         "seen": {key: getattr(seen, key) for key in _PLAIN},
     }
     arrays: dict[str, Any] = {}
@@ -54,64 +71,116 @@ def save_shot(folder: Path, number: int, shot: Shot, seen: Observation) -> None:
         facts["sample_rate"] = own.sample_rate
         facts["cost"] = [own.worst_cost, own.mean_cost, own.cost_unit]
         facts["outputs"] = {name: len(series.value) for name, series in own.outputs.items()}
-        series = own.outputs.values()
-        values = np.concatenate([[], *(one.value for one in series)])
-        rounding = np.concatenate(
-            [[], *(np.broadcast_to(one.rounding, one.value.shape) for one in series)]
-        )
-        arrays["codes"] = own.codes
-        # Printed numbers are not float32, and have their rounding in a second row.
-        arrays["values"] = (
-            values.astype(np.float32) if plan.at_rest else np.array([values, rounding])
-        )
+        if own.layout and own.link.clean:
+            facts["layout"] = own.layout
+        else:
+            arrays |= _arrays(own, plan)
     if witness:
         facts["witness_rate"] = witness.sample_rate
-        arrays |= {} if witness is own else {"witness": witness.codes}
+        if witness is not own:
+            facts["witness_apart"], arrays["witness"] = True, witness.codes
     for key in _TIMED:
         outputs: dict[str, Timed] = getattr(seen, key)
         facts[key] = {n: [t.times.tolist(), t.values.tolist(), t.doubt] for n, t in outputs.items()}
+    name = f"shot-{number}"
+    files = {f"{name}.json": json.dumps(facts).encode()}
     if raw := b"".join([each.raw for each in (own, witness) if each and each.raw][:1]):
-        (folder / f"shot-{number}.serial").write_bytes(raw)
+        files[f"{name}.serial"] = raw
+    if arrays:
+        np.savez(buffer := io.BytesIO(), **arrays)
+        files[f"{name}.npz"] = buffer.getvalue()
+    add_files(folder, files)
     if seen.lines:
         log = "".join(f"{at:10.4f}  {printable(line)}\n" for at, line in seen.lines)
-        (folder / f"shot-{number}.log").write_text(log, encoding="utf-8")
-    encoded = np.frombuffer(json.dumps(facts).encode(), dtype=np.uint8)
-    np.savez(folder / f"shot-{number}.npz", facts=encoded, **arrays)
+        (folder / f"{name}.log").write_text(log, encoding="utf-8")
+
+
+def _arrays(own: Capture, plan: Plan) -> dict[str, Any]:
+    series = own.outputs.values()
+    values = np.concatenate([[], *(one.value for one in series)])
+    if plan.at_rest:
+        return {"codes": own.codes, "values": values.astype(np.float32)}
+    # Printed numbers are not float32, and have their rounding in a second row.
+    rounding = [np.broadcast_to(one.rounding, one.value.shape) for one in series]
+    return {"codes": own.codes, "values": np.array([values, np.concatenate([[], *rounding])])}
+
+
+def save_log(folder: Path, log: Log) -> None:
+    if log.scpi:
+        add_files(folder, {"scpi.log": "\n".join([*log.scpi, ""]).encode()})
+    for number, raw in enumerate(log.spoilt, 1):
+        (folder / f"retry-{number}.serial").write_bytes(raw)
 
 
 def load_shots(folder: Path) -> list[StoredShot]:
-    paths = sorted(folder.glob("shot-*.npz"), key=lambda path: (len(path.name), path.name))
-    return [_load_shot(path) for path in paths]
-
-
-def _load_shot(path: Path) -> StoredShot:
+    path = folder / ARCHIVE
     try:
-        with np.load(path) as stored:
-            facts, arrays = json.loads(stored["facts"].tobytes()), dict(stored)
-        plan, link = _plan(facts["plan"]), LinkHealth(**facts["link"])
-        own = witness = None
-        if "sample_rate" in facts:
-            own = _capture(facts, arrays, plan, link)
-            raw = path.with_suffix(".serial")
-            own = replace(own, raw=raw.read_bytes()) if raw.exists() else own
-        if "witness_rate" in facts:
-            codes = arrays.get("witness")
-            witness = own if codes is None else Capture(facts["witness_rate"], codes, {}, link)
-        timed: dict[str, Any] = {
-            key: {
-                n: Timed(np.array(t), np.array(v), d) for n, (t, v, d) in facts.get(key, {}).items()
-            }
-            for key in _TIMED
-        }
-        seen = Observation(link, own, witness, **timed, **facts.get("seen", {}))
-        for capture in filter(None, (own, witness)):
-            if capture.codes.ndim != 2 or capture.codes.dtype.kind not in "ui":
-                raise ValueError("its codes are no table of whole numbers")
-        if isinstance(facts["step"], str):
-            orders_of(facts["step"])
-        return StoredShot(facts["step"], facts["turn"], plan, seen)
-    except _DAMAGE as error:
+        if path.exists():
+            with open_archive(folder) as archive:
+                names = set(archive.namelist())
+
+                def read(name: str) -> bytes:
+                    return archive.read(name) if name in names else b""
+
+                return [_load_shot(n, read) for n in _in_order(filter(_SHOT.fullmatch, names))]
+        shots = []
+        for name in _in_order(each.name for each in folder.glob("shot-*.npz")):
+            path = folder / f"{name}.npz"
+            shots.append(_load_format_1(path))
+        return shots
+    except (*_DAMAGE, BoardError) as error:
         raise InputError(path, None, f"this capture is damaged: {error}") from None
+
+
+def _in_order(files: Iterable[str]) -> list[str]:
+    return sorted((file.rpartition(".")[0] for file in files), key=lambda name: (len(name), name))
+
+
+def _load_shot(name: str, read: Callable[[str], bytes]) -> StoredShot:
+    arrays = read(f"{name}.npz")
+    stored = dict(np.load(io.BytesIO(arrays))) if arrays else {}
+    return _shot(json.loads(read(f"{name}.json")), stored, read(f"{name}.serial"))
+
+
+def _load_format_1(path: Path) -> StoredShot:
+    """Every capture had arrays, with its facts among them, and each file lay in the folder."""
+    with np.load(path) as stored:
+        arrays = dict(stored)
+    raw = path.with_suffix(".serial")
+    facts = json.loads(arrays["facts"].tobytes())
+    return _shot(facts, arrays, raw.read_bytes() if raw.exists() else b"")
+
+
+def _shot(facts: dict[str, Any], arrays: dict[str, Any], raw: bytes) -> StoredShot:
+    plan, link = _plan(facts["plan"]), LinkHealth(**facts["link"])
+    own = witness = None
+    if "layout" in facts:
+        own = _decoded(facts, raw, link)
+    elif "sample_rate" in facts:
+        own = replace(_capture(facts, arrays, plan, link), raw=raw)
+    if "witness_rate" in facts:
+        codes = arrays["witness"] if facts.get("witness_apart") else arrays.get("witness")
+        witness = own if codes is None else Capture(facts["witness_rate"], codes, {}, link)
+    timed: dict[str, Any] = {
+        key: {n: Timed(np.array(t), np.array(v), d) for n, (t, v, d) in facts.get(key, {}).items()}
+        for key in _TIMED
+    }
+    seen = Observation(link, own, witness, **timed, **facts.get("seen", {}))
+    for capture in filter(None, (own, witness)):
+        if capture.codes.ndim != 2 or capture.codes.dtype.kind not in "ui":
+            raise ValueError("its codes are no table of whole numbers")
+    if isinstance(facts["step"], str):
+        orders_of(facts["step"])
+    return StoredShot(facts["step"], facts["turn"], plan, seen)
+
+
+def _decoded(facts: dict[str, Any], raw: bytes, link: LinkHealth) -> Capture:
+    signals, sent = facts["layout"]
+    capture = decode_capture(raw, Layout(tuple(signals), tuple(Field(*field) for field in sent)))
+    counts = {name: len(series.value) for name, series in capture.outputs.items()}
+    if not capture.link.clean or counts != facts["outputs"]:
+        raise ValueError("its raw bytes are not those that were captured")
+    return replace(capture, link=link)
 
 
 def _capture(

@@ -11,7 +11,7 @@ from typing import Any, Literal, get_args
 
 from reports.results import shapes
 
-FORMAT = 1
+FORMAT = 2
 Verdict = Literal["pass", "fail", "error", "skip"]
 Layer = Literal["link", "analog", "firmware", "protection"]
 LAYERS: tuple[Layer, ...] = ("link", "analog", "firmware", "protection")
@@ -228,12 +228,12 @@ class Run:
         own = {name: value for name, value in vars(self).items() if name not in ("cases", "folder")}
         return {"format": FORMAT, "verdict": self.verdict, **own}
 
-    def cases_json(self) -> Iterator[dict[str, Any]]:
+    def setups_json(self) -> Iterator[dict[str, Any]]:
         """A sweep repeats most of its setup, so a long part is written only where it changes."""
         before: Mapping[str, Any] = {}
         for case in self.cases:
             same = {k: _AS_BEFORE for k in _LONG if k in before and before[k] == case.setup.get(k)}
-            yield case.to_json() | {"setup": {**case.setup, **same}}
+            yield {**case.setup, **same}
             before = case.setup
 
     @classmethod

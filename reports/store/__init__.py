@@ -1,5 +1,11 @@
 """The run folder: its files, its lock, and reading it back."""
 
+from reports.store.archive import (
+    ARCHIVE as ARCHIVE,
+    BAD_ARCHIVE as BAD_ARCHIVE,
+    add_files as add_files,
+    open_archive as open_archive,
+)
 from reports.store.folder import (
     RESULTS as RESULTS,
     case_folder_name as case_folder_name,
@@ -16,5 +22,10 @@ from reports.store.links import (
     is_link as is_link,
     refuse_links as refuse_links,
 )
-from reports.store.plots import PLOTS as PLOTS, Plot as Plot, Zone as Zone, save_plots as save_plots
+from reports.store.plots import (
+    FORMAT_1_PLOTS as FORMAT_1_PLOTS,
+    Plot as Plot,
+    Zone as Zone,
+    save_plots as save_plots,
+)
 from reports.store.summary import Summary as Summary

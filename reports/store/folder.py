@@ -7,7 +7,7 @@ import json
 import re
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from pathlib import Path
 
@@ -95,11 +95,12 @@ def draft_of(path: Path) -> Path:
     return draft
 
 
-def replace_file(path: Path, text: str) -> None:
+def replace_file(path: Path, text: str | Iterable[str]) -> None:
     """A reader sees the old file or the new one, never a part."""
     draft = draft_of(path)
     try:
-        draft.write_text(text, encoding="utf-8")
+        with draft.open("w", encoding="utf-8") as file:
+            file.writelines([text] if isinstance(text, str) else text)
         _take_place(draft, path)
     except OSError as error:
         error.filename = str(path)  # the user knows nothing of the draft

@@ -97,7 +97,7 @@ def stored_summary(results: Path) -> Summary | None:
         stored = json.loads(results.with_name(SUMMARY).read_bytes())
         size, modified, checksum = stored["source"]
         status = results.stat()
-        if (stored["format"], size) != (FORMAT, status.st_size):
+        if stored["format"] > FORMAT or size != status.st_size:
             return None
         # A copy has another date, and the same content.
         if modified != status.st_mtime_ns and checksum != _checksum(results):
@@ -108,4 +108,8 @@ def stored_summary(results: Path) -> Summary | None:
 
 
 def _checksum(path: Path) -> int:
-    return zlib.crc32(path.read_bytes())
+    checksum = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 18):
+            checksum = zlib.crc32(block, checksum)
+    return checksum

@@ -3,12 +3,12 @@
 import csv
 import io
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from reports.results.record import Run
 from reports.results.wording import printable, unplayed_ids
-from reports.writers.tables import SHOWN_IN, Fact, Row, sheets_of
+from reports.writers.tables import SHOWN_IN, Fact, Row, Sheet
 
 CSV = "results.csv"
 
@@ -18,13 +18,13 @@ _FIGURES = ("nominal", "actual", "deviation", "low", "high")
 _HEADINGS = (*_WORDS, "unit", *_FIGURES, "margin %")
 
 
-def csv_document(run: Run) -> str:
+def csv_document(run: Run, sheets: Sequence[Sheet]) -> str:
     """The byte order mark tells Excel that it is UTF-8."""
     text = io.StringIO("\ufeff")
     text.seek(1)
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
     writer.writerow(_HEADINGS)
-    for cells in _lines(run):
+    for cells in _lines(run, sheets):
         guarded = [_as_text(cell) if cell and isinstance(cell, str) else cell for cell in cells]
         writer.writerow(guarded + [""] * (len(_HEADINGS) - len(cells)))
     return text.getvalue()
@@ -37,12 +37,12 @@ def _as_text(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def _lines(run: Run) -> Iterator[Cells]:
+def _lines(run: Run, sheets: Sequence[Sheet]) -> Iterator[Cells]:
     yield ["", "", "run", "verdict", run.problem, run.verdict]
     for name, text in _cover(run):
         if text:
             yield ["", "", "run", name, text]
-    for sheet in sheets_of(run):
+    for sheet in sheets:
         yield from _facts(sheet.name, "", sheet.facts)
         for entry in sheet.entries:
             yield from _facts(sheet.name, entry.case.id, entry.facts)

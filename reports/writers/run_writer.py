@@ -3,50 +3,42 @@
 import contextlib
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from reports.results.record import CaseResult, Run
 from reports.store.folder import JOURNAL, RESULTS, replace_file
 from reports.store.summary import SUMMARY, summary_text
 from reports.writers.csv import CSV, csv_document
-from reports.writers.html.page import REPORT, write_report
+from reports.writers.html.cases import packed_details
+from reports.writers.html.page import REPORT, write_page
 from reports.writers.junit import JUNIT, junit_document
+from reports.writers.tables import sheets_of
 
 _SHARE_OF_TIME = 0.02  # that rewriting the live files may take
-
-
-class Writer(NamedTuple):
-    """Writes the file `name` from the one result: at the end, and if `live` also on the way."""
-
-    name: str
-    write: Callable[[Path, Run], None]
-    live: bool = False
-
-
-def _write_results(folder: Path, run: Run) -> None:
-    header = json.dumps(run.header(), indent=1).removesuffix("\n}")
-    cases = ",\n".join(map(json.dumps, run.cases_json()))
-    replace_file(folder / RESULTS, f'{header},\n "cases": [\n{cases}\n]}}\n')
-
-
-def _write_summary(folder: Path, run: Run) -> None:
-    with contextlib.suppress(OSError):  # it only saves time
-        replace_file(folder / SUMMARY, summary_text(run, folder / RESULTS))
-
-
-# The record comes after the reports: it must not say that the run ended well before they are there.
-WRITERS = [
-    Writer(REPORT, write_report),
-    Writer(CSV, lambda folder, run: replace_file(folder / CSV, csv_document(run))),
-    Writer(JUNIT, lambda folder, run: replace_file(folder / JUNIT, junit_document(run)), live=True),
-    Writer(RESULTS, _write_results, live=True),
-    Writer(SUMMARY, _write_summary),
-]
-_DERIVED = [writer.name for writer in WRITERS if writer.name != RESULTS]
+_DERIVED = (REPORT, CSV, JUNIT, SUMMARY)
 CONTENTS = frozenset({RESULTS, JOURNAL, *_DERIVED, "cases", "scenarios"})
 """What a run leaves in its folder, besides hidden files."""
+
+
+_compact = json.JSONEncoder(separators=(",", ":"), allow_nan=False).encode
+
+
+class _Texts(NamedTuple):
+    """What is long to write of a case, made once as it ends. `fields` is JSON less the setup."""
+
+    case: CaseResult
+    fields: str
+    details: str
+
+    @classmethod
+    def of(cls, case: CaseResult) -> "_Texts":
+        fields = {name: value for name, value in case.to_json().items() if name != "setup"}
+        return cls(case, _compact(fields), packed_details(case))
+
+    def line(self, setup: Mapping[str, Any]) -> str:
+        return f'{self.fields[:-1]},"setup":{_compact(setup)}}}'
 
 
 class RunWriter:
@@ -57,12 +49,13 @@ class RunWriter:
 
     def __init__(self, folder: Path, run: Run) -> None:
         self.folder, self.run, run.folder = folder, run, folder
+        self._texts: dict[str, _Texts] = {}
         self._remove(*_DERIVED)  # of a run that is being resumed
         self.write()
         self._remove(JOURNAL)
 
     def add(self, case: CaseResult) -> None:
-        line = json.dumps(case.to_json(), allow_nan=False)
+        line = self._texts_of(case).line(case.setup)
         self.run.cases.append(case)
         with (self.folder / JOURNAL).open("a", encoding="utf-8") as journal:
             journal.write(line + "\n")
@@ -71,9 +64,17 @@ class RunWriter:
 
     def write(self, last: bool = False) -> None:
         began = time.monotonic()
-        for writer in WRITERS:
-            if writer.live or last:
-                writer.write(self.folder, self.run)
+        folder, run = self.folder, self.run
+        if last:
+            sheets = sheets_of(run)
+            write_page(folder, run, sheets, (self._texts_of(case).details for case in run.cases))
+            replace_file(folder / CSV, csv_document(run, sheets))
+        replace_file(folder / JUNIT, junit_document(run))
+        # The record must not say that the run ended well before the reports are there.
+        replace_file(folder / RESULTS, self._record())
+        if last:
+            with contextlib.suppress(OSError):  # it only saves time
+                replace_file(folder / SUMMARY, summary_text(run, folder / RESULTS))
         self._next_write = began + (time.monotonic() - began) / _SHARE_OF_TIME
 
     def discard(self) -> None:
@@ -96,6 +97,19 @@ class RunWriter:
                 self.write()
             raise
         self._remove(JOURNAL)
+
+    def _texts_of(self, case: CaseResult) -> _Texts:
+        if case.id not in self._texts or self._texts[case.id].case is not case:
+            self._texts[case.id] = _Texts.of(case)
+        return self._texts[case.id]
+
+    def _record(self) -> Iterator[str]:
+        yield json.dumps(self.run.header(), indent=1).removesuffix("\n}") + ',\n "cases": ['
+        separator = "\n"
+        for case, setup in zip(self.run.cases, self.run.setups_json(), strict=True):
+            yield separator + self._texts_of(case).line(setup)
+            separator = ",\n"
+        yield "\n]}\n"
 
     def _remove(self, *names: str) -> None:
         for name in names:

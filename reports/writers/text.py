@@ -1,12 +1,10 @@
 """What the terminal shows of a run. Users' text is never read as markup or control codes."""
 
+import os
 import sys
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Sequence
 from pathlib import Path
-
-from rich.console import Console
-from rich.text import Text
 
 from reports.results.commands import typed
 from reports.results.record import LAYERS, CaseResult, Run
@@ -34,6 +32,19 @@ _STYLES = {
 }
 _WIDEST_ID = 64
 
+Span = str | tuple[str, str]  # text, perhaps with its style
+
+
+def _show(*spans: Span) -> None:
+    """A line. Only a terminal has styles, so a log need not wait for rich to load."""
+    if sys.stdout.isatty() or os.environ.keys() & {"FORCE_COLOR", "TTY_COMPATIBLE"}:
+        from rich.console import Console
+        from rich.text import Text
+
+        Console(highlight=False, soft_wrap=True).print(Text.assemble(*spans))
+    else:
+        print("".join(span if isinstance(span, str) else span[0] for span in spans), flush=True)
+
 
 def headline(run: Run) -> str:
     return "NOTHING JUDGED" if run.verdict == "skip" else run.verdict.upper()
@@ -41,16 +52,15 @@ def headline(run: Run) -> str:
 
 def show_run(folder: Path, run: Run, announced: Iterable[str] = ()) -> None:
     """A warning is shown once, unless it was `announced` before, and under each case that fails."""
-    console = Console(highlight=False, soft_wrap=True)
     if run.cases:
-        console.print(_table(run.cases, set(announced)))
+        _show(*_table(run.cases, set(announced)))
     for line in (*unmeasured(run), *(f"warning: {w}" for w in run.bench.get("warnings", ()))):
-        console.print(Text(printable(line), _STYLES["skip"]))
+        _show((printable(line), _STYLES["skip"]))
     show_differences(run.regressions, run.changes)
     for note in mended_notes(run):
-        console.print(Text(printable(note), _STYLES["fail"]))
+        _show((printable(note), _STYLES["fail"]))
     if run.verdict != "pass":
-        console.print(Text(where_to_look(section_for(run))))
+        _show(where_to_look(section_for(run)))
     if run.problem:
         print(f"bench error: {printable_lines(run.problem)}", file=sys.stderr)
     counts: Counter[str] = Counter(case.outcome for case in run.cases)
@@ -68,11 +78,11 @@ def show_run(folder: Path, run: Run, announced: Iterable[str] = ()) -> None:
         tally.append(f"{loosened} loosened")
     where = " on a virtual bench (no hardware)" if run.virtual else ""
     summary = f": {', '.join(tally)} in {run.wall_seconds:.1f} s{where}"
-    console.print(Text.assemble((headline(run), _STYLES[run.verdict]), summary))
+    _show((headline(run), _STYLES[run.verdict]), summary)
     if widened := run.bench.get("limits", {}).get("firmware"):
-        console.print(f"The firmware bound was widened by {widened:.3%} of full scale.")
+        _show(f"The firmware bound was widened by {widened:.3%} of full scale.")
     for line in _closing_lines(run, folder):
-        console.print(Text(printable(line)))
+        _show(printable(line))
 
 
 def _closing_lines(run: Run, folder: Path) -> Iterator[str]:
@@ -90,28 +100,25 @@ def _closing_lines(run: Run, folder: Path) -> Iterator[str]:
 
 
 def show_differences(regressions: Sequence[str], changes: Sequence[str]) -> None:
-    console = Console(highlight=False, soft_wrap=True)
     for change in sorted(changes, key=is_loosening):
-        console.print(Text(printable(change), "bold yellow" if is_loosening(change) else ""))
+        _show((printable(change), "bold yellow" if is_loosening(change) else ""))
     for regression in regressions:
-        console.print(Text(f"regression: {printable(regression)}", _STYLES["fail"]))
+        _show((f"regression: {printable(regression)}", _STYLES["fail"]))
 
 
-def _table(cases: Sequence[CaseResult], announced: set[str]) -> Text:
+def _table(cases: Sequence[CaseResult], announced: set[str]) -> Iterator[Span]:
     width = min(max(len("case"), *(len(printable(case.id)) for case in cases)), _WIDEST_ID)
-    table = Text()
-    table.append(f"{'case':{width}}  verdict  {'  '.join(LAYERS)}\n", "bold")
+    yield f"{'case':{width}}  verdict  {'  '.join(LAYERS)}\n", "bold"
     for case in cases:
-        table.append(f"{printable(case.id):{width}}  ")
-        table.append(f"{case.outcome.upper():7}", _STYLES[case.outcome])
+        yield f"{printable(case.id):{width}}  "
+        yield f"{case.outcome.upper():7}", _STYLES[case.outcome]
         for layer in LAYERS:
             verdict = case.layer_verdict(layer)
             cell = "-" if verdict == "skip" else verdict
             padded = cell if layer == LAYERS[-1] else cell.ljust(len(layer))
-            table.append(f"  {padded}", "dim" if verdict in ("pass", "skip") else _STYLES[verdict])
-        table.append("".join(f"\n    {note}" for note in _notes(case, announced) if note) + "\n")
+            yield f"  {padded}", "dim" if verdict in ("pass", "skip") else _STYLES[verdict]
+        yield "".join(f"\n    {note}" for note in _notes(case, announced) if note) + "\n"
         announced.update(case.warnings)
-    return table
 
 
 def _notes(case: CaseResult, announced: Container[str]) -> Iterator[str]:

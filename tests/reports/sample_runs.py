@@ -1,13 +1,15 @@
 """Results written by hand, and a reader for the report that is made of them."""
 
+import base64
 import json
+import zlib
 from html.parser import HTMLParser
 
 import numpy as np
 
 from reports import CaseResult, Check, Run
 from reports.store.folder import case_folder_name
-from reports.store.plots import Plot, save_plots
+from reports.store.plots import Plot, save_plots, unpack
 from reports.writers.html import write_report
 
 HOSTILE = '=1+1</script><img src=x onerror="alert(1)">\'&amp;]]>\x1b[2J\x00\u202e[bold]\ud800'
@@ -75,6 +77,15 @@ def store_curve(folder, case_id, actual, expected, kind="output", name="phasor.r
     return case_folder
 
 
+def _unpacked(name, data):
+    if name.startswith("details"):
+        return json.loads(zlib.decompress(base64.b64decode(data)))
+    if name.startswith("curves"):
+        plots = unpack(base64.b64decode(data["packed"])) if data["packed"] else []
+        return data | {"plots": [heading | {"curves": curves} for heading, curves in plots]}
+    return data
+
+
 class Report(HTMLParser):
     """`text` is what each section says with no script run, and `data` each block of JSON."""
 
@@ -95,7 +106,7 @@ class Report(HTMLParser):
 
     def handle_data(self, text):
         if self._block:
-            self.data[self._block], self._block = json.loads(text), None
+            self.data[self._block], self._block = _unpacked(self._block, json.loads(text)), None
         elif self._section:
             before = self.text.get(self._section, "")
             self.text[self._section] = f"{before} {text.strip()}".strip()

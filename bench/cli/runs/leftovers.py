@@ -7,13 +7,14 @@ from pathlib import Path
 from bench.stands.stored import texts_in
 from reports import open_run
 from reports.results import is_case_of
-from reports.store import PLOTS, case_folder_name, everything_in, is_link
+from reports.store import ARCHIVE, FORMAT_1_PLOTS, case_folder_name, everything_in, is_link
 from reports.writers import CONTENTS
 from scenarios import InputError
 from scenarios.parsing import read_tree
 
 _OF_A_CASE = re.compile(
-    rf"shot-\d+\.(npz|serial|log)|retry-\d+\.serial|scpi\.log|{re.escape(PLOTS)}"
+    rf"{re.escape(ARCHIVE)}|shot-\d+\.log|retry-\d+\.serial"
+    rf"|shot-\d+\.(npz|serial)|scpi\.log|{re.escape(FORMAT_1_PLOTS)}"  # of format 1
 )
 _FOLDERS = re.compile(r"cases|scenarios(/[0-9a-f]{16}(/[0-9a-f]{12})?)?")
 _AT_THE_TOP = {*CONTENTS, *(f".{name}.new" for name in CONTENTS), ".running"}

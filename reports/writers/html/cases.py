@@ -1,6 +1,8 @@
 """The failures, the table of cases, and what the page shows when a case is opened."""
 
+import json
 import math
+import zlib
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
@@ -18,7 +20,8 @@ from reports.results.wording import (
     sentence,
     unplayed_ids,
 )
-from reports.writers.html.markup import Markup, badge, section, tag
+from reports.writers.html.curves import culprits
+from reports.writers.html.markup import Markup, as_text, badge, section, tag
 
 _FAILURES_OPEN = 20
 _FILTERS = {
@@ -197,7 +200,12 @@ def _layer_cell(checks: list[Check]) -> Markup:
     return tag("td", margin_text(least), class_="margin bar", style=f"--left:{min(least, 1):.0%}")
 
 
-def case_details(case: CaseResult) -> dict[str, Any]:
+def packed_details(case: CaseResult) -> str:
+    details = json.dumps(_details(case), separators=(",", ":"), allow_nan=False)
+    return as_text(zlib.compress(details.encode()))
+
+
+def _details(case: CaseResult) -> dict[str, Any]:
     problem = case.first_problem
     cost = case.cost
     facts = {
@@ -222,6 +230,7 @@ def case_details(case: CaseResult) -> dict[str, Any]:
         and {
             "time": finite(problem.time),
             "layer": problem.layer,
+            "plots": culprits(problem),
             "expectation": printable(problem.expectation),
         },
     }

@@ -1,12 +1,16 @@
 """HTML built so that a string is text unless it was made here."""
 
+import base64
 import html
 import json
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from markupsafe import Markup as Markup
 
 from reports.results.wording import printable
+
+_SPECIAL = re.compile("[&<>\"']").search
 
 
 def tag(name: str, /, *children: str, **attributes: str | int | bool) -> Markup:
@@ -52,6 +56,12 @@ def data_block(name: str, data: object) -> Markup:
     return tag("script", Markup(text), type="application/json", id=name)
 
 
+def as_text(packed: bytes) -> str:
+    return base64.b64encode(packed).decode("ascii")
+
+
 def escaped(text: str) -> str:
     """For markup that is written directly, which is quicker in a long table."""
-    return str(text) if isinstance(text, Markup) else html.escape(printable(text))
+    if isinstance(text, Markup):
+        return str(text)
+    return text if text.isprintable() and not _SPECIAL(text) else html.escape(printable(text))

@@ -9,6 +9,8 @@ const watcher = new IntersectionObserver(
   { rootMargin: "800px" },
 );
 
+const detailsOf = ({ dataset }) => parsed(inflate(stored(`details-${dataset.case}`)));
+
 function drawLater(holder) {
   waiting.add(holder);
   watcher.observe(holder);
@@ -29,9 +31,19 @@ function evidence(plots, layer) {
   return shown.map((plot) => ({ ...plot, curves: plot.curves.slice(0, 2) }));
 }
 
+// A fault of the analog layer that names no signal is shown by all of them.
+function withCulprits(plots, problem) {
+  const kind = problem?.layer === "analog" ? "signal" : "output";
+  const ofKind = plots.filter((plot) => plot.kind === kind);
+  const named = ofKind.filter(({ name }) => problem?.plots.includes(name));
+  const culprits = named.length || kind === "output" ? named : ofKind;
+  return plots.map((plot) => ({ ...plot, culprit: culprits.includes(plot) }));
+}
+
 function drawCase(holder) {
-  const { plots, note } = stored(`curves-${holder.dataset.case}`);
-  const details = stored(`details-${holder.dataset.case}`);
+  const { packed, note } = stored(`curves-${holder.dataset.case}`);
+  const details = detailsOf(holder);
+  const plots = withCulprits(unpackPlots(packed), details.problem);
   const shown = holder.dataset.draw === "failure" ? evidence(plots, details.problem?.layer) : plots;
   drawWaveforms(holder, shown, details);
   const remark = note ?? (plots.length ? "" : "There is no sound capture to plot.");
@@ -69,7 +81,7 @@ function setOpen(row, open, withPlots = true) {
   row.querySelector("button").setAttribute("aria-expanded", open);
   row.rows[1]?.remove();
   if (!open) return;
-  const { description, facts, checks } = stored(`details-${row.dataset.case}`);
+  const { description, facts, checks } = detailsOf(row);
   const listed = Object.entries(facts).map(([name, value]) =>
     html("span", {}, html("b", {}, name), ` ${value}`),
   );

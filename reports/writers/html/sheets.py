@@ -37,12 +37,16 @@ _NOT_STORED = (
 )
 
 
-def sheets_section(folder: Path, sheets: Sequence[Sheet], relay: Mapping[str, str]) -> Markup:
-    """`relay` says how each input and output of a relay with its own settings is read."""
-    drawn = [_sheet(folder, number, sheet) for number, sheet in enumerate(sheets, 1)]
+def sheets_section(
+    folder: Path, sheets: Sequence[Sheet], relay: Mapping[str, str]
+) -> Iterator[str]:
+    """As markup, a sheet at a time. `relay` says how each input and output of a relay with its own
+    settings is read."""
     wiring = table(("the relay’s", "in every test"), relay.items(), "wiring") if relay else ""
-    guide = tag("p", _GUIDE, class_="hint")
-    return section("tests", "Tests", guide, wiring, *drawn) if drawn else Markup()
+    opening = section("tests", "Tests", tag("p", _GUIDE, class_="hint"), wiring)
+    yield str(opening).removesuffix("</section>")
+    yield from (_sheet(folder, number, sheet) for number, sheet in enumerate(sheets, 1))
+    yield "</section>"
 
 
 def _sheet(folder: Path, number: int, sheet: Sheet) -> Markup:

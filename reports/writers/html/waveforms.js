@@ -2,14 +2,7 @@
 
 const WIDTH = 900;
 const [LEFT, RIGHT] = [74, WIDTH - 8];
-const MISSING = 0xffff;
 const CURVE_NAMES = { signal: ["captured", "intended"], output: ["board", "reference"] };
-
-function decode([text, low, step]) {
-  const { buffer } = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
-  if (step === undefined) return new Float32Array(buffer);
-  return Float64Array.from(new Uint16Array(buffer), (n) => (n === MISSING ? NaN : low + n * step));
-}
 
 class Waveform {
   constructor(plot, { problem, duration }) {
@@ -17,7 +10,7 @@ class Waveform {
     this.duration = duration || Infinity;
     this.problem = plot.culprit ? problem : null;
     this.failingTime = problem?.time ?? null;
-    this.curves = plot.curves.map(decode);
+    this.curves = plot.curves;
     this.period = (plot.last - plot.first) / Math.max(this.curves[0].length - 1, 1) || 1;
     this.zones = plot.zones;
     if (this.problem?.expectation) {

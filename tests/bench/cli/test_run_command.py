@@ -1,10 +1,12 @@
 import json
 import shutil
+import zipfile
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
+from bench.stands.shots import load_shots
 from reports import open_run
 from tests.bench.faulty_firmware import CHANGES, changed_firmware
 from tests.bench.harness import BALANCED, STEP, STEP_TRIPS, command, results, write
@@ -20,12 +22,12 @@ def test_a_run_leaves_the_contracted_folder(tmp_path, capsys):
     assert command(tmp_path, "run", write(tmp_path, STEP_TRIPS)) == 0
     (folder,) = (tmp_path / "runs").iterdir()
     data = results(folder)
-    assert (data["format"], data["verdict"], data["virtual"]) == (1, "pass", True)
+    assert (data["format"], data["verdict"], data["virtual"]) == (2, "pass", True)
     (case,) = data["cases"]
     assert (case["id"], case["signal_seconds"]) == ("case", pytest.approx(0.16))
     assert all({"layer", "name", "verdict", "value", "limit"} <= set(c) for c in case["checks"])
-    kept = {path.name for path in (folder / case["folder"]).iterdir()}
-    assert {"shot-1.npz", "shot-1.serial", "scpi.log"} <= kept
+    with zipfile.ZipFile(folder / case["folder"] / "case.zip") as kept:
+        assert sorted(kept.namelist()) == ["plots.z", "scpi.log", "shot-1.json", "shot-1.serial"]
     suite = ElementTree.parse(folder / "junit.xml").find("testsuite")
     assert (suite.get("tests"), suite.get("failures")) == ("1", "0")
     assert "virtual bench" in capsys.readouterr().out
@@ -92,7 +94,7 @@ def test_a_narrow_line_thins_outputs_or_plays_again_or_names_the_baud_rate(tmp_p
     write(tmp_path, "{simulate: {}, relay: {baud: 115200}}", "narrow.yaml")
     assert command(tmp_path, "run", scenario, "--bench", "narrow.yaml", "--out", "o") == 0
     (case,) = open_run(tmp_path / "o").cases
-    assert len(list((tmp_path / "o" / case.folder).glob("shot-*.npz"))) > 1
+    assert len(load_shots(tmp_path / "o" / case.folder)) > 1
     assert {c.name for c in case.checks if c.layer == "firmware"} >= {"phasor.re", "phasor.im"}
     assert [c.verdict for c in case.checks if c.layer == "protection"] == ["pass"] * 3
 
@@ -158,7 +160,7 @@ def test_a_stored_run_is_judged_again_without_its_scenario_file(tmp_path):
 
 def test_a_damaged_or_missing_capture_is_never_rescored_as_a_pass(tmp_path):
     command(tmp_path, "run", write(tmp_path, STEP_TRIPS), "--out", "o")
-    (capture,) = tmp_path.glob("o/cases/*/shot-1.npz")
+    (capture,) = tmp_path.glob("o/cases/*/case.zip")
     capture.write_bytes(capture.read_bytes()[:500])
     assert command(tmp_path, "rescore", "o") == 2
     capture.unlink()
@@ -178,9 +180,9 @@ def test_stored_codes_are_replayed_through_new_firmware(tmp_path):
 
 def test_a_run_folder_of_a_newer_format_is_refused_by_name(tmp_path, capsys):
     (tmp_path / "future").mkdir()
-    (tmp_path / "future/results.json").write_text(json.dumps({"format": 2}))
+    (tmp_path / "future/results.json").write_text(json.dumps({"format": 3}))
     assert command(tmp_path, "rescore", "future") == 2
-    assert f"{Path('future/results.json')}: format 2 is newer" in capsys.readouterr().err
+    assert f"{Path('future/results.json')}: format 3 is newer" in capsys.readouterr().err
 
 
 def test_the_laboratory_generators_fault_trips_on_time(tmp_path, public_records):

@@ -54,7 +54,7 @@ class FullDisk:
 
         def opening(file, mode="r", *others, **keys):
             ours = not isinstance(file, int) and Path(file).resolve().is_relative_to(folder)
-            if ours and set(mode) & set("wax"):
+            if ours and set(mode) & set("wax+"):
                 self.full = self.full or (name in Path(file).name and next(countdown) == 0)
                 if self.full:
                     real(file, mode).close()
@@ -75,8 +75,8 @@ def whole(tmp_path_factory):
     ("name", "spared", "finished"),
     [
         ("case.yaml", 0, 0),
-        ("shot-1.npz", 1, 1),
-        ("scpi.log", 1, 1),
+        ("case.zip", 0, 0),
+        ("case.zip", 4, 1),
         ("journal", 1, 1),
         ("results.json", 1, 0),
         ("report.html", 0, 2),
@@ -170,7 +170,7 @@ def test_a_night_whose_bench_never_opened_is_in_that_benchs_history(tmp_path, mo
     ("spared", "ending"),
     [
         (("junit", 0), "No results could be written to o\n"),
-        (("shot-", 2), "To play the rest: relaybench run --resume o\nResults: o\n"),
+        (("case.zip", 3), "To play the rest: relaybench run --resume o\nResults: o\n"),
     ],
 )
 def test_a_full_disk_ends_with_what_is_left_and_what_to_do(tmp_path, capsys, spared, ending):

@@ -93,9 +93,7 @@ def test_resuming_writes_through_no_link(tmp_path, download, place):
 
 
 @needs_links
-@pytest.mark.parametrize(
-    "place", ["cases/*/shot-1.serial", "scenarios/*/case.yaml", "results.json"]
-)
+@pytest.mark.parametrize("place", ["cases/*/case.zip", "scenarios/*/case.yaml", "results.json"])
 def test_nothing_is_read_through_a_link(tmp_path, capsys, download, place):
     link = next(download.glob(place))
     link.symlink_to(link.rename(tmp_path / "outside"))

@@ -2,6 +2,7 @@
 
 import shutil
 import sys
+import zipfile
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from bench.scoring.own_relay import timeline_of
 from bench.scoring.soundness.vacuous import vacuous
 from dut import Timed
 from reports import Check
+from reports.store import add_files
 from scenarios import load_cases
 from tests.bench.harness import command, play, play_on, results, virtual_bench, write
 
@@ -224,8 +226,13 @@ def test_a_longer_shot_is_stored_and_a_run_can_do_without_it(tmp_path):
     assert command(tmp_path, "run", "case.yaml", "--out", "played") == 1
     assert command(tmp_path, "export", "played", "--to", "records") == 0
     shutil.copytree(tmp_path / "played", tmp_path / "older")
-    shots = (tmp_path / "older").rglob("shot-*.npz")
-    max(shots, key=lambda path: path.stat().st_size).unlink()
+    (archive,) = (tmp_path / "older").rglob("case.zip")
+    with zipfile.ZipFile(archive) as whole:
+        files = {name: whole.read(name) for name in whole.namelist()}
+    longest = max((n for n in files if n.endswith(".serial")), key=lambda n: len(files[n]))
+    del files[longest], files[longest.replace(".serial", ".json")]
+    archive.unlink()
+    add_files(archive.parent, files)
     for name in ("played", "older"):
         assert command(tmp_path, "rescore", name, "--out", f"{name}-again") == 1
         assert UNSOUND in str(results(tmp_path / f"{name}-again"))

@@ -78,7 +78,7 @@ def test_a_summary_that_is_missing_damaged_or_stale_is_not_believed(tmp_path):
 def test_other_folders_are_passed_over_and_never_pruned(tmp_path, capsys):
     runs = tmp_path / "runs"
     nights(runs, "A", **{"\x1b[2J": "f"})
-    others = {"cut": '{"format": 1, "ca', "future": '{"format": 2}', "foreign": "[1]"}
+    others = {"cut": '{"format": 1, "ca', "future": '{"format": 3}', "foreign": "[1]"}
     others["undated"] = json.dumps({"format": 1, "cases": []})
     for name, text in others.items():
         (runs / name).mkdir()
@@ -88,7 +88,7 @@ def test_other_folders_are_passed_over_and_never_pruned(tmp_path, capsys):
     assert main(["history", str(runs)]) == 0
     output = capsys.readouterr()
     assert output.err.count("warning: passed over") == 5
-    assert f"{Path('future/results.json')}: format 2 is newer" in output.err
+    assert f"{Path('future/results.json')}: format 3 is newer" in output.err
     assert "\\x1b[2J" in output.out
     assert main(["prune", str(runs), "--keep", "0"]) == 0
     assert left(runs) == sorted([*others, "notes", "link"])

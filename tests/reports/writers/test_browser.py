@@ -1,13 +1,19 @@
 """The report in headless Chromium, as its reader uses it."""
 
+import base64
 import os
 import re
 import shutil
 import subprocess
+import zlib
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from reports.store import Plot
+from reports.store.plots import pack, part_of
+from reports.writers import html
 from reports.writers.html import write_report
 from tests.bench.harness import STEP, command, write
 from tests.reports.sample_runs import AS_TEXT, BROKEN, case, hostile_run, run_of, store_curve
@@ -162,3 +168,37 @@ def test_a_board_that_gives_no_number_leaves_a_gap(visit, tmp_path):
     write_report(tmp_path, run_of(case("bad", BROKEN)))
     path = visit(tmp_path).locator(".failure path.actual:not(.dots)").get_attribute("d")
     assert path.count("M") == 3
+
+
+@pytest.fixture
+def script(browser):
+    """Calls a function of unpack.js on packed bytes."""
+    page = browser.new_page()
+    page.add_script_tag(path=Path(html.__file__).with_name("unpack.js"))
+    yield lambda code, packed: page.evaluate(code, base64.b64encode(packed).decode())
+    page.close()
+
+
+def test_the_script_inflates_every_kind_of_block(script):
+    noise = np.random.default_rng(0).integers(0, 256, 20_000, np.uint8)
+    repeats = b"".join(noise[n : 2 * n].tobytes() for n in range(260))
+    data = noise.tobytes() + repeats + (noise // 40).tobytes() + bytes(300_000)
+    for level, strategy in ((0, 0), (1, 0), (9, 0), (6, zlib.Z_FIXED)):
+        packer = zlib.compressobj(level, strategy=strategy)
+        packed = packer.compress(data) + packer.flush()
+        text = script("(text) => inflate(text).join()", packed)
+        assert bytes(map(int, text.split(","))) == data
+
+
+def test_the_script_reads_the_numbers_that_were_packed(script):
+    times, angles = np.arange(3.0), np.array([[179.5, 10, -3], [-179.5, 10 - 2**-20, -4]])
+    codes = np.array([[-7.25, 0.25, 900.25], [-7, 0.125, 899]])
+    plots = [
+        Plot("output", "a", "deg", times, *angles),
+        Plot("signal", "b", "A", times, *codes, step=0.5),
+    ]
+    code = "(text) => unpackPlots(text).map(({ curves }) => curves.map((curve) => [...curve]))"
+    assert script(code, pack([part_of(plot) for plot in plots])) == [
+        [*angles.tolist(), [-1, 2**-20, 1]],
+        [*codes.tolist(), [-0.25, 0.125, 1.25]],
+    ]

@@ -1,6 +1,5 @@
 """What the report says, read as a file with no browser."""
 
-import base64
 import tracemalloc
 from dataclasses import replace
 
@@ -19,7 +18,7 @@ SINE = np.sin(np.linspace(0, 50 * np.pi, 20_000))
 
 def curves(report, number):
     (plot,) = report.data[f"curves-{number}"]["plots"]
-    return [np.frombuffer(base64.b64decode(text), "<f4") for (text,) in plot["curves"]]
+    return plot["curves"]
 
 
 def test_the_verdict_comes_first_and_then_each_failure_with_its_layer(tmp_path):
@@ -129,8 +128,8 @@ def test_a_sweep_has_the_statistics_of_its_operate_times(tmp_path):
 
 def test_a_difference_below_float32_rounding_is_kept(tmp_path):
     store_curve(tmp_path, "good", np.full(100, 10.0), np.full(100, 10.0) - 1e-8)
-    _, _, difference = curves(Report(tmp_path, run_of(case("good"))), 0)
-    assert difference == pytest.approx(1e-8, rel=1e-5)
+    actual, expected = curves(Report(tmp_path, run_of(case("good"))), 0)
+    assert actual - expected == pytest.approx(1e-8, rel=1e-5)
 
 
 def test_the_budget_holds_with_failures_in_full_and_no_spike_lost(tmp_path):
@@ -139,8 +138,8 @@ def test_the_budget_holds_with_failures_in_full_and_no_spike_lost(tmp_path):
     cases = [case(f"good{n}") for n in range(30)] + [case("bad", BROKEN)]
     for each in cases:
         store_curve(tmp_path, each.id, spiked, SINE)
-    report = Report(tmp_path, run_of(*cases), budget=800_000)
-    assert len(report.source.encode()) <= 800_000
+    report = Report(tmp_path, run_of(*cases), budget=600_000)
+    assert len(report.source.encode()) <= 600_000
     assert curves(report, 30)[0] == pytest.approx(spiked, abs=1e-6)
     thinned = curves(report, 0)[0]
     assert len(thinned) < len(SINE) / 10
@@ -160,8 +159,8 @@ def test_memory_does_not_grow_with_the_captures(tmp_path):
 
 
 def test_damaged_curves_cost_only_their_plot(tmp_path):
-    path = store_curve(tmp_path, "good", SINE, SINE) / "plots.bin"
-    path.write_bytes(path.read_bytes()[:1000])
+    path = store_curve(tmp_path, "good", SINE, SINE) / "case.zip"
+    path.write_bytes(path.read_bytes()[:-100])
     assert "damaged" in Report(tmp_path, run_of(case("good"))).data["curves-0"]["note"]
 
 

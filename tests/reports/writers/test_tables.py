@@ -11,6 +11,7 @@ import pytest
 from reports import CaseResult, Check
 from reports.writers.csv import csv_document
 from reports.writers.html.planes import bands_of
+from reports.writers.tables import sheets_of
 from tests.reports.sample_runs import AS_TEXT, BROKEN, HOSTILE, Report, case, hostile_run, run_of
 
 WORDS = "trip rises between 90 ms and 130 ms"
@@ -21,7 +22,8 @@ RISES = replace(RISES, actual=0.1, low=0.09, high=0.13)
 
 
 def rows_of(run):
-    return list(csv.DictReader(io.StringIO(csv_document(run).removeprefix("\ufeff"))))
+    text = csv_document(run, sheets_of(run)).removeprefix("\ufeff")
+    return list(csv.DictReader(io.StringIO(text)))
 
 
 def test_times_count_from_inception_unless_they_have_their_own_origin(tmp_path):

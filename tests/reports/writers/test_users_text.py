@@ -80,7 +80,7 @@ def lab(tmp_path_factory):
 def test_no_case_name_writes_outside_its_folder(lab, form, capsys):
     assert command(lab, "export", "run", "--to", form, "--format", form) == 0
     assert not CONTROL.search("".join(capsys.readouterr()))
-    assert len(results(lab / "run")["cases"]) == len(list(lab.glob("run/cases/*/shot-1.npz"))) == 6
+    assert len(results(lab / "run")["cases"]) == len(list(lab.glob("run/cases/*/case.zip"))) == 6
     assert len(list((lab / form).iterdir())) == len(NAMES) * (1 if form == "csv" else 2)
     allowed = [lab / name for name in ("run", "csv", "comtrade", "=sum.yaml")]
     files = [path for path in lab.parents[2].rglob("*") if path.is_file()]
