@@ -31,7 +31,7 @@ def bounded(value: Samples, bound: Samples) -> Trace:
 
 def delay(samples: NDArray[T], lag: int) -> NDArray[T]:
     """samples[k − lag]."""
-    result = np.zeros_like(samples)
+    result = np.zeros(samples.shape, samples.dtype)
     result[lag:] = samples[: max(len(samples) - lag, 0)]
     return result
 

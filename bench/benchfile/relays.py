@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from bench.benchfile.own_relay import Boot as BootSection, SparseText
 from bench.benchfile.relay_section import RelaySection
@@ -9,13 +10,15 @@ from bench.benchfile.schema import BenchFile
 from bench.benchfile.text_relay import TextRelay
 from dut import DECISION, Board, FixedInput, Offer, Relay, TextBoard
 from dut.contacts import Contact, Witnessed
-from dut.program import Command, Program, ProgramError, ProgramRelay, Runner, Sketch
 from dut.protocol import RunBoard
 from dut.serial import ClientRelay
 from dut.simulation import Probed
 from dut.text import Boot, Order, Pattern, Printed, SparseRelay, Terminal
 from scenarios import InputError
 from scenarios.parsing import fold
+
+if TYPE_CHECKING:  # most benches have no program, and its compilers are slow to import
+    from dut.program import Runner
 
 _LINE_ENDS = {"lf": "\n", "crlf": "\r\n", "cr": "\r", "none": ""}
 
@@ -59,8 +62,10 @@ def offer_of(bench: BenchFile) -> Offer:
     return replace(offer, seen_by="nobody", adc_bits=16, adc_reference=high - low, offset=-low)
 
 
-def runner_of(bench: BenchFile, built: bool = False) -> Runner:
+def runner_of(bench: BenchFile, built: bool = False) -> "Runner":
     """The bench's program, which is built now unless this run has `built` it. Raises InputError."""
+    from dut.program import Command, Program, ProgramError, Runner, Sketch
+
     relay, folder = bench.relay, bench.path.resolve().parent
     section = relay.program
     assert section is not None
@@ -111,6 +116,8 @@ def _heard(bench: BenchFile, offer: Offer) -> Relay | None:
     relay, text, taps = bench.relay, bench.relay.text, bench.taps
     line = str(relay.port), relay.baud, bench.timeout
     if taps.program:
+        from dut.program import ProgramRelay
+
         return ProgramRelay(offer, *taps.program)
     if isinstance(text, TextRelay):
         return ClientRelay(offer, partial(TextBoard.open, *line, text.layout()))

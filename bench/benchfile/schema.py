@@ -1,7 +1,7 @@
 """The bench file: which instruments there are, how they are wired, and what they may be off by."""
 
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
@@ -10,7 +10,6 @@ from bench.benchfile.limits import Limits
 from bench.benchfile.own_relay import Witness
 from bench.benchfile.relay_section import RelaySection
 from bench.benchfile.simulation import ADC_REFERENCE, Simulation
-from dut.program import Converter, Runner
 from dut.simulation import ADC_INPUTS, Probe
 from scenarios import InputError
 from scenarios.parsing import (
@@ -26,6 +25,9 @@ from scenarios.parsing import (
     read_document,
 )
 
+if TYPE_CHECKING:
+    from dut.program import Converter, Runner
+
 FORMAT = 1
 BUILT_IN = ("virtual", "cortex-m4")
 _GENERATOR_VOLTS = 10.0
@@ -35,7 +37,7 @@ class Taps(NamedTuple):
     """What a virtual bench in this process offers besides its addresses."""
 
     probe: Probe | None = None
-    program: tuple[Runner, Converter] | None = None
+    program: "tuple[Runner, Converter] | None" = None
 
 
 class Connection(Section):

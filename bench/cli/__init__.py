@@ -57,7 +57,7 @@ _MODULES = {
 def script() -> int:
     """The command as a process of its own, where the collector's settings are ours to choose."""
     # Imports and cases make many objects but few cycles, and a process that ends need free none.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     status = main()
     gc.freeze()
     return status

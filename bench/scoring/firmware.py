@@ -13,6 +13,7 @@ from reports.results import Verdict, counted
 # An output that moves in steps lands on the very edge of its range when it takes the neighbouring
 # step. That is an allowed answer, not a near miss.
 _ON_THE_EDGE = 1 - 1e-4
+_TELLS_NOTHING = {"number": math.inf, "angle": 360, "decision": math.ulp(0)}  # a range so wide
 
 
 def wrap_degrees(angle: Samples) -> Samples:
@@ -29,19 +30,16 @@ def score_output(
 ) -> Check:
     """`times` gives each sample's scenario time, where alignment found it. A failure is shown at a
     sample from 0 to `duration` if there is one, where the user knows the signal."""
-    value = reference.value[board.index]
-    below, above = value - reference.low[board.index], reference.high[board.index] - value
+    sent = slice(None) if len(board.index) == len(reference.value) else board.index
+    value = reference.value[sent]
+    below, above = value - reference.low[sent], reference.high[sent] - value
     finite = np.isfinite(board.value)
     error = np.where(finite, board.value, 0) - value
     if node.output.kind == "angle":
         error = wrap_degrees(error)
     bound = np.where(error < 0, below, above)
-    judged = {
-        "number": np.isfinite(below + above),
-        "angle": below + above < 360,
-        "decision": below + above == 0,
-    }[node.output.kind]
-    counts = {"judged": int(judged.sum()), "unjudged": int((~judged).sum())}
+    judged = below + above < _TELLS_NOTHING[node.output.kind]
+    judged_count = int(np.count_nonzero(judged))
 
     def check(value: float, limit: float, sample: int, fault: str, margin: float | None) -> Check:
         time = None if times is None else float(times[board.index[sample]])
@@ -55,8 +53,8 @@ def score_output(
             time,
             fault,
             margin,
-            judged=counts["judged"],
-            unjudged=counts["unjudged"],
+            judged=judged_count,
+            unjudged=len(judged) - judged_count,
         )
 
     def to_show(faulty: NDArray[np.bool_]) -> NDArray[np.bool_]:
@@ -72,7 +70,8 @@ def score_output(
         )
     # Written so that a reference that is itself NaN fails too.
     outside = ~(np.abs(error) <= bound)
-    if not judged.any() and not outside.any():
+    outside_count = int(np.count_nonzero(outside))
+    if not judged_count and not outside_count:
         # A phasor that is nothing throughout has no angle, and its re and im have been judged.
         no_angle = node.output.kind == "angle" and node.harmonic > 0
         message = "no sample of this output can be judged, so it cannot pass"
@@ -80,7 +79,7 @@ def score_output(
         return Check("firmware", name, verdict, message=message, judged=0, unjudged=len(value))
     if node.output.kind == "decision":
         first = int(to_show(outside).argmax())
-        labels, count = node.output.labels, int(outside.sum())
+        labels, count = node.output.labels, outside_count
         fault = (
             f"the relay decided {label(board.value[first], labels)} where the reference decides"
             f" {label(value[first], labels)}, and differs at {counted(count, 'sample')}"
@@ -89,7 +88,7 @@ def score_output(
 
     with np.errstate(divide="ignore", invalid="ignore"):
         used = np.where(error == 0, 0, np.abs(error) / bound)
-    if outside.any():
+    if outside_count:
         worst = int(np.where(to_show(outside), np.nan_to_num(used, nan=np.inf), -1).argmax())
     else:
         telling = judged & (used < _ON_THE_EDGE)
@@ -99,7 +98,7 @@ def score_output(
         abs(float(error[worst])),
         float(bound[worst]),
         worst,
-        fault if outside.any() else "",
+        fault if outside_count else "",
         1 - float(used[worst]),
     )
 

@@ -6,8 +6,6 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-import regex
-
 from dut.errors import BoardError
 from dut.relay import DECISION, Line, Timed
 
@@ -24,6 +22,8 @@ class Pattern:
     """A user's regular expression, which cannot hang the bench. Raises ValueError."""
 
     def __init__(self, text: str) -> None:
+        import regex  # slow to import, and most benches have no pattern
+
         self.text = text
         try:
             re.compile(text)  # the familiar dialect, and a clearer message

@@ -31,8 +31,17 @@ def count_setting(summary: str, default: int | Callable[[Sampling], int]) -> Set
 
 def rising(function: Callable[..., ArrayLike], *traces: Trace) -> Trace:
     """Applies a function that never falls when one of its arguments rises."""
-    edges = zip(*((trace.value, trace.low, trace.high) for trace in traces), strict=True)
-    return Trace(*(np.asarray(function(*edge), dtype=np.float64) for edge in edges))
+    value = np.asarray(function(*[trace.value for trace in traces]), dtype=np.float64)
+    if all(trace.low is trace.value is trace.high for trace in traces):
+        return Trace(value, value, value)
+    low, high = function(*[t.low for t in traces]), function(*[t.high for t in traces])
+    return Trace(value, np.asarray(low, dtype=np.float64), np.asarray(high, dtype=np.float64))
+
+
+def _certain(x: Trace) -> Trace:
+    """Where rounding decides nothing, all that follows is worked out once, not for each edge."""
+    same = x.low is x.value is x.high or ((x.low == x.value) & (x.high == x.value)).all()
+    return Trace(x.value, x.value, x.value) if same else x
 
 
 def rounded(x: Trace, roundings: float) -> Trace:
@@ -66,7 +75,10 @@ def smallest(*traces: Trace) -> Trace:
 
 def level(setting: float, roundings: float = 1) -> Trace:
     """A setting as the firmware holds it. It broadcasts against any trace."""
-    return rounded(Trace.exact([setting]), roundings)
+    error = roundings * ROUNDING * abs(setting)
+    return Trace(
+        np.array([float(setting)]), np.array([setting - error]), np.array([setting + error])
+    )
 
 
 def magnitude(re: Trace, im: Trace) -> Trace:
@@ -84,11 +96,11 @@ def share_of(part: Trace, whole: Trace, floor: float) -> Trace:
 
 
 def above(x: Trace, limit: Trace) -> Trace:
-    return rising(np.greater, x, Trace(limit.value, limit.high, limit.low))
+    return _certain(rising(np.greater, x, Trace(limit.value, limit.high, limit.low)))
 
 
 def negated(decision: Trace) -> Trace:
-    return Trace(1 - decision.value, 1 - decision.high, 1 - decision.low)
+    return rising(lambda edge: 1 - edge, Trace(decision.value, decision.high, decision.low))
 
 
 def is_set(decisions: Trace) -> Trace:
@@ -103,7 +115,7 @@ def permitted(decision: Trace, inputs: Traces, name: str) -> Trace:
 
 def sample_count(seconds: float, sampling: Sampling) -> Trace:
     """A time, rounded up to whole samples."""
-    return rising(np.ceil, level(seconds * sampling.rate * JUST_UNDER, 6))
+    return _certain(rising(np.ceil, level(seconds * sampling.rate * JUST_UNDER, 6)))
 
 
 def most_samples(seconds: float, sampling: Sampling) -> int:

@@ -44,7 +44,7 @@ from reference.elements.decisions import (
     smallest,
     timed,
 )
-from reference.estimators.fourier import full_cycle
+from reference.estimators.fourier import sliding_sum
 from reference.trace import Trace
 
 
@@ -70,7 +70,7 @@ def _evaluate(
     """`needed` gives the operate current that a bias calls for."""
 
     def rms(x: Trace, harmonic: int = 1) -> Trace:
-        return full_cycle(x, harmonic, sampling)["rms"]
+        return sliding_sum(x, sampling.samples_per_cycle, harmonic, sampling).rms
 
     nothing = Trace.exact(np.zeros_like(inputs["i1"].value))
     if "i2" in inputs:

@@ -108,8 +108,8 @@ def _clamped_sum(steps: Samples) -> Samples:
     while span < len(steps):
         late, floor, ceiling = shift[span:], low[span:], high[span:]
         low[span:], high[span:], shift[span:] = (
-            np.clip(low[:-span] + late, floor, ceiling),
-            np.clip(high[:-span] + late, floor, ceiling),
+            np.minimum(np.maximum(low[:-span] + late, floor), ceiling),
+            np.minimum(np.maximum(high[:-span] + late, floor), ceiling),
             shift[:-span] + late,
         )
         span *= 2

@@ -17,7 +17,7 @@ from reference.elements.decisions import (
     smallest,
     time_setting,
 )
-from reference.estimators.fourier import FOURIER_HALF
+from reference.estimators.fourier import FOURIER_HALF, sliding_sum
 from reference.trace import Trace
 from reference.windows import delayed, difference
 
@@ -39,7 +39,7 @@ def _decision_lag(settings: Settings, sampling: Sampling) -> int:
 def _size(change: Trace, sampling: Sampling) -> Trace:
     """A quarter-cycle difference takes out most of the DC offset; its gain makes the rms a peak."""
     alternating = difference(change, sampling.samples_per_cycle // 4)
-    return FOURIER_HALF.evaluate({"x": alternating}, {"harmonic": 1}, sampling)["rms"]
+    return sliding_sum(alternating, sampling.samples_per_cycle // 2, 1, sampling).rms
 
 
 def _evaluate(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:

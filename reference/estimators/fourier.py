@@ -13,9 +13,9 @@ from reference.estimators.parts.phasor import (
     backward_turns,
     check_harmonic,
     convolve_complex,
+    cycle_of_turns,
     phasor_outputs,
     remove_decay,
-    turns,
 )
 from reference.trace import ROUNDING, Trace
 from reference.windows import difference, finite_bound, moving_max, moving_sum
@@ -24,14 +24,14 @@ _TERM_ROUNDINGS = 7
 """In one term: 2√2 for the table, 2 for the scale and 2 for the products."""
 
 
-def _sliding_sum(x: Trace, length: int, harmonic: int, sampling: Sampling) -> Phasor:
+def sliding_sum(x: Trace, length: int, harmonic: int, sampling: Sampling) -> Phasor:
     """The bound is that of running totals which start afresh every L samples.
 
     The j-th total is at most j terms, and each is rounded once: (L + 1)/2 roundings of the
     largest possible sum, and 2 more to join the totals. They reach back two windows.
     """
     scale = math.sqrt(2) / length
-    taps = scale * turns(harmonic * np.arange(length), sampling.samples_per_cycle)
+    taps = scale * cycle_of_turns(harmonic, sampling.samples_per_cycle)[:length]
     value = convolve_complex(x.value, taps) * backward_turns(len(x.value), harmonic, sampling)
     inherited = finite_bound(x)
     largest_sum = math.sqrt(2) * moving_max(np.abs(x.value) + inherited, 2 * length)
@@ -39,13 +39,14 @@ def _sliding_sum(x: Trace, length: int, harmonic: int, sampling: Sampling) -> Ph
     return Phasor(value, scale * moving_sum(inherited, length) + roundings * ROUNDING * largest_sum)
 
 
-def full_cycle(x: Trace, harmonic: int, sampling: Sampling) -> dict[str, Trace]:
-    return _sliding_sum(x, sampling.samples_per_cycle, harmonic, sampling).traces()
+def _full_cycle(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
+    length = sampling.samples_per_cycle
+    return sliding_sum(inputs["x"], length, settings["harmonic"], sampling).traces()
 
 
 def _half_cycle(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
     length = sampling.samples_per_cycle // 2
-    return _sliding_sum(inputs["x"], length, settings["harmonic"], sampling).traces()
+    return sliding_sum(inputs["x"], length, settings["harmonic"], sampling).traces()
 
 
 def _dc_compensated(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
@@ -56,7 +57,7 @@ def _dc_compensated(inputs: Traces, settings: Settings, sampling: Sampling) -> T
         scale * step.value * backward_turns(len(x.value), harmonic, sampling),
         scale * (inherited + _TERM_ROUNDINGS * ROUNDING * (np.abs(step.value) + inherited)),
     )
-    estimate = _sliding_sum(x, cycle, harmonic, sampling)
+    estimate = sliding_sum(x, cycle, harmonic, sampling)
     return remove_decay(estimate, change, harmonic, sampling).traces()
 
 
@@ -72,7 +73,7 @@ FOURIER_FULL = Algorithm(
     SAMPLES,
     (HARMONIC,),
     phasor_outputs(),
-    lambda inputs, settings, sampling: full_cycle(inputs["x"], settings["harmonic"], sampling),
+    _full_cycle,
     window=lambda settings, sampling: sampling.samples_per_cycle,
     check=check_harmonic,
     multiplications=lambda settings, sampling: 3,

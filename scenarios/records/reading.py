@@ -7,14 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.parsing.errors import InputError, quoted
-from scenarios.records.comtrade.reader import file_pair, read_cff, read_pair
 from scenarios.records.core.channel_units import ticks_per_second
 from scenarios.records.core.choices import Choices, key
 from scenarios.records.core.files import beside
 from scenarios.records.core.record import Record
 from scenarios.records.core.stretch import find_gaps
-from scenarios.records.csv.pscad import pscad_files, read_pscad
-from scenarios.records.csv.reader import read_csv
 
 _GAPS_NAMED = 3
 _SHORTEST_STEP = 1e-21  # circuit simulators do go far below a picosecond
@@ -53,6 +50,10 @@ def read_record(
 
 
 def _files(path: Path) -> tuple[Path, ...]:
+    # The readers are slow to import, and every run comes this way, most with no record.
+    from scenarios.records.comtrade.reader import file_pair
+    from scenarios.records.csv.pscad import pscad_files
+
     ending = path.suffix.lower()
     if ending == ".cfg" or (ending == ".dat" and beside(path, f"{path.stem}.cfg")):
         return file_pair(path)
@@ -60,6 +61,10 @@ def _files(path: Path) -> tuple[Path, ...]:
 
 
 def _parse(files: tuple[Path, ...], choices: Choices) -> Record:
+    from scenarios.records.comtrade.reader import read_cff, read_pair
+    from scenarios.records.csv.pscad import pscad_files, read_pscad
+    from scenarios.records.csv.reader import read_csv
+
     path, ending = files[0], files[0].suffix.lower()
     if ending == ".cfg":
         return read_pair(path, files[1], choices)

@@ -34,13 +34,19 @@ def score_expectation(
     window = board.window(expectation.start, expectation.end)
     if window.start == window.stop:
         return replace(blank, verdict="error", message="no sample fell within its window")
-    for name in outputs_needed(expectation, board.case.nodes):
+    needed = outputs_needed(expectation, board.case.nodes)
+    for name in needed:
         finite = np.isfinite(board.outputs[name][window])
         if not finite.all():
             time = float(board.times[window][finite.argmin()])
             return replace(blank, time=time, message="the relay gave no finite number")
     check = _judge(Trial(expectation, board, window, blank))
-    return replace(check, reference=measure(expectation, reference)) if reference else check
+    if reference is None:
+        return check
+    same = reference.times is board.times and all(
+        np.array_equal(board.outputs[name], reference.outputs[name]) for name in needed
+    )
+    return replace(check, reference=check.value if same else measure(expectation, reference))
 
 
 def measure(expectation: Expectation, timeline: Timeline) -> float | None:

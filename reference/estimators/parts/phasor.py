@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,6 +55,11 @@ class Phasor:
         """The largest magnitude that the float32 result may have."""
         return np.abs(self.value) + self.radius
 
+    @property
+    def rms(self) -> Trace:
+        size = np.abs(self.value)
+        return bounded(size, self.radius + 3 * ROUNDING * (size + self.radius))
+
     def turned_back(self, harmonic: int, sampling: Sampling) -> Phasor:
         """From a phasor valid at the newest sample to one referred to the first."""
         return Phasor(
@@ -62,15 +68,15 @@ class Phasor:
         )
 
     def traces(self, prefix: str = "") -> dict[str, Trace]:
-        size = np.abs(self.value)
-        swing = np.full_like(size, np.inf)
+        rms = self.rms
+        swing = np.full_like(rms.value, np.inf)
         # The angle moves by asin(radius/size), which is less than radius/(size − radius).
-        clearance = size - self.radius
+        clearance = rms.value - self.radius
         np.divide(self.radius, clearance, out=swing, where=clearance > self.radius + UNDERFLOW)
         return {
             prefix + "re": bounded(self.value.real, self.radius),
             prefix + "im": bounded(self.value.imag, self.radius),
-            prefix + "rms": bounded(size, self.radius + 3 * ROUNDING * (size + self.radius)),
+            prefix + "rms": rms,
             prefix + "angle": Trace.within(
                 np.angle(self.value, deg=True), np.degrees(swing) + _ARCTANGENT_DEGREES
             ),
@@ -82,10 +88,15 @@ def turns(steps: NDArray[np.int64], samples_per_cycle: int) -> Complexes:
     return np.asarray(np.exp(2j * np.pi / samples_per_cycle * (steps % samples_per_cycle)))
 
 
+@lru_cache(maxsize=64)
+def cycle_of_turns(harmonic: int, samples_per_cycle: int) -> Complexes:
+    return turns(harmonic * np.arange(samples_per_cycle), samples_per_cycle)
+
+
 def backward_turns(count: int, harmonic: int, sampling: Sampling) -> Complexes:
     """e^(−jhθk), as accurate after an hour as in the first cycle."""
     cycle = sampling.samples_per_cycle
-    return np.tile(turns(-harmonic * np.arange(cycle), cycle), count // cycle + 1)[:count]
+    return cycle_of_turns(-harmonic, cycle)[None].repeat(count // cycle + 1, 0).ravel()[:count]
 
 
 def convolve_complex(samples: Samples, taps: Complexes) -> Complexes:
