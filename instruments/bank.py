@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from types import TracebackType
 from typing import Self
@@ -10,13 +10,20 @@ from typing import Self
 import numpy as np
 
 from instruments.drivers.errors import InstrumentError, InstrumentLost, UnsafeLevel
-from instruments.drivers.generator import Generator, Program, Start
+from instruments.drivers.generator import Generator, Program, Remembering, Start
 from instruments.drivers.levels import F, Wave, checked_volts, fit_wave
 from instruments.drivers.link import Link, Transcript, is_identity
 from instruments.drivers.tap import is_tapped, tell
 from instruments.families import driver_for
+from instruments.together import Step, can_share_time, together
 
 _OFF_ATTEMPTS = 3
+_MOST_SURPRISES = 3  # after so many, a unit is not trusted to keep its settings
+_WORTH_A_THREAD = 0.005  # seconds to arm and read back one unit
+
+
+def _nothing() -> None:
+    pass
 
 
 class GeneratorBank:
@@ -35,6 +42,7 @@ class GeneratorBank:
         self._known: set[Generator] = set()  # reset by us, and nothing has gone wrong since
         self._armed: dict[Generator, Program] = {}
         self._loaded: dict[Generator, Program] = {}
+        self._quickest = math.inf  # of the times that a unit has taken to get ready
         self._closed = False
 
     @classmethod
@@ -66,7 +74,7 @@ class GeneratorBank:
                     failures.append(error)
             if failures:
                 raise _combined(failures)
-            bank._start_afresh()
+            bank._start_afresh({})
         except BaseException as error:
             bank.__exit__(type(error), error, None)
             for link in links:
@@ -89,11 +97,16 @@ class GeneratorBank:
         return found
 
     def load(
-        self, waveforms: Mapping[tuple[int, int], F], sample_rate: float, loop: bool = False
+        self,
+        waveforms: Mapping[tuple[int, int], F],
+        sample_rate: float,
+        loop: bool = False,
+        meanwhile: Callable[[], None] = _nothing,
     ) -> None:
         """Arm the waveforms, in volts by (unit from 0, channel from 1), and switch them on.
 
         With `loop` they repeat until `off`: from now on one unit, and from `fire` on several.
+        `meanwhile` is called while the units load, and no output goes on until it has returned.
         """
         if self._closed:
             raise InstrumentError("the generators have been closed")
@@ -102,11 +115,7 @@ class GeneratorBank:
             programs = self._plan(waveforms, sample_rate, loop)
             _tell_of_load(waveforms, sample_rate, loop)
             self._start_afresh(programs)
-            for unit, program in programs.items():
-                self._armed[unit] = program
-                unit.arm(program)
-                unit.verify(program)
-                unit.check_errors()
+            self._arm(programs, meanwhile)
             for unit, program in programs.items():
                 if program.start == "free" and len(program.waves) > 1:
                     unit.align()
@@ -114,6 +123,7 @@ class GeneratorBank:
             self._wait_out_lag(programs)
             for unit, program in programs.items():
                 unit.switch(program.waves, on=True)
+            for unit, program in programs.items():
                 unit.confirm_outputs(on=program.waves)
             needed = max(unit.settle for unit in programs)
             if settle := needed if self._settle is None else self._settle:
@@ -233,27 +243,77 @@ class GeneratorBank:
                 f"{unit.resource}: now answers as {identity!r}, not {unit.identity!r}"
             )
 
-    def _start_afresh(self, wanted: Container[Generator] = ()) -> None:
+    def _start_afresh(self, wanted: Mapping[Generator, Program]) -> None:
         """Leave every unit connected, off, in a known state and off the trigger line.
 
-        One that is so already, and is not `wanted` now, is left alone.
+        One that is so already, and is not `wanted` now, is left alone. One that is wanted in the
+        role that it has may stay armed.
         """
         units = [u for u in self.units if u in wanted or u in self._armed or u not in self._known]
         for unit in units:
             self._ask_off(unit)
-        for unit in units:
-            self._ensure_off(unit)
+        self._each(self._ensure_off, units)
         self._wait_out_lag(u for u in units if u in self._armed or u not in self._known)
         for unit in units:
-            if unit not in self._known:
-                unit.reset()
-                middle = min(max(sum(self.safe_range) / 2, -unit.max_level), unit.max_level)
-                unit.park(self._fit(unit, 1, np.array([middle]), loop=False))
+            if isinstance(unit, Remembering) and unit.surprises >= _MOST_SURPRISES:
+                unit.forget()
+        self._each(self._stand_down, [u for u in units if not self._stays(u, wanted.get(u))])
+
+    def _stays(self, unit: Generator, program: Program | None) -> bool:
+        before = self._armed.get(unit)
+        if unit not in self._known or before is None:
+            return unit in self._known
+        if program is None or not (isinstance(unit, Remembering) and unit.held):
+            return False
+        return unit.can_stay_armed(before, program)
+
+    def _stand_down(self, unit: Generator) -> None:
+        if unit in self._known:
+            unit.disarm(self._armed[unit])
+        else:
+            unit.reset()
+            middle = min(max(sum(self.safe_range) / 2, -unit.max_level), unit.max_level)
+            unit.park(self._fit(unit, 1, np.array([middle]), loop=False))
+            unit.check_errors()
+            self._known.add(unit)
+        self._armed.pop(unit, None)
+
+    def _arm(self, programs: Mapping[Generator, Program], meanwhile: Callable[[], None]) -> None:
+        """A leader that takes the trigger line may pulse it, so it does before any unit listens."""
+        remembering = {unit for unit in programs if isinstance(unit, Remembering) and unit.held}
+        leader = next(iter(programs))
+        first = leader if len(programs) > 1 and leader not in self._armed else None
+        self._armed |= programs
+
+        def checked(unit: Generator, *steps: Callable[[Program], None]) -> None:
+            try:
+                for step in steps:
+                    step(programs[unit])
                 unit.check_errors()
-                self._known.add(unit)
-            elif unit in self._armed:
-                unit.disarm(self._armed[unit])
-            self._armed.pop(unit, None)
+            except InstrumentError as error:
+                if isinstance(error, InstrumentLost) or unit not in remembering:
+                    raise
+                _arm_in_full(unit, programs[unit], error)
+
+        def get_ready(unit: Generator) -> None:
+            began = time.monotonic()
+            checked(unit, *([] if unit is first else [unit.arm]), unit.verify)
+            self._quickest = min(self._quickest, time.monotonic() - began)
+
+        if first:
+            checked(first, first.arm)
+        self._each(get_ready, list(programs), meanwhile)
+
+    def _each(
+        self, step: Step, units: Sequence[Generator], meanwhile: Callable[[], None] = _nothing
+    ) -> None:
+        jobs = len(units) + (meanwhile is not _nothing)
+        if jobs > 1 and self._quickest > _WORTH_A_THREAD and all(map(can_share_time, units)):
+            together(step, units, meanwhile)
+            return
+        meanwhile()
+        for unit in units:
+            step(unit)
 
     def _wait_out_lag(self, units: Iterable[Generator]) -> None:
         if self._settle != 0 and (lag := max((unit.lag for unit in units), default=0)):
@@ -355,6 +415,17 @@ def _connect(link: Link) -> Generator:
     unit = driver_for(link.resource, identity)(link, identity)
     unit.switch(unit.all_channels, on=False)
     return unit
+
+
+def _arm_in_full(unit: Remembering, program: Program, surprise: InstrumentError) -> None:
+    """What a knob or an upload has changed is set again. What is still wrong then is an error."""
+    unit.link.note(f"sending everything again, after: {surprise}")
+    unit.surprises += 1
+    unit.disarm(program)
+    unit.forget()
+    unit.arm(program)
+    unit.verify(program)
+    unit.check_errors()
 
 
 def _no_joint_start(unit: Generator) -> str:

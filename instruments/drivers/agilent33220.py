@@ -12,8 +12,8 @@ from instruments.drivers.generator import (
     OFF,
     ON,
     Expected,
-    Generator,
     Program,
+    Remembering,
     block_header,
 )
 from instruments.drivers.keysight import SOURCES, spanning_codes
@@ -22,7 +22,7 @@ from instruments.drivers.levels import Wave
 _TOP_CODE = 8191
 
 
-class Agilent33220(Generator):
+class Agilent33220(Remembering):
     limits_by_model: ClassVar = {r"33220A": {}}
     limits_by_kin: ClassVar = {r"332[12]\d[A-Z]": {"max_points": 8192}}
     channels = 1
@@ -50,9 +50,10 @@ class Agilent33220(Generator):
     def arm(self, program: Program) -> None:
         wave = program.waves[1]
         data = spanning_codes(wave, _TOP_CODE).astype(">i2").tobytes()
-        self.send("FORM:BORD NORM")
-        self.link.write(f"DATA:DAC VOLATILE, {block_header(data)}", data)
-        self.wait()
+        if self.lacks("waveform", data):
+            self.send("FORM:BORD NORM")
+            self.link.write(f"DATA:DAC VOLATILE, {block_header(data)}", data)
+            self.wait()
         commands = [
             "FUNC:USER VOLATILE",
             "FUNC USER",

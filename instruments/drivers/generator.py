@@ -249,6 +249,40 @@ class Generator(ABC):
         self.compare("*OPC?", self.link.query("*OPC?", extra), 1)
 
 
+class Remembering(Generator):
+    """A shipped driver that leaves out what its unit has from an earlier program.
+
+    It may leave out only what `verify` reads back. If that then differs, because a knob was turned
+    or an upload undid a setting, the bank has it `forget`, and arms it again.
+    """
+
+    def __init__(self, link: Link, identity: str) -> None:
+        super().__init__(link, identity)
+        self.held: dict[str, object] = {}
+        self.surprises = 0
+
+    def forget(self) -> None:
+        self.held.clear()
+
+    def restore_defaults(self) -> None:
+        self.forget()
+        super().restore_defaults()
+
+    def lacks(self, name: str, value: object) -> bool:
+        """Whether this must be sent. From now on the unit is taken to have it."""
+        known = name in self.held and self.held[name] == value
+        self.held[name] = value
+        return not known
+
+    def changes(self, *commands: str) -> list[str]:
+        """Those of the commands that differ from the last with the same header."""
+        return [command for command in commands if self.lacks(command.split()[0], command)]
+
+    def can_stay_armed(self, before: Program, program: Program) -> bool:
+        """Whether `arm` can go from the one to the other with no `disarm` between."""
+        return False
+
+
 def model_of(identity: str) -> str:
     """The model field of a reply to *IDN?, in capitals."""
     return [*identity.split(","), ""][1].strip().upper()

@@ -15,8 +15,8 @@ from instruments.drivers.generator import (
     OFF,
     ON,
     Expected,
-    Generator,
     Program,
+    Remembering,
     Rounded,
     block_header,
 )
@@ -28,7 +28,7 @@ _RATE_DIGITS = 6  # all that a 33522A keeps
 SOURCES = {"command": "BUS", "external": "EXT"}
 
 
-class Keysight(Generator):
+class Keysight(Remembering):
     limits_by_model: ClassVar = {
         r"335(09|1[19]|21)B|33521A": {},
         r"335[12][02]B|33522A": {"channels": 2},
@@ -55,37 +55,66 @@ class Keysight(Generator):
         self.send(*(f"OUTP{n}:LOAD INF" for n in self.all_channels))
 
     def disarm(self, program: Program) -> None:
-        self.send("ABOR", "OUTP:TRIG OFF", *(f"SOUR{n}:BURS:STAT OFF" for n in program.waves))
+        settings = ["OUTP:TRIG OFF", *(f"SOUR{n}:BURS:STAT OFF" for n in program.waves)]
+        self.changes(*settings)
+        self.send("ABOR", *settings)
+
+    def can_stay_armed(self, before: Program, program: Program) -> bool:
+        def role(of: Program) -> object:
+            return set(of.waves), of.start, of.leads, of.endless
+
+        return program.start != "free" and not program.endless and role(before) == role(program)
 
     def arm(self, program: Program) -> None:
-        self.send("FORM:BORD NORM", *(f"SOUR{n}:DATA:VOL:CLE" for n in program.waves))
-        for n, wave in program.waves.items():
-            data = spanning_codes(wave, _TOP_CODE).astype(">i2").tobytes()
+        blocks = {
+            n: data
+            for n, wave in program.waves.items()
+            for data in [spanning_codes(wave, _TOP_CODE).astype(">i2").tobytes()]
+            if self.lacks(f"waveform {n}", data)
+        }
+        # Where it has stayed armed, the last burst may still be playing.
+        armed = str(self.held.get(f"SOUR{program.first_channel}:BURS:STAT")).endswith("ON")
+        first = ["ABOR"] * armed + self.changes("FORM:BORD NORM")
+        if first := [*first, *(f"SOUR{n}:DATA:VOL:CLE" for n in blocks)]:
+            self.send(*first)
+        for n, data in blocks.items():
             self.link.write(f"SOUR{n}:DATA:ARB:DAC {_NAME},{block_header(data)}", data)
             self.wait()
         commands = []
         for n, wave in program.waves.items():
-            commands += [
-                f"SOUR{n}:FUNC:ARB {_NAME}",
+            commands += [f"SOUR{n}:FUNC:ARB {_NAME}"] if n in blocks else []
+            commands += self.changes(
                 f"SOUR{n}:FUNC ARB",
                 f"SOUR{n}:FUNC:ARB:FILT OFF",  # the filters overshoot at a step
                 f"SOUR{n}:FUNC:ARB:SRAT {program.sample_rate:.12g}",
-                *self.level_commands(n, wave),
-            ]
+            )
+            commands += self._new_levels(n, wave)
             if program.start != "free":
-                commands += [
-                    f"SOUR{n}:BURS:MODE TRIG",
-                    f"SOUR{n}:BURS:NCYC {'INF' if program.endless else 1}",
-                    f"SOUR{n}:BURS:PHAS 0",
-                    f"TRIG{n}:SOUR {SOURCES[program.start]}",
-                    f"TRIG{n}:SLOP POS",
-                    f"SOUR{n}:BURS:STAT ON",
-                ]
+                commands += self._burst(n, program)
         if program.leads:
             if self.channels > 1:
-                commands.append(f"OUTP:TRIG:SOUR CH{program.first_channel}")
-            commands += ["OUTP:TRIG:SLOP POS", "OUTP:TRIG ON"]
-        self.send(*commands)
+                commands += self.changes(f"OUTP:TRIG:SOUR CH{program.first_channel}")
+            commands += ["OUTP:TRIG:SLOP POS", *self.changes("OUTP:TRIG ON")]
+        if commands:
+            self.send(*commands)
+
+    def _new_levels(self, n: int, wave: Wave) -> list[str]:
+        """One level alone cannot clash with the other, which is already the wanted one."""
+        least, *levels = self.level_commands(n, wave)
+        changed = self.changes(*levels)
+        return [least, *changed] if len(changed) > 1 else changed
+
+    def _burst(self, n: int, program: Program) -> list[str]:
+        """Phase and slopes are not read back, so they are always sent."""
+        return [
+            *self.changes(
+                f"SOUR{n}:BURS:MODE TRIG", f"SOUR{n}:BURS:NCYC {'INF' if program.endless else 1}"
+            ),
+            f"SOUR{n}:BURS:PHAS 0",
+            *self.changes(f"TRIG{n}:SOUR {SOURCES[program.start]}"),
+            *([f"TRIG{n}:SLOP POS"] if program.start == "external" else []),
+            *self.changes(f"SOUR{n}:BURS:STAT ON"),
+        ]
 
     def verify(self, program: Program) -> None:
         expected: dict[str, Expected] = {"OUTP:TRIG?": ON if program.leads else OFF}

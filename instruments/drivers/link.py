@@ -71,8 +71,9 @@ class Link:
         self.timeout = timeout
         self.bus = ""  # "socket", "serial", "usb", or "instr" for VXI-11, HiSLIP and GPIB
         self.hurried = False  # leave out the waits that only real units need
+        self.halted = False  # set from another thread, so that nothing more is sent
         self._visa_library = visa_library
-        self._transcript = transcript
+        self.transcript = transcript
         self._session: MessageBasedResource | None = None
         self._socket: socket.socket | None = None
         self._half_written = False
@@ -160,6 +161,8 @@ class Link:
 
     def write(self, text: str, data: bytes = b"", end: bytes = b"\n") -> None:
         """Send one message: the text, any binary data, then the terminator."""
+        if self.halted:
+            raise InstrumentError(f"{self.resource}: interrupted")
         if self._session is None or self._half_written:
             raise InstrumentLost(f"{self.resource}: the connection is closed")
         self._tell("sent", text, data)
@@ -353,11 +356,11 @@ class Link:
 
     def _tell(self, kind: str, text: str, data: bytes = b"") -> None:
         tell(kind, data, resource=self.resource, text=text)
-        if self._transcript is not None:
+        if self.transcript is not None:
             shown = f"{text}<{len(data)} bytes>" if data else text
             # A log that fails must not keep an output from being switched off.
             with suppress(Exception):
-                self._transcript(f"{self.resource} {_MARKS.get(kind, '#')} {shown}")
+                self.transcript(f"{self.resource} {_MARKS.get(kind, '#')} {shown}")
 
 
 def _brief(text: str) -> str:

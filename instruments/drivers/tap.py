@@ -1,5 +1,6 @@
 """A way to listen to everything that any bank asks of its generators, for a bug report."""
 
+import threading
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -8,6 +9,7 @@ Listener = Callable[[dict[str, object]], None]
 
 _SHOWN_BYTES = 16
 _listeners: list[Listener] = []
+_one_at_a_time = threading.RLock()
 
 
 @contextmanager
@@ -35,5 +37,5 @@ def tell(kind: str, data: bytes = b"", **facts: object) -> None:
         if data:
             start = data[:_SHOWN_BYTES].hex()
             event["data"] = {"bytes": len(data), "crc32": zlib.crc32(data), "start": start}
-        with suppress(Exception):  # a listener that fails must not keep an output on
+        with _one_at_a_time, suppress(Exception):  # one that fails must not keep an output on
             listener(event)

@@ -13,8 +13,8 @@ from instruments.drivers.generator import (
     OFF,
     ON,
     Expected,
-    Generator,
     Program,
+    Remembering,
     block_header,
 )
 from instruments.drivers.levels import Wave
@@ -28,7 +28,7 @@ _AFTER_CHANGE_SECONDS = 0.15
 _AFTER_BLOCK_SECONDS = 0.25
 
 
-class Tektronix(Generator):
+class Tektronix(Remembering):
     limits_by_model: ClassVar = {
         r"AFG31\d\d1": {"channels": 1},
         r"AFG31\d\d2": {},
@@ -77,8 +77,9 @@ class Tektronix(Generator):
     def arm(self, program: Program) -> None:
         commands = []
         for n, wave in program.waves.items():
-            self.send(f"DATA:DEF {self._edit_memory(n)},{program.points}")
-            self._upload(n, wave)
+            if self.lacks(self._edit_memory(n), wave.codes(0, _TOP_CODE).tobytes()):
+                self.send(f"DATA:DEF {self._edit_memory(n)},{program.points}")
+                self._upload(n, wave)
             if self._played_memory(n, program) == _SPARE_MEMORY:
                 self.send(f"DATA:COPY {_SPARE_MEMORY},EMEM")
                 self.wait()

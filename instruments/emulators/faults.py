@@ -1,6 +1,7 @@
 """Faults that a test can inject into one emulated generator."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
@@ -34,6 +35,7 @@ class Faults:
         self.silent = False
         self.stalled = False
         self.triggers_to_miss = 0
+        self.pace: Callable[[int], float] | None = None  # seconds for a line of so many commands
 
     def drop_connection(self, on: str = "") -> None:
         """Reset the connection in place of carrying out the command."""

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from instruments.emulators.unit import Dropped, Unit
+from instruments.emulators.unit import Command, Dropped, Unit
 
 # How soon the thread notices that a fault has ended or that a reply has fallen due.
 _POLL_SECONDS = 0.01
@@ -22,9 +22,15 @@ class _Client:
     unit: Unit
     boot: int
     received: bytearray = field(default_factory=bytearray)
+    message: list[Command] | None = None  # taken in, and not yet carried out
+    done_at: float = 0.0
     unsent: bytes = b""
     reply_at: float = 0.0
     watched: bool = False
+
+    @property
+    def pending(self) -> bool:
+        return bool(self.unsent) or self.message is not None or not self.watched
 
 
 class Server:
@@ -54,14 +60,13 @@ class Server:
 
     def _run(self) -> None:
         while True:
-            pending = any(client.unsent or not client.watched for client in self._clients)
-            events = self._selector.select(_POLL_SECONDS if pending else None)
+            events = self._selector.select(self._longest_wait())
             ready = {key.fileobj for key, _ in events}
             if self._stopped in ready:
                 break
             with self._lock:
                 for client in list(self._clients):
-                    if client.connection in ready or client.unsent or not client.watched:
+                    if client.connection in ready or client.pending:
                         self._serve(client)
                 for listener, unit in self._listeners.items():
                     if listener in ready:
@@ -71,6 +76,12 @@ class Server:
         for source in (self._stopped, *self._listeners):
             source.close()
         self._selector.close()
+
+    def _longest_wait(self) -> float | None:
+        if not any(client.pending for client in self._clients):
+            return None
+        due = [c.done_at - time.monotonic() for c in self._clients if c.message and c.watched]
+        return max(min([_POLL_SECONDS, *due]), 0)
 
     def _accept(self, listener: socket.socket, unit: Unit) -> None:
         with suppress(OSError):  # the client gave up first
@@ -119,9 +130,17 @@ class Server:
 
     def _work(self, client: _Client) -> None:
         unit = client.unit
-        while self._flushed(client) and client.received and not unit.faults.stalled:
-            if (message := unit.take_message(client.received)) is None:
+        began = time.monotonic()
+        while self._flushed(client) and not unit.faults.stalled:
+            if client.message is None:
+                client.message = unit.take_message(client.received) if client.received else None
+                if client.message is None:
+                    return
+                pace = unit.faults.pace
+                client.done_at = began + pace(len(client.message)) if pace else 0.0
+            if client.done_at > time.monotonic():
                 return
+            message, client.message, began = client.message, None, client.done_at
             client.unsent = unit.handle(message) or b""
             client.reply_at = unit.reply_at
 

@@ -208,7 +208,7 @@ def test_a_33522a_keeps_six_digits_of_the_rate_and_a_worse_rate_is_refused():
     with lab("keysight:33522A") as bench:
         assert bench.play(ONE, 1234.5678)[0, 1].sample_rate == 1234.57
         assert bench.play(ONE, 10_000.049)[0, 1].sample_rate == 10_000
-        bench.rack.faults(0).ignore_command("SRAT ")
+        bench.rack.faults(0).ignore_command("SRAT ", times=2)  # it is sent again once
         with pytest.raises(InstrumentError, match=r"SRAT\? read back .*, not 10000.1"):
             bench.play(ONE, 10_000.1)
 
