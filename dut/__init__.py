@@ -24,6 +24,7 @@ from dut.protocol.layout import baud_needed
 from dut.relay import (
     DECISION as DECISION,
     PIN as PIN,
+    Ending as Ending,
     FixedInput as FixedInput,
     Line as Line,
     Observation as Observation,

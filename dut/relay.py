@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dut.capture import Capture, LinkHealth
 from dut.setup import BoardInfo, Setup
@@ -112,6 +113,16 @@ class Observation:
         return {"relay": self.samples, "witness": self.witness}.get(seen_by)
 
 
+class Ending(NamedTuple):
+    """When a capture has all that is wanted, in seconds from its start, and not before `earliest`.
+
+    `of` tells from the codes so far and their rate, or gives None. Another thread calls it.
+    """
+
+    earliest: float
+    of: Callable[[NDArray[np.uint16], float], float | None]
+
+
 class Relay(ABC):
     """For each shot: make ready, start, observe. It can be opened again after it was closed.
 
@@ -129,6 +140,9 @@ class Relay(ABC):
     @abstractmethod
     def start(self, seconds: float) -> None:
         """Returns once it is watched, so that the generators can be fired."""
+
+    def end_early(self, ending: Ending) -> None:  # noqa: B027 (most kinds cannot)
+        """Offers the shot that has been started a sooner end."""
 
     @abstractmethod
     def observe(self) -> Observation:

@@ -16,13 +16,15 @@ from dut.protocol.conversation import Conversation
 from dut.protocol.decoding import Assembler, parse_started
 from dut.protocol.framing import frame
 from dut.protocol.layout import bytes_a_sample, layout_of, layout_tag
-from dut.protocol.messages import REPLY_HEADER, Command, Kind
+from dut.protocol.messages import REPLY_HEADER, Command, Hello, Kind, Started
+from dut.relay import Ending
 from dut.serial.client import Client, Reception
 from dut.serial.port import Port
 from dut.serial.recorder import Recorder
 from dut.setup import BoardInfo, Setup, Shape
 
 _MOST_ALGORITHMS = 4096
+_FRAMES_AHEAD = 2  # samples come a frame late, and the command must be there before the end
 _INQUIRY_SECONDS = 1.5  # enough greetings for a LaunchPad to find the baud rate again
 
 
@@ -37,6 +39,7 @@ class Board(Client):
         self._receive_errors = 0  # since the last capture
         self._errors_counted = 0  # by the board, since its reset
         self._warned = False
+        self._ending: Ending | None = None
         self._standing: list[Command] = []
         self.info = self._identify()
 
@@ -90,10 +93,36 @@ class Board(Client):
         assembler.consume(unread)
         # Leaves room for firmware that gives each sample a frame of its own.
         most_bytes = int(samples * (2 * bytes_a_sample(setup, started.adc_bits) + 16))
-        recorder = Recorder(self._port, assembler.consume, assembler.finished, most_bytes)
+        self._ending = None
+
+        def consume(data: bytes) -> bool:
+            if news := assembler.consume(data):
+                self._shorten(assembler, started)
+            return news
+
+        recorder = Recorder(self._port, consume, assembler.finished, most_bytes)
         frame_seconds = messages.FRAME_SAMPLES * started.divider / started.clock_hz
         patience = self._timeout + min(frame_seconds, 1.0)
         return Reception(frame(answer) + unread, recorder, patience, assembler.capture)
+
+    def end_early(self, ending: Ending) -> None:
+        self._ending = ending if self._can_shorten else None
+
+    def _shorten(self, assembler: Assembler, started: Started) -> None:
+        """From the reader's thread. If the command is lost or late, the capture runs its course."""
+        ending, rate = self._ending, started.clock_hz / started.divider
+        if ending is None or assembler.finished():
+            return
+        if assembler.received + _FRAMES_AHEAD * messages.FRAME_SAMPLES < ending.earliest * rate:
+            return
+        codes = assembler.codes_so_far()
+        if codes is None or (seconds := ending.of(codes, rate)) is None:
+            return
+        self._ending = None
+        if (samples := math.ceil(seconds * rate) + 1) < started.samples:
+            body = messages.SHORTEN.pack(started.capture_id, samples)
+            with contextlib.suppress(BoardError):  # the next read reports a lost port
+                self._conversation.tell(Command(Kind.SHORTEN, body, "the end of a capture"))
 
     def _ask(self, command: Command) -> bytes:
         """If no answer comes, a greeting may still get through, and tell why."""
@@ -116,7 +145,7 @@ class Board(Client):
     def _greet(self, longest: float = math.inf) -> list[str]:
         """Takes note of new receive errors. Returns the causes of the resets that it hears of."""
         self._conversation.resets.clear()
-        _, count = self._hello(longest)
+        count = self._hello(longest).receive_errors
         resets = list(self._conversation.resets)
         # A board that has just started also counts its search for the baud rate.
         if not resets and count > self._errors_counted:
@@ -128,12 +157,12 @@ class Board(Client):
         self._errors_counted = count
         return resets
 
-    def _hello(self, longest: float = math.inf) -> tuple[BoardInfo, int]:
+    def _hello(self, longest: float = math.inf) -> Hello:
         with self._understood():
             return messages.parse_hello(self._question(Kind.HELLO, messages.VERSION, longest))
 
     def _identify(self) -> BoardInfo:
-        info, self._errors_counted = self._hello()
+        info, self._errors_counted, self._can_shorten = self._hello()
         shapes: list[tuple[str, Shape]] = []
         with self._understood():
             while len(shapes) < _MOST_ALGORITHMS and (

@@ -65,6 +65,10 @@ class Conversation:
             self._send(command, renumber=command.kind == Kind.START)
         return answer
 
+    def tell(self, command: Command) -> None:
+        """Sends it once, and leaves any answer to whoever is reading the port."""
+        self._send(command, renumber=True)
+
     def take_unread(self) -> bytes:
         """The bytes that followed the last answer."""
         unread = DELIMITER.join([*self._frames, self._splitter.rest])

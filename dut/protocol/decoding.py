@@ -8,7 +8,16 @@ from dut.errors import BoardError
 from dut.protocol import messages
 from dut.protocol.framing import DELIMITER, unframe
 from dut.protocol.layout import layout_tag, sample_bits
-from dut.protocol.messages import DATA_HEADER, END, FLOAT_BITS, REPLY_HEADER, STARTED, Kind, Started
+from dut.protocol.messages import (
+    DATA_HEADER,
+    END,
+    FLOAT_BITS,
+    REPLY_HEADER,
+    SHORTEN,
+    STARTED,
+    Kind,
+    Started,
+)
 from dut.serial.splitter import Splitter
 
 Indices = NDArray[np.int64]
@@ -38,6 +47,7 @@ class Assembler:
             raise BoardError("the capture was made with other channels or outputs than these")
         self._started = started
         self._next_sample = 0
+        self._fewest = self._samples = started.samples  # until it is shortened, and has ended
         self._layout = layout
         self._splitter = Splitter(DELIMITER)
         self._bits_before = np.zeros(started.samples + 1, dtype=np.int64)
@@ -51,6 +61,15 @@ class Assembler:
     def finished(self) -> bool:
         return self._totals is not None or bool(self._reset_causes)
 
+    @property
+    def received(self) -> int:
+        return self._next_sample
+
+    def codes_so_far(self) -> NDArray[np.uint16] | None:
+        """None if any is missing."""
+        index, codes, _ = self._unpack(fields=False)
+        return codes if len(index) == self._next_sample else None
+
     def consume(self, data: bytes) -> bool:
         """True if it brought a new sample."""
         before = self._next_sample
@@ -62,8 +81,22 @@ class Assembler:
         message = unframe(encoded)
         if message is not None and message[0] == Kind.BOOT:
             self._reset_causes.append(messages.reset_cause(message))
-        elif message is None or self.finished() or not (self._data(message) or self._end(message)):
+        elif message is None or self.finished() or not self._belongs(message):
             self._damaged += 1
+
+    def _belongs(self, message: bytes) -> bool:
+        return self._data(message) or self._end(message) or self._shortened(message)
+
+    def _shortened(self, message: bytes) -> bool:
+        if len(message) != REPLY_HEADER.size + SHORTEN.size:
+            return False
+        kind, _, status = REPLY_HEADER.unpack_from(message)
+        capture_id, samples = SHORTEN.unpack_from(message, REPLY_HEADER.size)
+        expected = Kind.SHORTEN | messages.REPLY, messages.Status.OK, self._started.capture_id
+        if (kind, status, capture_id) != expected or not 0 < samples < self._fewest:
+            return False
+        self._fewest = samples
+        return True
 
     def _data(self, message: bytes) -> bool:
         if message[0] != Kind.DATA or len(message) <= DATA_HEADER.size:
@@ -86,9 +119,11 @@ class Assembler:
         if message[0] != Kind.END or len(message) != END.size:
             return False
         _, capture_id, samples, *totals = END.unpack(message)
-        if (capture_id, samples) != (self._started.capture_id, self._started.samples):
+        if capture_id != self._started.capture_id:
             return False
-        self._totals = tuple(totals)
+        if not max(self._fewest, self._next_sample) <= samples <= self._started.samples:
+            return False
+        self._samples, self._totals = samples, tuple(totals)
         return True
 
     def capture(self, raw: bytes, problem: str = "") -> Capture:
@@ -105,7 +140,7 @@ class Assembler:
         dropped, overruns, worst_cost, cost = self._totals or (0, 0, 0, 0)
         link = LinkHealth(
             damaged_frames=self._damaged + (not raw.endswith(DELIMITER)),
-            lost_samples=started.samples - len(index),
+            lost_samples=self._samples - len(index),
             dropped_frames=dropped,
             overruns=overruns,
             resets=len(self._reset_causes),
@@ -113,10 +148,10 @@ class Assembler:
         )
         unit = messages.COST_UNITS.get(started.cost_unit, "") if self._totals else ""
         rate = started.clock_hz / started.divider
-        mean_cost = cost / started.samples
+        mean_cost = cost / self._samples
         return Capture(rate, codes, outputs, link, worst_cost, mean_cost, unit, raw, self._layout)
 
-    def _unpack(self) -> tuple[Indices, NDArray[np.uint16], dict[str, Series]]:
+    def _unpack(self, fields: bool = True) -> tuple[Indices, NDArray[np.uint16], dict[str, Series]]:
         firsts, counts, places = np.array(self._frames, dtype=np.int64).reshape(-1, 3).T
         index = np.arange(counts.sum()) + np.repeat(firsts - (counts.cumsum() - counts), counts)
         shifts = 8 * places - self._bits_before[firsts]
@@ -134,7 +169,7 @@ class Assembler:
             row[index] = field(position, self._started.adc_bits)
             position += self._started.adc_bits
         outputs = {}
-        for output, bits, every, phase in self._layout.fields:
+        for output, bits, every, phase in self._layout.fields if fields else ():
             due = slice(None) if every == 1 else index % every == phase
             outputs[output] = Series(index[due], _values(field(position[due], bits), bits))
             position[due] += bits

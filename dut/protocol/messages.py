@@ -20,6 +20,8 @@ REPLY_HEADER = struct.Struct("<BHB")
 DATA_HEADER = struct.Struct("<BHIB")
 END = struct.Struct("<BHIIIIQ")
 STARTED = struct.Struct("<HIIIIBB")
+SHORTEN = struct.Struct("<HI")
+_CAN_SHORTEN = 0x01
 _HELLO = struct.Struct("<HBBf5H")
 
 
@@ -30,6 +32,7 @@ class Kind(IntEnum):
     BLOCK = 0x04
     STREAMS = 0x05
     START = 0x06
+    SHORTEN = 0x07
     BOOT = 0x40
     DATA = 0x41
     END = 0x42
@@ -69,6 +72,14 @@ class Command(NamedTuple):
     subject: str
 
 
+class Hello(NamedTuple):
+    """The answer to HELLO. `info` lacks the algorithms, and `receive_errors` is 0 if not told."""
+
+    info: BoardInfo
+    receive_errors: int
+    can_shorten: bool
+
+
 class Started(NamedTuple):
     """The answer to START."""
 
@@ -100,11 +111,8 @@ def reset_cause(boot: bytes) -> str:
         return "no cause given"
 
 
-def parse_hello(body: bytes) -> tuple[BoardInfo, int]:
-    """The board without its algorithms, and its count of receive errors, or 0 if it has none.
-
-    Raises struct.error if the answer is cut short.
-    """
+def parse_hello(body: bytes) -> Hello:
+    """Raises struct.error if the answer is cut short."""
     (version,) = struct.unpack_from("<H", body)
     if version != VERSION:
         remedy = "update relaybench, or flash" if version > VERSION else "flash"
@@ -117,7 +125,8 @@ def parse_hello(body: bytes) -> tuple[BoardInfo, int]:
     name, rest = _unpack_text(rest)
     errors = int.from_bytes(rest[:4], "little") if len(rest) >= 4 else 0
     volts = round(reference, 6)
-    return BoardInfo(version, build_id, name, inputs, adc_bits, volts, (), Limits(*limits)), errors
+    info = BoardInfo(version, build_id, name, inputs, adc_bits, volts, (), Limits(*limits))
+    return Hello(info, errors, len(rest) > 4 and bool(rest[4] & _CAN_SHORTEN))
 
 
 def parse_algorithms(body: bytes) -> list[tuple[str, Shape]]:

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 from dut.capture import MOST_SAMPLES, Capture
 from dut.errors import BoardError
-from dut.relay import Observation, Offer, Relay
+from dut.relay import Ending, Observation, Offer, Relay
 from dut.serial.port import Port
 from dut.serial.recorder import Recorder
 from dut.setup import BoardInfo, Setup
@@ -60,6 +60,9 @@ class Client(ABC):
         self._abandon_capture()
         self._reception = self._start(self._setup, samples)
 
+    def end_early(self, ending: Ending) -> None:  # noqa: B027 (not every board can)
+        """Offers the capture that has been started a sooner end."""
+
     def collect(self) -> Capture:
         """Waits for the capture's end. Trouble comes back in `Capture.link`, with the data."""
         if self._reception is None:
@@ -99,6 +102,9 @@ class ClientRelay(Relay):
 
     def start(self, seconds: float) -> None:
         self._client.start(math.ceil(seconds * self._rate) + _SPARE_SAMPLES)
+
+    def end_early(self, ending: Ending) -> None:
+        self._client.end_early(ending)
 
     def observe(self) -> Observation:
         capture = self._client.collect()

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from dut.build.targets import launch
 from dut.errors import BoardError
-from dut.protocol.framing import DELIMITER
+from dut.protocol.framing import DELIMITER, unframe
+from dut.protocol.messages import Kind
 from dut.serial.splitter import Splitter
 from dut.simulation.endpoints import Endpoint, PtyEndpoint, TcpEndpoint
 from dut.simulation.probe import Probe
@@ -29,7 +30,7 @@ from dut.simulation.process import (
 
 Codes = NDArray[np.uint16]
 
-_REALTIME_STEP_SECONDS = 0.01
+_REALTIME_STEP_SECONDS = 0.002
 
 
 class SimulatedBoard:
@@ -120,6 +121,8 @@ class SimulatedBoard:
 
     def _serve(self) -> None:
         while (data := self._endpoint.read(self._interrupt)) is not None:
+            if not self._realtime:
+                data = _without_shortening(data)
             with self._lock:
                 try:
                     self._act_on(self._firmware.receive(data))
@@ -172,6 +175,13 @@ class SimulatedBoard:
                     self._act_on(self._firmware.convert(codes[:, first : first + step]))
                 except FirmwareDied as error:
                     self._restart(str(error))
+
+
+def _without_shortening(data: bytes) -> bytes:
+    """With no clock a capture takes no time, so SHORTEN is too late. Where it happened to land
+    would otherwise decide the capture's length, and a run would not repeat."""
+    pieces = data.split(DELIMITER)
+    return DELIMITER.join(p for p in pieces if (unframe(p) or b"\0")[0] != Kind.SHORTEN)
 
 
 def _checked(codes: Codes, samples: int) -> Codes:

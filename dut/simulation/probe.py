@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dut.capture import Capture, LinkHealth
-from dut.relay import PIN, Observation, Relay, Timed
+from dut.relay import PIN, Ending, Observation, Relay, Timed
 from dut.setup import BoardInfo, Setup
 
 
@@ -33,7 +33,9 @@ class Probe:
     def beside(self, capture: Capture, setup: Setup) -> Observation:
         if self.codes is None or not (capture.link.clean and capture.sample_rate):
             return Observation(capture.link, capture)
-        fed = self.codes[[channel.adc_input for channel in setup.channels]]
+        fed = self.codes[
+            [channel.adc_input for channel in setup.channels], : capture.codes.shape[1]
+        ]
         rate, same = capture.sample_rate, np.array_equal(fed, capture.codes)
         witness = capture if same else Capture(rate, fed, {}, LinkHealth())
         pin = Timed.of([(sample / rate, level) for sample, level in self.pin])
@@ -53,6 +55,9 @@ class Probed(Relay):
 
     def start(self, seconds: float) -> None:
         self._relay.start(seconds)
+
+    def end_early(self, ending: Ending) -> None:
+        self._relay.end_early(ending)
 
     def observe(self) -> Observation:
         seen = self._relay.observe()

@@ -38,7 +38,7 @@ static volatile struct {
 
 static bool sending;
 static uint16_t capture_id;
-static uint32_t samples_wanted;
+static volatile uint32_t samples_wanted;
 static uint16_t longest_entry;
 
 static struct {
@@ -95,6 +95,17 @@ void rb_capture_start(uint16_t id, uint32_t samples)
     frame.samples = 0u;
     head = tail = 0u;
     sending = recording = true;
+}
+
+bool rb_capture_shorten(uint16_t id, uint32_t samples)
+{
+    if (!sending || id != capture_id) {
+        return false;
+    }
+    if (samples < samples_wanted) {
+        samples_wanted = samples;
+    }
+    return true;
 }
 
 static void store(uint16_t offset, uint32_t value, uint16_t octets)
@@ -183,7 +194,7 @@ void rb_capture_sample(const uint16_t *codes, uint32_t cost, bool overran)
     if (cost > totals.worst_cost) {
         totals.worst_cost = cost;
     }
-    const bool last = ++totals.samples == samples_wanted;
+    const bool last = ++totals.samples >= samples_wanted;
     if (last || frame.samples == RB_FRAME_SAMPLES || frame.length >= RB_FRAME_OCTETS) {
         close_frame();
     }

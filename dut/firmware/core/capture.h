@@ -13,6 +13,9 @@ void rb_capture_clear_streams(void);
 rb_status rb_capture_add_streams(rb_reader *command);
 void rb_capture_start(uint16_t id, uint32_t samples);
 
+/* Ends the capture once it has so many samples. False if it is another, or is already over. */
+bool rb_capture_shorten(uint16_t id, uint32_t samples);
+
 /* From the interrupt, after the blocks have run. It does nothing once the capture is complete. */
 void rb_capture_sample(const uint16_t *codes, uint32_t cost, bool overran);
 

@@ -47,6 +47,7 @@ static rb_status hello(rb_writer *reply)
     rb_write_text(reply, rb_build_id);
     rb_write_text(reply, rb_port_board.name);
     rb_write_u32(reply, rb_link_errors());
+    rb_write_u8(reply, RB_CAN_SHORTEN);
     return RB_OK;
 }
 
@@ -117,6 +118,17 @@ static rb_status start(rb_reader *command, rb_writer *reply)
     return RB_OK;
 }
 
+/* Its answer is a part of the capture, so there is none once the end has been sent. */
+static bool shorten(rb_reader *command, rb_writer *reply)
+{
+    const uint16_t id = rb_read_u16(command);
+    const uint32_t samples = rb_read_u32(command);
+    rb_write_u16(reply, id);
+    rb_write_u32(reply, samples);
+    previous.exists = false;
+    return rb_read_all(command) && rb_capture_shorten(id, samples);
+}
+
 static rb_status carry_out(uint16_t type, rb_reader *command, rb_writer *reply)
 {
     switch (type) {
@@ -153,6 +165,9 @@ bool rb_commands_handle(rb_reader *message, uint32_t crc, rb_writer *reply)
     rb_write_u8(reply, (uint16_t)(type + RB_REPLY));
     rb_write_u16(reply, sequence);
     rb_write_u8(reply, RB_OK);
+    if (type == RB_SHORTEN) {
+        return shorten(message, reply);
+    }
     const rb_status status = carry_out(type, message, reply);
     reply->octets[STATUS_OFFSET] = (rb_octet)status;
     return true;

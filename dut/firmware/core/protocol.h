@@ -13,6 +13,7 @@ enum {
     RB_BLOCK = 0x04,
     RB_STREAMS = 0x05,
     RB_START = 0x06,
+    RB_SHORTEN = 0x07,
     RB_BOOT = 0x40,
     RB_DATA = 0x41,
     RB_END = 0x42,
@@ -31,6 +32,9 @@ typedef enum {
     RB_OUT_OF_MEMORY,
     RB_BAD_RATE
 } rb_status;
+
+/* In the answer to HELLO: the commands that a board may lack. */
+#define RB_CAN_SHORTEN 0x01u
 
 #define RB_NO_TRIP_OUTPUT 0xFFu
 #define RB_FLOAT_BITS 32u
