@@ -2,7 +2,7 @@
 
 import math
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,9 @@ from typing import Any
 from bench.planning.base import DoesNotFit
 from bench.planning.own_relay import unplayed_signals
 from bench.planning.plan import Plan
-from bench.planning.waveform import coarseness, synthesize
+from bench.planning.waveform import coarseness
 from bench.running.describing.setup import setup_of
+from bench.running.lineup import passes_of
 from bench.running.procedures import procedure_for
 from bench.running.retake import retake
 from bench.scoring.nominal import with_nominal
@@ -54,16 +55,22 @@ def bench_error(result: CaseResult, message: str) -> CaseResult:
     return replace(result, verdict="error", checks=(check,))
 
 
-def judge_case(case: Case, stand: Stand, run_folder: Path | None, plan: Plan | None) -> CaseResult:
+def judge_case(
+    case: Case,
+    stand: Stand,
+    run_folder: Path | None,
+    plan: Plan | None,
+    passes: Sequence[Shot] = (),
+) -> CaseResult:
     """A fault of the bench is the case's `error`. Only a folder that cannot be written raises.
 
-    With no `run_folder`, nothing is kept but the verdicts.
+    With no `run_folder`, nothing is kept but the verdicts. `passes` are the plan's, if made.
     """
     folder = run_folder and run_folder / case_folder_name(case.id)
     if folder:
         shutil.rmtree(folder, ignore_errors=True)  # left by a run that was cut short
         folder.mkdir(parents=True)
-    trial = _Trial(case, stand, folder, plan)
+    trial = _Trial(case, stand, folder, plan, passes)
     result = replace(unplayed(case, ""), folder=case_folder_name(case.id))
     try:
         procedure_for(case)(case, trial)
@@ -125,6 +132,7 @@ class _Trial:
     stand: Stand
     folder: Path | None
     planned: Plan | None
+    prepared: Sequence[Shot]
     log: Log = field(default_factory=Log)
     checks: list[Check] = field(default_factory=list)
     plots: dict[tuple[str, str], Plot] = field(default_factory=dict)
@@ -142,13 +150,13 @@ class _Trial:
     def play(self, case: Case, step: Step | None, plan: Plan | None = None) -> Scored:
         """Every pass of a shot. Decisions are in each, so the last stands for all."""
         plan = plan or self.plan(case, step)
-        waveform = synthesize(case, plan)
+        shots = (self.prepared if step is None else ()) or passes_of(case, step, plan)
+        waveform = shots[0].waveform
         self.warnings += coarseness(plan)
         self.signal_seconds += case.duration
         self.warnings += unplayed_signals(case, plan)
         self.passes.clear()
-        for turn in range(len(plan.passes)):
-            shot = Shot.of(case, step, turn, plan, waveform)
+        for shot in shots:
             seen = self.stand.shoot(shot, self.log)
             self.plays += 1
             self.captures += filter(None, [seen.samples])

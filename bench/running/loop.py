@@ -7,12 +7,14 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from bench.planning.base import DoesNotFit
 from bench.planning.passes import LineTooSlow
 from bench.planning.plan import Plan
 from bench.running.judging import judge_case, unplayed
+from bench.running.lineup import Lineup, Planned as Planned
 from bench.running.stopping import StopSignals
 from bench.stands.stand import Stand
 from dut import BoardError
@@ -20,16 +22,22 @@ from reports import CaseResult, Run
 from scenarios import Case, InputError
 
 Results = Generator[CaseResult, None, None]
-Planned = Sequence[tuple[Case, Plan | None]]
 Judge = Callable[[Planned, Stand, Path | None], Results]
 
 NOT_PLAYED = "not played: "
 _LOSSES_BEFORE_GIVING_UP = 3
 
 
-def judge_in_turn(planned: Planned, stand: Stand, folder: Path | None) -> Results:
-    for case, plan in planned:
-        yield judge_case(case, stand, folder, plan)
+def judge_in_turn(
+    planned: Planned,
+    stand: Stand,
+    folder: Path | None,
+    may_go_on: Callable[[], bool] = lambda: False,
+) -> Results:
+    """While `may_go_on`, a case may be started before the one before it has been scored."""
+    lineup = Lineup(planned, may_go_on)
+    for index, (case, plan) in enumerate(planned):
+        yield judge_case(case, stand, folder, plan, lineup.take(index))
 
 
 @dataclass(frozen=True)
@@ -57,6 +65,7 @@ class Loop:
         self.stand, self._conduct = stand, conduct
         self.stop, self.left = "", 0
         self._losses = 0
+        self._next_allowed = False
 
     @property
     def gave_up(self) -> bool:
@@ -76,23 +85,35 @@ class Loop:
             else:
                 planned.append((case, plan))
         waiting = {case.id: case for case, _ in planned}
-        with contextlib.closing(self._conduct.judge(planned, self.stand, folder)) as results:
+        judge = self._conduct.judge
+        if judge is judge_in_turn:
+            judge = partial(judge_in_turn, may_go_on=partial(self._may_go_on, began))
+        with contextlib.closing(judge(planned, self.stand, folder)) as results:
             while not self.stop and (result := next(results, None)):
                 del waiting[result.id]
-                self.stop = self._reason_to_stop(result, time.monotonic() - began)
+                self.stop = self._reason_to_stop(result, began)
                 yield result
         self.left += len(waiting)
         for case in waiting.values():
             yield unplayed(case, NOT_PLAYED + self.stop)
 
-    def _reason_to_stop(self, result: CaseResult, elapsed: float) -> str:
+    def _may_go_on(self, began: float) -> bool:
+        """Whether the next case will be played whatever this one's score."""
+        self._next_allowed = not (self._conduct.fail_fast or self._is_late(began))
+        return self._next_allowed
+
+    def _is_late(self, began: float) -> bool:
+        limit = self._conduct.time_limit
+        return limit is not None and time.monotonic() - began >= limit
+
+    def _reason_to_stop(self, result: CaseResult, began: float) -> str:
         self._losses = self._losses + 1 if result.verdict == "error" and result.retries else 0
         if self.gave_up:
             return f"the link was lost in {self._losses} cases running"
         if self._conduct.fail_fast and result.outcome in ("fail", "error"):
             return "the run stopped at its first failure"
-        limit = self._conduct.time_limit
-        return "the run reached its time limit" if limit is not None and elapsed >= limit else ""
+        allowed, self._next_allowed = self._next_allowed, False  # so it may be playing already
+        return "the run reached its time limit" if self._is_late(began) and not allowed else ""
 
 
 def _plan_all(cases: Sequence[Case], stand: Stand) -> dict[str, Plan | str | None]:

@@ -3,6 +3,8 @@
 import contextlib
 import time
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Self
 
 from bench.benchfile.calibration import Calibration
@@ -12,6 +14,7 @@ from bench.planning.capacity import survey
 from bench.planning.fitting import plan_case
 from bench.planning.plan import Plan
 from bench.planning.waveform import generator_volts
+from bench.stands.ending import ending_of
 from bench.stands.overdrive import overdriven
 from bench.stands.stand import Log, Shot
 from dut import BoardError, FirmwareFault, LinkHealth, LinkLost, Observation
@@ -20,10 +23,24 @@ from scenarios import Case
 from scenarios.cases import Step
 
 _RECONNECT_PAUSE = 0.2
+_HASTY = 0.9  # of a waveform's length
+
+
+@dataclass
+class _Early:
+    """A shot that was started before it was asked for. With no `outcome` it is still playing."""
+
+    shot: Shot
+    log: Log = field(default_factory=Log)
+    outcome: Observation | BoardError | InstrumentError | None = None
 
 
 class Rig:
-    """Only a lost or damaged link is tried again. Leaving the context switches the outputs off."""
+    """Only a lost or damaged link is tried again. Leaving the context switches the outputs off.
+
+    While a shot plays, the next is worked out. That one is started before this one is handed over,
+    and plays while the caller scores. A bench that is faster than real time gains nothing by it.
+    """
 
     def __init__(self, bench: BenchFile, calibration: Calibration | None = None) -> None:
         self.bench = bench
@@ -32,6 +49,9 @@ class Rig:
         self._generators: GeneratorBank | None = None
         self._relay, self._relay_open = relay_of(bench), False
         self.danger = ""
+        self._early: _Early | None = None
+        self._keeps_time = True  # until a capture comes sooner than it can have been played
+        self._started = 0.0
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as undo:
@@ -95,20 +115,44 @@ class Rig:
         return plan_case(case, self.bench, self.capacity)
 
     def shoot(self, shot: Shot, log: Log) -> Observation:
+        if (early := self._early) and early.shot is not shot and early.outcome is None:
+            with self._kept_for_later(early):  # the bench is wanted for a retake
+                early.outcome = self._observe(early.shot)
         with self._transcribed(log):
-            for _ in range(self.bench.retries):
-                try:
-                    seen = self._attempt(shot)
-                except (LinkLost, InstrumentLost) as error:
-                    log.retries.append(str(error))
-                    if isinstance(error, InstrumentLost):
-                        self._await_generators()
-                    continue
-                if not _is_link_trouble(seen.link):
-                    return seen
-                log.retries.append(seen.link.problem or "data was lost or damaged on the link")
-                log.spoilt += [each.raw for each in (seen.samples, seen.witness) if each][:1]
-            return self._attempt(shot)
+            seen = self._until_sound(shot, log)
+        sound = seen.link.clean and not (seen.failure or log.retries or self.danger)
+        if sound and (following := self._following(shot)):
+            self._early = _Early(following)
+            with self._kept_for_later(self._early):
+                self._start(following)
+        return seen
+
+    def _following(self, shot: Shot) -> Shot | None:
+        return shot.then() if shot.then and self._keeps_time and not self._early else None
+
+    @contextlib.contextmanager
+    def _kept_for_later(self, early: _Early) -> Iterator[None]:
+        """Its traffic and its errors belong to its own case."""
+        try:
+            with self._transcribed(early.log):
+                yield
+        except (BoardError, InstrumentError) as error:
+            early.outcome = error
+
+    def _until_sound(self, shot: Shot, log: Log) -> Observation:
+        for _ in range(self.bench.retries):
+            try:
+                seen = self._attempt(shot)
+            except (LinkLost, InstrumentLost) as error:
+                log.retries.append(str(error))
+                if isinstance(error, InstrumentLost):
+                    self._await_generators()
+                continue
+            if not _is_link_trouble(seen.link):
+                return seen
+            log.retries.append(seen.link.problem or "data was lost or damaged on the link")
+            log.spoilt += [each.raw for each in (seen.samples, seen.witness) if each][:1]
+        return self._attempt(shot)
 
     @contextlib.contextmanager
     def _transcribed(self, log: Log) -> Iterator[None]:
@@ -120,30 +164,61 @@ class Rig:
             del self.transcript[start:]
 
     def _attempt(self, shot: Shot) -> Observation:
+        if (early := self._early) and early.shot is shot:
+            self._early = None
+            self.transcript += early.log.scpi
+            if isinstance(early.outcome, Exception):
+                raise early.outcome
+            if early.outcome:
+                return early.outcome
+        else:
+            self._start(shot)
+        self._following(shot)  # is worked out while this one plays
+        return self._observe(shot)
+
+    def _start(self, shot: Shot) -> None:
         assert self._generators is not None
         if self.danger:
             raise UnsafeLevel(self.danger)
-        waveform, limits = shot.waveform, shot.plan.limits
+        waveform, plan = shot.waveform, shot.plan
         # A loop is caught at any point, so only twice its length is sure to hold one whole pass.
-        seconds = waveform.duration + (
-            waveform.duration if shot.plan.looped else limits.trigger_delay
+        wait = waveform.duration if plan.looped else plan.limits.trigger_delay
+        make_ready = partial(self._relay.make_ready, shot.setup)
+        load = partial(
+            self._generators.load, generator_volts(waveform, plan), waveform.rate, plan.looped
         )
-        try:
+        with self._safe_on_failure():
             if not self._relay_open:
                 self._reconnect_relay()
-            self._relay.make_ready(shot.setup)
-            volts = generator_volts(waveform, shot.plan)
-            self._generators.load(volts, waveform.rate, loop=shot.plan.looped)
-            self._relay.start(seconds * (1 + 4 * limits.clock))
+            if plan.own:  # it is reset with its inputs at rest, not while the outputs are off
+                make_ready()
+                load()
+            else:
+                load(meanwhile=make_ready)
+            self._started = time.monotonic()
+            self._relay.start((waveform.duration + wait) * (1 + 4 * plan.limits.clock))
+            # A test signal has no channels: it is played to find out what the wires are.
+            if self._keeps_time and waveform.channels and not (plan.looped or plan.own):
+                self._relay.end_early(ending_of(waveform, plan))
             self._generators.fire()
+
+    def _observe(self, shot: Shot) -> Observation:
+        with self._safe_on_failure():
             seen = self._relay.observe()
-        except (BoardError, InstrumentError) as error:
-            self._make_safe(isinstance(error, LinkLost | FirmwareFault))
-            raise
-        self.danger = overdriven(shot, seen.capture(shot.plan.seen_by))
+        if seen.link.clean and time.monotonic() - self._started < _HASTY * shot.waveform.duration:
+            self._keeps_time = False
+        self.danger = self.danger or overdriven(shot, seen.capture(shot.plan.seen_by))
         if seen.link.problem or self.danger:
             self._make_safe(board_lost=bool(seen.link.problem))
         return seen
+
+    @contextlib.contextmanager
+    def _safe_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except (BoardError, InstrumentError) as error:
+            self._make_safe(isinstance(error, LinkLost | FirmwareFault))
+            raise
 
     def _make_safe(self, board_lost: bool) -> None:
         assert self._generators is not None

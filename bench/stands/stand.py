@@ -1,5 +1,8 @@
 """Where captures come from: a bench with instruments, or a stored run."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Protocol, Self
 
@@ -13,7 +16,11 @@ from scenarios.cases import Step
 
 @dataclass(frozen=True)
 class Shot:
-    """One play of a case. `turn` counts the plan's passes, and `step` is for `Case.at`."""
+    """One play of a case. `turn` counts the plan's passes, and `step` is for `Case.at`.
+
+    `then` gives the shot that comes next whatever this one's score, if there is one and it may be
+    played now. A stand may start it early, and will be asked for that same object.
+    """
 
     case_id: str
     step: Step | None
@@ -21,6 +28,7 @@ class Shot:
     plan: Plan
     waveform: Waveform
     setup: Setup
+    then: Callable[[], Shot | None] | None = field(default=None, compare=False)
 
     @classmethod
     def of(cls, case: Case, step: Step | None, turn: int, plan: Plan, waveform: Waveform) -> Self:

@@ -137,7 +137,7 @@ class VirtualBench:
         # Noise follows what is played, not its place in the run, so any selection repeats exactly.
         played = [zlib.crc32(state.volts.tobytes()) for state in outputs.values()]
         random = np.random.default_rng([self._seed, 1, self._night, count, *played])
-        delay, phase = random.uniform(0, self._settings.longest_trigger_delay), random.uniform()
+        delay, phase = self._trigger_delay(random), random.uniform()
         starts = {
             wire: -phase * len(state.volts) / state.sample_rate
             for wire, state in outputs.items()
@@ -147,6 +147,9 @@ class VirtualBench:
         self._shot, self._mains = (outputs, starts, random), mains
         codes = self._front_end.convert(outputs, starts, sample_rate, count, random, mains=mains)
         return self.rewire(codes, sample_rate)
+
+    def _trigger_delay(self, random: np.random.Generator) -> float:
+        return random.uniform(0, self._settings.longest_trigger_delay)
 
     def _program_codes(self, rate: float, seconds: float) -> tuple[Codes, Codes]:
         """The program's own ADC, on the wires as the witness has just seen them."""
