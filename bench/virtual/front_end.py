@@ -16,6 +16,7 @@ from instruments.emulators import OutputState
 from reference import Samples
 
 _FORGOTTEN = 12  # time constants after which a step of full scale is under a tenth of a code
+_PIECE = 1024  # samples at a time, each with all the points that it remembers
 _MAINS_WANDER = 0.1  # Hz
 _CLOCK_WANDER = 5e-6  # a plain crystal, some degrees warmer or colder
 _LEAST_SPIKE = 0.4  # of the largest
@@ -186,20 +187,23 @@ def _through_filter(output: OutputState, elapsed: Samples, time_constant: float)
     latest = np.floor(position).astype(np.int64)
     fraction = position - latest
     tau = time_constant * output.sample_rate
-    back = np.arange(-1, math.ceil(_FORGOTTEN * tau) + 2)[:, None]
-    index = latest - back
-    if output.repeats:
-        points = output.volts[index % len(output.volts)]
-    else:
-        points = np.take(output.volts, index, mode="clip")
-    rise = points[:-1] - points[1:]  # rise[n] leads away from the point n back
-    decay = np.exp(-(fraction + back[1:]) / tau)
-    if output.stairs:
-        volts = points[1] - (rise[1:] * decay[:-1]).sum(axis=0)
-    else:
-        bends = rise[:-1] - rise[1:]
-        volts = points[1] + rise[0] * (fraction - tau) + tau * (bends * decay[:-1]).sum(axis=0)
-    return np.asarray(volts, dtype=np.float64)
+    back = np.arange(-1, math.ceil(_FORGOTTEN * tau) + 2)
+    # How much of each earlier point is still to die away, as of the latest one.
+    kept = np.append(np.exp(-back[1:-1] / tau), 0)
+    by_rise = np.diff(kept, prepend=0)
+    weights = (
+        np.append(0, -by_rise) if output.stairs else tau * np.diff(by_rise, prepend=0, append=0)
+    )
+    volts = np.empty(len(elapsed))
+    for first in range(0, len(elapsed), _PIECE):
+        part = slice(first, first + _PIECE)
+        points = output.volts.take(
+            latest[part] - back[:, None], mode="wrap" if output.repeats else "clip"
+        )
+        volts[part] = points[1] + np.exp(-fraction[part] / tau) * (weights @ points)
+        if not output.stairs:
+            volts[part] += (points[0] - points[1]) * (fraction[part] - tau)
+    return volts
 
 
 def _at_pin(volts: Samples, hum: Samples, channel: _Input, path: SignalPath) -> Samples:
