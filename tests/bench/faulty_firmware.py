@@ -6,16 +6,18 @@ from dut import FIRMWARE
 
 ONE_SAMPLE_LATE = """
     static float held;
-    const rb_complex phasor = slide(self, rb_turn_back(clock, self->harmonic), held);
+    const rb_complex phasor = rb_fourier_slide(self, rb_turn_back(clock, self->harmonic), held);
     held = in[0];"""
 CHANGES = {
     "coefficient": ("self->scale = RB_SQRT2 /", "self->scale = 1.001f * RB_SQRT2 /"),
     "one coefficient": (
         "scaled = self->scale * sample;",
-        "scaled = self->scale * sample * (history->place == 3u ? 1.001f : 1.0f);",
+        "scaled = self->scale * sample * (place == 3u ? 1.001f : 1.0f);",
+        "estimators/fourier.h",
     ),
     "late window": (
-        "const rb_complex phasor = slide(self, rb_turn_back(clock, self->harmonic), in[0]);",
+        "const rb_complex phasor = rb_fourier_slide(self, rb_turn_back(clock, self->harmonic), "
+        "in[0]);",
         ONE_SAMPLE_LATE,
     ),
 }

@@ -4,8 +4,8 @@
 
 #include "block.h"
 
-/* A minimax polynomial for the arctangent of 0 to 1, in degrees. */
-static float octant_degrees(float tangent)
+/* A minimax polynomial for the arctangent of -1 to 1, in degrees. */
+static inline float octant_degrees(float tangent)
 {
     const float square = tangent * tangent;
     float series = -0.232309118f;
@@ -19,20 +19,23 @@ static float octant_degrees(float tangent)
     return series * tangent;
 }
 
-float rb_degrees(float re, float im)
+static inline float degrees(float re, float im)
 {
-    const float across = fabsf(re);
-    const float up = fabsf(im);
-    float angle = 0.0f;
-    if (up > across) {
-        angle = 90.0f - octant_degrees(across / up);
-    } else if (across > 0.0f) {
-        angle = octant_degrees(up / across);
+    if (fabsf(im) > fabsf(re)) {
+        return (im > 0.0f ? 90.0f : -90.0f) - octant_degrees(re / im);
+    }
+    if (re > 0.0f) {
+        return octant_degrees(im / re);
     }
     if (re < 0.0f) {
-        angle = 180.0f - angle;
+        return (im < 0.0f ? -180.0f : 180.0f) + octant_degrees(im / re);
     }
-    return im < 0.0f ? -angle : angle;
+    return 0.0f;
+}
+
+float rb_degrees(float re, float im)
+{
+    return degrees(re, im);
 }
 
 void rb_write_phasor(float *out, float re, float im)
@@ -40,23 +43,20 @@ void rb_write_phasor(float *out, float re, float im)
     out[0] = re;
     out[1] = im;
     out[2] = sqrtf(re * re + im * im);
-    out[3] = rb_degrees(re, im);
+    out[3] = degrees(re, im);
 }
 
 float rb_dot(const float *a, const float *b, uint16_t count)
 {
-    float first = 0.0f, second = 0.0f, third = 0.0f, fourth = 0.0f;
-    for (; count >= 4u; count = (uint16_t)(count - 4u), a += 4, b += 4) {
-        first += a[0] * b[0];
-        second += a[1] * b[1];
-        third += a[2] * b[2];
-        fourth += a[3] * b[3];
+    const float *const end = b + count;
+    float total = 0.0f;
+    for (unsigned odd = count % 4u; odd != 0u; odd--) {
+        total += *a++ * *b++;
     }
-    float rest = 0.0f;
-    for (uint16_t i = 0u; i < count; i++) {
-        rest += a[i] * b[i];
+    for (; b != end; a += 4, b += 4) {
+        total += rb_dot_of_four(a, b);
     }
-    return (first + second) + (third + fourth) + rest;
+    return total;
 }
 
 uint16_t rb_whole(float setting, uint16_t lowest, uint16_t highest)

@@ -24,11 +24,48 @@ float rb_degrees(float re, float im);
 /* Writes re, im, magnitude and angle. */
 void rb_write_phasor(float *out, float re, float im);
 
-/* Sums in four interleaved parts, which quarters the worst rounding error. */
+static inline float rb_dot_of_four(const float *a, const float *b)
+{
+    return (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3]);
+}
+
+/* Adds four products at a time, which quarters the worst rounding error. Those left over come
+ * first, so that no product meets more than count / 4 + 2 additions. */
 float rb_dot(const float *a, const float *b, uint16_t count);
+
+/* rb_dot of `x` with each of two rows, in one pass that reads it once. */
+static inline rb_complex rb_dot_pair(const float *re, const float *im, const float *x,
+                                     uint16_t count)
+{
+    const float *const end = x + count;
+    rb_complex total = {0.0f, 0.0f};
+    for (unsigned odd = count % 4u; odd != 0u; odd--, x++) {
+        total.re += *re++ * *x;
+        total.im += *im++ * *x;
+    }
+    for (; x != end; re += 4, im += 4, x += 4) {
+        total.re += rb_dot_of_four(re, x);
+        total.im += rb_dot_of_four(im, x);
+    }
+    return total;
+}
 
 /* A setting as a whole number, or 0 if it is out of range. */
 uint16_t rb_whole(float setting, uint16_t lowest, uint16_t highest);
+
+/* Stores a value and returns the one that was there: a delay, if the places are used in turn. */
+static inline float rb_exchange(float *place, float value)
+{
+    const float earlier = *place;
+    *place = value;
+    return earlier;
+}
+
+/* The place before this one, in a ring of `length`. */
+static inline unsigned rb_ring_back(unsigned place, unsigned length)
+{
+    return (place == 0u ? length : place) - 1u;
+}
 
 /* The last `length` samples. Each is stored twice, so that they can be read without wrapping. */
 typedef struct {
@@ -48,8 +85,9 @@ bool rb_window_create(rb_window *window, uint16_t length);
 static inline const float *rb_window_push(const rb_window *window, float sample)
 {
     rb_window_ring *ring = window->ring;
-    ring->newest = (uint16_t)((ring->newest == 0u ? window->length : ring->newest) - 1u);
-    float *newest = &ring->samples[ring->newest];
+    const unsigned place = rb_ring_back(ring->newest, window->length);
+    float *newest = &ring->samples[place];
+    ring->newest = (uint16_t)place;
     newest[0] = sample;
     newest[window->length] = sample;
     return newest;

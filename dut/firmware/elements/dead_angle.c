@@ -19,12 +19,11 @@ typedef struct {
 
 typedef struct {
     float threshold;
-    bool reverse_current;
     const void *parabola; /* with neither of these, the slope is a plain difference */
     const void *lowpass;
     previous_values *previous;
-    rb_window slopes;
-    rb_window bends;
+    float *slopes; /* trees, as `largest` keeps them */
+    float *bends;  /* NULL unless a reverse current counts */
 } dead_angle;
 
 static bool create_method(dead_angle *block, const rb_setup *setup)
@@ -48,18 +47,21 @@ static bool create_method(dead_angle *block, const rb_setup *setup)
 
 const void *rb_dead_angle_configure(const rb_setup *setup)
 {
-    const uint16_t cycle = setup->clock->samples_per_cycle;
+    const size_t tree = 2u * setup->clock->samples_per_cycle * sizeof(float);
     dead_angle *block = rb_fixed(sizeof *block);
-    if (block == NULL || !create_method(block, setup) || !rb_window_create(&block->slopes, cycle)) {
+    if (block == NULL || !create_method(block, setup)) {
         return NULL;
     }
     block->threshold = setup->settings[THRESHOLD];
-    block->reverse_current = setup->settings[REVERSE_CURRENT] != 0.0f;
-    if (block->reverse_current && !rb_window_create(&block->bends, cycle)) {
-        return NULL;
+    if (setup->settings[REVERSE_CURRENT] != 0.0f) {
+        block->bends = rb_history(tree);
+        if (block->bends == NULL) {
+            return NULL;
+        }
     }
+    block->slopes = rb_history(tree);
     block->previous = rb_history(sizeof *block->previous);
-    return block->previous == NULL ? NULL : block;
+    return block->slopes == NULL || block->previous == NULL ? NULL : block;
 }
 
 /* Writes the slope per second, then the second derivative in any scale. */
@@ -80,45 +82,47 @@ static void differentiate(const dead_angle *block, const rb_clock *clock, float 
     previous->slope = out[0];
 }
 
-static float largest(const float *sizes, uint16_t count)
+/* Adds a size, and returns the largest of the last cycle. The tree's upper half holds the cycle,
+ * by the clock's phase. Below that, element n is the larger of elements 2n and 2n + 1. */
+static float largest(float *tree, const rb_clock *clock, float size)
 {
-    float most = 0.0f;
-    for (uint16_t i = 0u; i < count; i++) {
-        most = rb_larger(most, sizes[i]);
+    unsigned node = (unsigned)clock->samples_per_cycle + clock->phase;
+    for (; node > 1u; node /= 2u) {
+        tree[node] = size;
+        size = rb_larger(size, tree[node ^ 1u]);
     }
-    return most;
+    return size;
 }
 
 void rb_dead_angle_step(const void *self, const rb_clock *clock, const float *in, float *out)
 {
     const dead_angle *block = self;
-    const uint16_t cycle = clock->samples_per_cycle;
+    const unsigned cycle = clock->samples_per_cycle;
     float derivatives[2];
     differentiate(block, clock, in[0], derivatives);
 
-    const float *slopes = rb_window_push(&block->slopes, fabsf(derivatives[0]));
-    const float steepest = largest(slopes, cycle);
+    const float steepest = largest(block->slopes, clock, fabsf(derivatives[0]));
     const float flat = block->threshold * steepest;
     const float slow = SLOW_SHARE * steepest;
-    const float *bends = NULL;
+    const float *slopes = &block->slopes[cycle], *bends = NULL;
     float straight = 0.0f;
-    if (block->reverse_current) {
-        bends = rb_window_push(&block->bends, fabsf(derivatives[1]));
-        straight = block->threshold * largest(bends, cycle);
+    if (block->bends != NULL) {
+        bends = &block->bends[cycle];
+        straight = block->threshold * largest(block->bends, clock, fabsf(derivatives[1]));
     }
 
     /* The cycle is a ring: the run that ends it carries on into the run that begins it. */
-    uint16_t run = 0u, leading = 0u, longest = 0u;
-    for (uint16_t i = 0u; i < cycle; i++) {
+    unsigned run = 0u, leading = 0u, longest = 0u;
+    for (unsigned i = 0u; i < cycle; i++) {
         if (slopes[i] <= flat || (bends != NULL && slopes[i] <= slow && bends[i] <= straight)) {
             run++;
-            continue;
+        } else if (run != 0u) {
+            leading = run == i ? run : leading;
+            longest = run > longest ? run : longest;
+            run = 0u;
         }
-        leading = run == i ? run : leading;
-        longest = run > longest ? run : longest;
-        run = 0u;
     }
-    run = (uint16_t)(run + leading);
+    run += leading;
     out[0] = (float)(run > longest ? run : longest) * 360.0f / (float)cycle;
     out[1] = flat;
 }

@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "../estimators/estimators.h"
+#include "../estimators/fourier.h"
 #include "elements.h"
 #include "timer.h"
 
@@ -20,42 +21,32 @@ typedef struct {
     float angle;
     float high_set;
     bool by_harmonic;
-    const void *fundamental;
-    const void *second;
-    const void *windings[2]; /* NULL with one winding */
-    const void *gap;         /* NULL unless the dead angle restrains */
+    rb_fourier fundamental;
+    rb_fourier second;
+    rb_fourier *windings; /* two, or NULL with one winding */
+    const void *gap;      /* NULL unless the dead angle restrains */
     rb_timer run;
 } differential;
-
-static bool create_fourier(const void **fourier, const rb_clock *clock, float harmonic)
-{
-    const rb_setup setup = {clock, &harmonic, 1u};
-    *fourier = rb_fourier_full_configure(&setup);
-    return *fourier != NULL;
-}
-
-static float rms(const void *fourier, const rb_clock *clock, float sample)
-{
-    float phasor[4];
-    rb_fourier_full_step(fourier, clock, &sample, phasor);
-    return phasor[2];
-}
 
 static const void *configure(const rb_setup *setup, float knee, float second_slope)
 {
     const float *settings = setup->settings;
     const rb_clock *clock = setup->clock;
+    const uint16_t cycle = clock->samples_per_cycle;
     differential *block = rb_fixed(sizeof *block);
     if (block == NULL || settings[PICKUP] <= 0.0f || knee <= 0.0f ||
-        !create_fourier(&block->fundamental, clock, 1.0f) ||
-        !create_fourier(&block->second, clock, 2.0f) ||
+        !rb_fourier_create(&block->fundamental, clock, cycle, 1.0f) ||
+        !rb_fourier_create(&block->second, clock, cycle, 2.0f) ||
         !rb_timer_create(&block->run, clock, settings[COUNT], 0.0f)) {
         return NULL;
     }
-    if (rb_is_connected(setup, SECOND_WINDING) &&
-        !(create_fourier(&block->windings[0], clock, 1.0f) &&
-          create_fourier(&block->windings[1], clock, 1.0f))) {
-        return NULL;
+    if (rb_is_connected(setup, SECOND_WINDING)) {
+        block->windings = rb_fixed(2u * sizeof *block->windings);
+        if (block->windings == NULL ||
+            !rb_fourier_create(&block->windings[0], clock, cycle, 1.0f) ||
+            !rb_fourier_create(&block->windings[1], clock, cycle, 1.0f)) {
+            return NULL;
+        }
     }
     if (settings[RESTRAINT] == (float)DEAD_ANGLE) {
         const rb_setup gap = {clock, &settings[GAP_SETTINGS], 1u};
@@ -90,11 +81,12 @@ void rb_transformer_differential_step(const void *self, const rb_clock *clock, c
 {
     const differential *block = self;
     const float current = in[FIRST_WINDING] + in[SECOND_WINDING];
-    const float operate = rms(block->fundamental, clock, current);
+    const rb_complex turn = rb_turn_back(clock, 1u);
+    const float operate = rb_fourier_rms(&block->fundamental, turn, current);
     float through = operate;
-    if (block->windings[0] != NULL) {
-        through = rms(block->windings[0], clock, in[FIRST_WINDING]) +
-                  rms(block->windings[1], clock, in[SECOND_WINDING]);
+    if (block->windings != NULL) {
+        through = rb_fourier_rms(&block->windings[0], turn, in[FIRST_WINDING]) +
+                  rb_fourier_rms(&block->windings[1], turn, in[SECOND_WINDING]);
     }
     const float bias = 0.5f * through;
     float needed = block->slope * bias;
@@ -103,7 +95,8 @@ void rb_transformer_differential_step(const void *self, const rb_clock *clock, c
     }
     const bool picked = operate > rb_larger(block->pickup, needed);
 
-    const float harmonic = rms(block->second, clock, current) / rb_larger(operate, block->pickup);
+    const float second = rb_fourier_rms(&block->second, rb_turn_back(clock, 2u), current);
+    const float harmonic = second / rb_larger(operate, block->pickup);
     bool restrained = block->by_harmonic && harmonic > block->ratio;
     float gap[2] = {0.0f};
     if (block->gap != NULL) {

@@ -1,5 +1,5 @@
 /* phase_selector: the faulted phases, from the sizes of the superimposed phase differences. */
-#include "../estimators/estimators.h"
+#include "../estimators/fourier.h"
 #include "changes.h"
 #include "elements.h"
 
@@ -15,15 +15,16 @@ enum { RESIDUAL = 3, SIZE_COUNT }; /* after a - b, b - c and c - a */
 typedef struct {
     uint16_t until_due; /* counts this sample; 0 with no answer on its way */
     uint16_t fault;
+    uint16_t place;
+    float changes[][SIZE_COUNT]; /* a ring of the last quarter cycle */
 } selector_state;
 
 typedef struct {
     rb_start start;
     float ground_ratio;
     uint16_t decision_lag;
-    rb_window residual;
-    rb_window changes[SIZE_COUNT];
-    const void *fouriers[SIZE_COUNT];
+    float *residuals; /* of the last cycle, by the clock's phase */
+    rb_fourier fouriers[SIZE_COUNT];
     rb_timer unsettled;
     rb_timer hold;
     selector_state *state;
@@ -31,21 +32,16 @@ typedef struct {
 
 const void *rb_phase_selector_configure(const rb_setup *setup)
 {
-    static const float fundamental = 1.0f;
     const rb_clock *clock = setup->clock;
     const uint16_t cycle = clock->samples_per_cycle;
-    const rb_setup fourier = {clock, &fundamental, 1u};
     phase_selector *block = rb_fixed(sizeof *block);
-    if (block == NULL || !rb_start_create(&block->start, setup) ||
-        !rb_window_create(&block->residual, (uint16_t)(cycle + 1u)) ||
+    if (block == NULL || cycle % 2u != 0u || !rb_start_create(&block->start, setup) ||
         !rb_timer_create(&block->unsettled, clock, (float)cycle, 0.0f) ||
         !rb_timer_create(&block->hold, clock, 1.0f, setup->settings[HOLD])) {
         return NULL;
     }
     for (uint16_t i = 0u; i < SIZE_COUNT; i++) {
-        block->fouriers[i] = rb_fourier_half_configure(&fourier);
-        if (block->fouriers[i] == NULL ||
-            !rb_window_create(&block->changes[i], (uint16_t)(cycle / 4u + 1u))) {
+        if (!rb_fourier_create(&block->fouriers[i], clock, cycle / 2u, 1.0f)) {
             return NULL;
         }
     }
@@ -53,18 +49,24 @@ const void *rb_phase_selector_configure(const rb_setup *setup)
     const uint16_t count = (uint16_t)block->start.run.length;
     block->decision_lag = span > count ? (uint16_t)(span - count) : 0u;
     block->ground_ratio = setup->settings[GROUND_RATIO];
-    block->state = rb_history(sizeof *block->state);
-    return block->state == NULL ? NULL : block;
+    block->residuals = rb_history(cycle * sizeof(float));
+    block->state = rb_history(sizeof(selector_state) + cycle / 4u * sizeof(float[SIZE_COUNT]));
+    return block->residuals == NULL || block->state == NULL ? NULL : block;
 }
 
-/* A quarter-cycle difference takes out most of the DC offset; its gain makes the rms a peak. */
-static float measure(const phase_selector *block, const rb_clock *clock, uint16_t i, float change)
+/* Turns each one-cycle change into its size. A quarter-cycle difference takes out most of the DC
+ * offset; its gain makes the rms a peak. */
+static void measure(const phase_selector *block, const rb_clock *clock, float *sizes)
 {
-    const float *past = rb_window_push(&block->changes[i], change);
-    const float alternating = change - past[clock->samples_per_cycle / 4u];
-    float phasor[4];
-    rb_fourier_full_step(block->fouriers[i], clock, &alternating, phasor);
-    return phasor[2];
+    selector_state *state = block->state;
+    state->place = (uint16_t)rb_ring_back(state->place, clock->samples_per_cycle / 4u);
+    float *past = state->changes[state->place];
+    const rb_complex turn = rb_turn_back(clock, 1u);
+    for (unsigned i = 0u; i < SIZE_COUNT; i++) {
+        const float change = sizes[i];
+        const float alternating = change - rb_exchange(&past[i], change);
+        sizes[i] = rb_fourier_rms(&block->fouriers[i], turn, alternating);
+    }
 }
 
 static uint16_t answer(const phase_selector *block, const float *sizes)
@@ -95,11 +97,11 @@ void rb_phase_selector_step(const void *self, const rb_clock *clock, const float
     const rb_start_result start = rb_start_step(&block->start, clock, in);
     float *sizes = &out[1];
     for (uint16_t pair = 0u; pair < 3u; pair++) {
-        sizes[pair] = measure(block, clock, pair, start.superimposed[pair]);
+        sizes[pair] = start.superimposed[pair];
     }
-    const float *residual = rb_window_push(&block->residual, in[0] + in[1] + in[2]);
-    sizes[RESIDUAL] =
-        measure(block, clock, RESIDUAL, residual[0] - residual[clock->samples_per_cycle]);
+    const float residual = in[0] + in[1] + in[2];
+    sizes[RESIDUAL] = residual - rb_exchange(&block->residuals[clock->phase], residual);
+    measure(block, clock, sizes);
 
     /* Only a start after a quiet cycle has a steady state to be compared with. */
     if (start.start && *block->unsettled.count == 0u) {

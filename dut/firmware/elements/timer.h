@@ -21,7 +21,9 @@ static inline bool rb_timer_delay(const rb_timer *timer, bool condition)
 {
     if (!condition) {
         *timer->count = 0u;
-    } else if (*timer->count < timer->length) {
+        return false;
+    }
+    if (*timer->count < timer->length) {
         ++*timer->count;
     }
     return *timer->count == timer->length;

@@ -40,7 +40,7 @@ static zone *create(const rb_setup *setup, uint16_t enable_input)
     return block;
 }
 
-static void decide(const zone *block, float margin, float enable, float *out)
+static inline void decide(const zone *block, float margin, float enable, float *out)
 {
     const bool inside = margin > 0.0f && (block->always_enabled || rb_is_set(enable));
     out[0] = (float)rb_timer_delay(&block->timer, inside);

@@ -39,6 +39,7 @@ void rb_ls_derivative_step(const void *block, const rb_clock *clock, const float
     const ls_derivative *self = block;
     const rb_window *window = &self->first->window;
     const float *samples = rb_window_push(window, in[0]);
-    out[0] = rb_dot(self->first->taps, samples, window->length);
-    out[1] = rb_dot(self->second, samples, window->length);
+    const rb_complex both = rb_dot_pair(self->first->taps, self->second, samples, window->length);
+    out[0] = both.re;
+    out[1] = both.im;
 }

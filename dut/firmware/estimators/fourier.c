@@ -1,56 +1,24 @@
-/* Fourier phasors at a constant cost a sample.
- *
- * A running total starts afresh once a window. The window's sum is that total, plus what the
- * previous one gained after the same place. Nothing older is ever used, so nothing drifts. */
+/* Fourier phasors at a constant cost a sample. */
+#include "fourier.h"
+
 #include "estimators.h"
-#include "phasor.h"
 
-typedef struct {
-    uint16_t place;
-    rb_complex running;
-    rb_complex totals[];
-} fourier_history;
-
-typedef struct {
-    uint16_t last;
-    uint16_t harmonic;
-    float scale;
-    fourier_history *history;
-} fourier;
-
-static const fourier *fourier_create(const rb_setup *setup, uint16_t length)
+bool rb_fourier_create(rb_fourier *self, const rb_clock *clock, uint16_t length, float harmonic)
 {
-    fourier *self = rb_fixed(sizeof *self);
-    if (self == NULL) {
-        return NULL;
-    }
-    self->last = (uint16_t)(length - 1u);
-    self->harmonic = rb_harmonic(setup->settings[0], setup->clock);
+    self->length = length;
+    self->harmonic = rb_harmonic(harmonic, clock);
     self->scale = RB_SQRT2 / (float)length;
-    self->history = rb_history(sizeof(fourier_history) + length * sizeof(rb_complex));
-    return self->harmonic != 0u && self->history != NULL ? self : NULL;
+    self->history = rb_history(sizeof(rb_fourier_history) + (length + 1u) * sizeof(rb_complex));
+    return self->harmonic != 0u && self->history != NULL;
 }
 
-static inline rb_complex slide(const fourier *self, rb_complex turn, float sample)
+static const rb_fourier *fourier_create(const rb_setup *setup, uint16_t length)
 {
-    fourier_history *history = self->history;
-    const float scaled = self->scale * sample;
-    const rb_complex running = {history->running.re + scaled * turn.re,
-                                history->running.im + scaled * turn.im};
-    const rb_complex *whole = &history->totals[self->last];
-    rb_complex *here = &history->totals[history->place];
-    const rb_complex sum = {running.re + (whole->re - here->re),
-                            running.im + (whole->im - here->im)};
-    *here = running;
-    if (history->place == self->last) {
-        history->place = 0u;
-        history->running.re = 0.0f;
-        history->running.im = 0.0f;
-    } else {
-        history->place++;
-        history->running = running;
+    rb_fourier *self = rb_fixed(sizeof *self);
+    if (self == NULL || !rb_fourier_create(self, setup->clock, length, setup->settings[0])) {
+        return NULL;
     }
-    return sum;
+    return self;
 }
 
 const void *rb_fourier_full_configure(const rb_setup *setup)
@@ -66,8 +34,8 @@ const void *rb_fourier_half_configure(const rb_setup *setup)
 
 void rb_fourier_full_step(const void *block, const rb_clock *clock, const float *in, float *out)
 {
-    const fourier *self = block;
-    const rb_complex phasor = slide(self, rb_turn_back(clock, self->harmonic), in[0]);
+    const rb_fourier *self = block;
+    const rb_complex phasor = rb_fourier_slide(self, rb_turn_back(clock, self->harmonic), in[0]);
     rb_write_phasor(out, phasor.re, phasor.im);
 }
 
@@ -77,7 +45,7 @@ typedef struct {
 } compensated_history;
 
 typedef struct {
-    const fourier *sum;
+    const rb_fourier *sum;
     compensated_history *history;
 } compensated;
 
@@ -97,12 +65,11 @@ void rb_fourier_dc_compensated_step(const void *block, const rb_clock *clock, co
                                     float *out)
 {
     const compensated *self = block;
-    const fourier *sum = self->sum;
+    const rb_fourier *sum = self->sum;
     const rb_complex turn = rb_turn_back(clock, sum->harmonic);
-    float *cycle_ago = &self->history->cycle[clock->phase];
-    const float step = sum->scale * (in[0] - *cycle_ago);
+    const float x = in[0];
+    const float step = sum->scale * (x - rb_exchange(&self->history->cycle[clock->phase], x));
     const rb_complex change = {step * turn.re, step * turn.im};
-    *cycle_ago = in[0];
-    rb_write_without_decay(out, clock, sum->harmonic, slide(sum, turn, in[0]), change,
+    rb_write_without_decay(out, clock, sum->harmonic, rb_fourier_slide(sum, turn, x), change,
                            &self->history->change);
 }

@@ -91,13 +91,31 @@ const void *rb_least_squares_dc_compensated_configure(const rb_setup *setup)
     return self;
 }
 
+/* Four of rb_dot in one pass, which reads each sample once. Only the change has a tap for the
+ * oldest sample. */
 void rb_least_squares_dc_compensated_step(const void *block, const rb_clock *clock,
                                           const float *in, float *out)
 {
     const compensated *self = block;
-    const float *samples = rb_window_push(&self->window, in[0]);
-    const rb_complex estimate = rb_phasor_taps_apply(&self->estimate, clock, samples);
-    const rb_complex change = rb_phasor_taps_apply(&self->change, clock, samples);
-    rb_write_without_decay(out, clock, self->estimate.harmonic, estimate, change,
-                           self->earlier_change);
+    const rb_phasor_taps *taps = &self->estimate, *change_taps = &self->change;
+    const float *x = rb_window_push(&self->window, in[0]);
+    const unsigned oldest = taps->length;
+    rb_complex estimate = {0.0f, 0.0f};
+    rb_complex change = {change_taps->re[oldest] * x[oldest], change_taps->im[oldest] * x[oldest]};
+    unsigned age = 0u;
+    for (; age < oldest % 4u; age++) {
+        estimate.re += taps->re[age] * x[age];
+        estimate.im += taps->im[age] * x[age];
+        change.re += change_taps->re[age] * x[age];
+        change.im += change_taps->im[age] * x[age];
+    }
+    for (; age < oldest; age += 4u) {
+        estimate.re += rb_dot_of_four(&taps->re[age], &x[age]);
+        estimate.im += rb_dot_of_four(&taps->im[age], &x[age]);
+        change.re += rb_dot_of_four(&change_taps->re[age], &x[age]);
+        change.im += rb_dot_of_four(&change_taps->im[age], &x[age]);
+    }
+    const rb_complex turn = rb_turn_back(clock, taps->harmonic);
+    rb_write_without_decay(out, clock, taps->harmonic, rb_times(estimate, turn),
+                           rb_times(change, turn), self->earlier_change);
 }

@@ -31,8 +31,7 @@ void rb_phasor_taps_set(const rb_phasor_taps *taps, uint16_t index, rb_wide_comp
 rb_complex rb_phasor_taps_apply(const rb_phasor_taps *taps, const rb_clock *clock,
                                 const float *samples)
 {
-    const rb_complex newest = {rb_dot(taps->re, samples, taps->length),
-                               rb_dot(taps->im, samples, taps->length)};
+    const rb_complex newest = rb_dot_pair(taps->re, taps->im, samples, taps->length);
     return rb_times(newest, rb_turn_back(clock, taps->harmonic));
 }
 

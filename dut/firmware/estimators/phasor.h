@@ -12,7 +12,7 @@ uint16_t rb_harmonic(float setting, const rb_clock *clock);
 /* e^(-j h theta k), which refers a phasor valid at the newest sample to the first. */
 static inline rb_complex rb_turn_back(const rb_clock *clock, uint16_t harmonic)
 {
-    const uint16_t index = (uint16_t)(harmonic * clock->phase) % clock->samples_per_cycle;
+    const unsigned index = (unsigned)harmonic * clock->phase % clock->samples_per_cycle;
     const rb_complex turn = {clock->cosine[index], -clock->sine[index]};
     return turn;
 }

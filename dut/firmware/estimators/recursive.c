@@ -146,7 +146,7 @@ static float residual(const recursive *self, const correction *by, float sample)
 
 static void correct(const recursive *self, const correction *by, float error)
 {
-    for (uint16_t i = 0u; i < self->count; i++) {
+    for (unsigned i = 0u; i < self->count; i++) {
         self->unknowns[i] += by->gain[i] * error;
     }
 }
@@ -157,12 +157,14 @@ static void recur(const recursive *self, float entering, float leaving)
     const float entering_error = residual(self, &self->entering, entering);
     if (self->two_step) {
         correct(self, &self->entering, entering_error);
+        correct(self, &self->leaving, residual(self, &self->leaving, leaving));
+        return;
     }
     const float leaving_error = residual(self, &self->leaving, leaving);
-    if (!self->two_step) {
-        correct(self, &self->entering, entering_error);
+    for (unsigned i = 0u; i < self->count; i++) {
+        const float entered = self->unknowns[i] + self->entering.gain[i] * entering_error;
+        self->unknowns[i] = entered + self->leaving.gain[i] * leaving_error;
     }
-    correct(self, &self->leaving, leaving_error);
 }
 
 static void add_to_batch(const recursive *self, float sample)

@@ -48,7 +48,7 @@ BUGS = {
         ("full-board", "firmware", "m12.y"),
     ),
     "only the last element drives the pin": (
-        ("core/chain.c", "if (next->trip != NULL &&", "if (next->trip && !(tripped = false) &&"),
+        ("core/chain.c", "trips[trip_count++] =", "trip_count = 1u; trips[0] ="),
         ("trips-in-turn", "firmware", "trip_pin"),
     ),
     "the blocks get the sample before": (

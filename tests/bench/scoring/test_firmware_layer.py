@@ -9,9 +9,9 @@ from tests.bench.faulty_firmware import CHANGES, changed_firmware
 from tests.bench.harness import STEP, STEP_TRIPS, check, command, layers, play, results, write
 
 
-@pytest.mark.parametrize(("old", "new"), CHANGES.values(), ids=CHANGES)
-def test_a_small_mistake_fails_the_firmware_layer_and_no_other(tmp_path, capsys, old, new):
-    tree = changed_firmware(tmp_path, old, new)
+@pytest.mark.parametrize("change", CHANGES.values(), ids=CHANGES)
+def test_a_small_mistake_fails_the_firmware_layer_and_no_other(tmp_path, capsys, change):
+    tree = changed_firmware(tmp_path, *change)
     assert (
         command(tmp_path, "run", write(tmp_path, STEP_TRIPS), "--firmware", tree, "--out", "o") == 1
     )
@@ -35,7 +35,8 @@ def test_a_widened_bound_passes_coarse_firmware_but_not_wrong_firmware(tmp_path)
 
 def test_firmware_that_crashes_fails_and_is_not_retried(tmp_path):
     crash = "scaled = self->scale * sample; if (sample > 13.0f) { *(volatile int *)8 = 0; }"
-    tree = changed_firmware(tmp_path, "scaled = self->scale * sample;", crash)
+    line = "scaled = self->scale * sample;"
+    tree = changed_firmware(tmp_path, line, crash, "estimators/fourier.h")
     case = play(tmp_path, STEP_TRIPS, firmware=tree)
     assert layers(case) == ["fail", "skip", "skip", "skip"]
     assert case.retries == ()

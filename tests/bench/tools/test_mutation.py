@@ -108,9 +108,9 @@ def edit(file, before, after):
     return Mutant(file, 0, 0, (FIRMWARE / file).read_text().index(before), "", before, after)
 
 
-SCALE = edit("estimators/fourier.c", "self->scale * sample", "1.002f * self->scale * sample")
+SCALE = edit("estimators/fourier.h", "self->scale * sample", "1.002f * self->scale * sample")
 NO_TRIP = edit("elements/overcurrent.c", "out[0] = (float)trip;", ";")
-CRASH = edit("estimators/fourier.c", "history->place++;", "history = 0; history->place++;")
+CRASH = edit("estimators/fourier.h", "*here = running;", "history = 0;")
 UNUSED = edit("estimators/sequence.c", "0.866025404f", "0.867757455f")
 
 
@@ -177,7 +177,7 @@ def test_the_corpus_sees_faults_of_the_core_and_of_state(campaign, mutant, evide
 def test_a_hang_is_caught(campaign, monkeypatch):
     monkeypatch.setattr("dut.simulation.fed._PATIENCE", 0.3)
     with campaign.workshop.built(
-        edit("estimators/fourier.c", "history->place++;", "for (;;);")
+        edit("estimators/fourier.h", "*here = running;", "for (;;);")
     ) as image:
         caught, _ = campaign.suite.judge(image)
     assert "hung" in caught.message
