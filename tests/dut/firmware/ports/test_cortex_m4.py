@@ -96,6 +96,19 @@ def test_fourier_and_the_line_relay_meet_their_cost_targets(image):
         assert firmware_cost.misses(board) == 0
 
 
+def test_the_line_relay_takes_at_most_3000_instructions(image):
+    with connected(image, firmware_cost.acquire) as board:
+        assert firmware_cost.measure(board, firmware_cost.line_relay(SAMPLING)).worst_cost <= 3000
+
+
+@pytest.mark.parametrize(
+    ("name", "most"), [("walsh", 500), ("least_squares_dc_compensated", 700), ("dead_angle", 700)]
+)
+def test_a_dear_block_meets_its_cost_target(name, most, image):
+    with connected(image, firmware_cost.acquire) as board:
+        assert max(firmware_cost.block_cost(board, ALGORITHMS[name], SAMPLING)) <= most
+
+
 def test_a_fault_is_reported_as_a_reset(probe_source, tmp_path):
     require_cortex_m4()
     with connected(build_firmware(probe_source, "cortex-m4")) as board:
