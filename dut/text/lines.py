@@ -120,7 +120,13 @@ class Lines:
 
 
 class TextAssembler:
-    """Takes a capture's bytes, from the start of its first line."""
+    """Takes a capture's bytes, from the start of its first line.
+
+    A line in the samples' shape is a sample, or damaged if the ADC cannot give its code. With a
+    counter, any other is a log line unless a gap shows that it was a sample, and a step back is a
+    restart. Without one, a known banner is a restart. A line is then damage if it may be a harmed
+    sample, or if `LIKE_LINES` of its shape that fit the columns come in a row; else a log line.
+    """
 
     def __init__(self, setup: Setup, layout: TextLayout, samples: int) -> None:
         self._setup = setup

@@ -80,7 +80,11 @@ def _level(size: Trace, share: float, cycle: int) -> Trace:
 
 
 def _flatness(size: Trace, level: Trace, cycle: int) -> Flatness:
-    """Three rows: as computed, as steep as rounding allows, and as flat as it allows."""
+    """Three rows: as computed, as steep as rounding allows, and as flat as it allows.
+
+    Slopes of a few ADC codes are often exactly `threshold` of the largest. The firmware may then
+    give either answer for that cycle.
+    """
     sizes = np.zeros((3, cycle - 1 + len(size.value)))
     sizes[:, cycle - 1 :] = size.value, size.high, size.low
     return sizes, np.array([level.value, level.low, level.high])

@@ -88,6 +88,7 @@ def _evaluate(
     if settings["restraint"] == "second_harmonic":
         restrained = above(harmonic, level(settings["ratio"]))
     elif settings["restraint"] == "dead_angle":
+        # The quiet before an event counts as a gap, so inrush is restrained from its first sample.
         gap = measure_gap(current, settings, sampling)["angle"]
         restrained = above(gap, level(settings["angle"] * JUST_UNDER, 2))
 

@@ -7,6 +7,9 @@ by a batch fit that was summed, with compensation, a term a sample.
 
 A ramp and the harmonics are nearly alike over one cycle, so with a ramp the recursion magnifies
 each step's rounding, most of all where the window only just holds the unknowns.
+
+For m unknowns the recursion takes 4m multiplications. Alone it drifts in float32, or diverges; the
+batch fit and the moving time origin, which prevent that, take 3m more.
 """
 
 import math

@@ -42,6 +42,12 @@ def worsening(old: Check, new: Check, before: Side, after: Side) -> str:
 
 
 def _noise(old: Check, new: Check, before: Side, after: Side) -> float:
+    """How far a failure may move and not be worse.
+
+    A time has a sample and a half, and each run's distance of `reference` from `nominal`. A level
+    has those distances, or a share of its limit where they are unknown, and the bench's gain limit.
+    A search has both last brackets and the gain limit. A lower layer has its limit and its size.
+    """
     size, limit = abs(old.value or 0), abs(old.limit or 0)
     noise = 2 * ((old.uncertainty or 0) + (new.uncertainty or 0))
     noise = max(noise, 1.5 * max(old.resolution or 0, new.resolution or 0))

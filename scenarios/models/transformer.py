@@ -153,7 +153,10 @@ def _voltage(angle: float, at: float, clock: Clock) -> complex:
 
 
 class _Energising(Stimulus):
-    """Single-phase cores, each fed from its own phase to earth."""
+    """Single-phase cores, each fed from its own phase to earth.
+
+    With no hysteresis, the current steps to `residual_flux` times `magnetising` at the closing.
+    """
 
     def __init__(self, keys: Inrush, clock: Clock) -> None:
         self._keys = keys
