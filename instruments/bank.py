@@ -19,7 +19,7 @@ from instruments.together import Step, can_share_time, together
 
 _OFF_ATTEMPTS = 3
 _MOST_SURPRISES = 3  # after so many, a unit is not trusted to keep its settings
-_WORTH_A_THREAD = 0.005  # seconds to arm and read back one unit
+_WORTH_A_THREAD = 0.02  # seconds to arm and read back one unit
 
 
 def _nothing() -> None:

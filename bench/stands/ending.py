@@ -29,11 +29,12 @@ def ending_of(waveform: Waveform, plan: Plan) -> Ending:
     def end(codes: NDArray[np.uint16], rate: float) -> float | None:
         played = np.maximum.accumulate(np.abs(waveform.codes), axis=1)
         seen = np.maximum.accumulate(np.abs(codes - middles), axis=1)
+        too_large = seen[:, -1] > played[:, -1] * (1 + limits.gain) + slack
+        if too_large.any() or codes.min() == 0 or codes.max() == 2**plan.adc_bits - 1:
+            return None
         times = np.arange(seen.shape[1]) / rate
         delay = np.inf
         for peaks, sizes in zip(played, (seen - slack) / gain, strict=True):
-            if sizes[-1] > peaks[-1]:
-                return None
             reached = np.searchsorted(peaks, sizes[sizes > 0]) - 1
             delay = np.min(times[sizes > 0] - reached / waveform.rate, initial=delay)
         if not 0 <= delay < limits.trigger_delay:

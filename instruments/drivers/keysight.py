@@ -2,6 +2,7 @@
 
 Unverified: one *TRG starts both channels, and ABOR ends a burst. What the amplitude means is not
 known either; `spanning_codes` moves a sample by at most 2 mV plus 0.1 % of the span to suit both.
+Nor is it known that an upload leaves the other settings alone, so each that is kept is read back.
 """
 
 from collections.abc import Iterable
@@ -99,10 +100,13 @@ class Keysight(Remembering):
             self.send(*commands)
 
     def _new_levels(self, n: int, wave: Wave) -> list[str]:
-        """One level alone cannot clash with the other, which is already the wanted one."""
-        least, *levels = self.level_commands(n, wave)
-        changed = self.changes(*levels)
-        return [least, *changed] if len(changed) > 1 else changed
+        """The smaller of the two amplitudes goes with either offset, so nothing can clash."""
+        least, offset, amplitude = self.level_commands(n, wave)
+        before, self.held[f"amplitude {n}"] = self.held.get(f"amplitude {n}"), wave.amplitude
+        if not isinstance(before, float):
+            return [least, *self.changes(offset, amplitude)]
+        steps = (amplitude, offset) if wave.amplitude < before else (offset, amplitude)
+        return self.changes(*steps)
 
     def _burst(self, n: int, program: Program) -> list[str]:
         """Phase and slopes are not read back, so they are always sent."""

@@ -7,11 +7,11 @@ import struct
 import numpy as np
 import pytest
 
-from dut import BoardError, Stream, build_firmware
+from dut import BoardError, LinkHealth, Stream, build_firmware
 from dut.protocol.configuration import setup_commands
 from dut.protocol.decoding import decode_capture
 from dut.protocol.framing import DELIMITER, LONGEST_FRAME, frame, unframe
-from dut.protocol.layout import layout_of
+from dut.protocol.layout import layout_of, layout_tag
 from dut.protocol.messages import Kind, Status
 from dut.serial.splitter import Splitter
 from dut.simulation.process import FirmwareProcess
@@ -232,3 +232,41 @@ def test_the_splitter_finds_frames_across_any_cuts_in_bounded_memory():
         stream = stream[size:]
         assert len(splitter.rest) <= LONGEST_FRAME + 1
     assert found == [None, *sent]
+
+
+def shorten(capture_id, samples):
+    return frame(bytes.fromhex("07 0500") + struct.pack("<HI", capture_id, samples))
+
+
+@contextlib.contextmanager
+def capturing(image, samples):
+    """The firmware after 70 samples, the layout, and the bytes that it has sent."""
+    layout = layout_of(make_setup(streams=[Stream("b0.trip"), Stream("b0.y", 2, 1)]))
+    with powered(image) as firmware:
+        for command in (SETUP, BLOCK, STREAMS):
+            ask(firmware, command)
+        start = START[:3] + struct.pack("<II", samples, layout_tag(layout))
+        raw = firmware.receive(frame(start)).uart + ticks(firmware, range(70)).uart
+        yield firmware, layout, raw
+
+
+@pytest.mark.parametrize(("asked", "taken"), [(100, 100), (10, 71)], ids=["in time", "late"])
+def test_a_shortened_capture_is_whole_and_keeps_its_totals(probe_image, asked, taken):
+    with capturing(probe_image, 500) as (firmware, layout, raw):
+        answer = firmware.receive(shorten(1, asked))
+        assert messages(answer) == [bytes.fromhex("87 0500 00 0100") + struct.pack("<I", asked)]
+        firmware.overrun(1)
+        rest = ticks(firmware, range(70, 500)).uart
+    capture = decode_capture(bytes(raw + answer.uart + rest), layout)
+    assert capture.codes.tolist() == [list(range(taken))]
+    assert capture.link == LinkHealth(overruns=1)
+    # An early end that the board never announced is not believed.
+    assert "no closing frame" in decode_capture(bytes(raw + rest), layout).link.problem
+
+
+@pytest.mark.parametrize(("capture_id", "samples"), [(2, 500), (1, 70)], ids=["another", "over"])
+def test_only_the_capture_under_way_is_shortened(probe_image, capture_id, samples):
+    with capturing(probe_image, samples) as (firmware, layout, raw):
+        assert firmware.receive(shorten(capture_id, 10)).uart == b""
+        capture = decode_capture(bytes(raw + ticks(firmware, range(70, 500)).uart), layout)
+    assert (capture.link.clean, capture.codes.shape[1]) == (True, samples)
