@@ -1,5 +1,6 @@
 """The parts of a bench file that describe a relay with its own settings, and its witness."""
 
+import re
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -22,7 +23,15 @@ def _is_a_list(raw: object) -> object:
 
 Expression = Annotated[Text, Field(max_length=1000), AfterValidator(_compiles)]
 Arguments = Annotated[tuple[Address, ...], BeforeValidator(_is_a_list)]
-Pin = Annotated[Count, Field(ge=0, le=255)]
+
+
+def _refuse_pin_name(raw: object) -> object:
+    if isinstance(raw, str) and re.fullmatch(r"(?i)(A|D|GPIO|IO)[ _]?\d+", raw.strip()):
+        raise Invalid("a pin is written as its number; on an Uno, A0 is 14 and A1 is 15")
+    return raw
+
+
+Pin = Annotated[Count, Field(ge=0, le=255), BeforeValidator(_refuse_pin_name)]
 
 
 class Input(Section):

@@ -101,7 +101,7 @@ def describe_relay(bench: BenchFile) -> dict[str, str]:
     relay, facts = bench.relay, {}
     for name, each in relay.inputs.items():
         scale = f"{each.per_volt.value:g} {each.unit or ''}".strip()
-        facts[name] = f"input {each.input}: {scale} a volt, about {each.zero:g} V"
+        facts[name] = f"input {each.input}: {scale} a volt, with zero at {each.zero:g} V"
     for name, contact in relay.contacts.items():
         place = f"{'input' if contact.pin is None else 'pin'} {contact.place}"
         facts[name] = f"contact on {place}, operated while {'low' if contact.invert else 'high'}"

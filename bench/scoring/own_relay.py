@@ -53,7 +53,9 @@ def score_timed(
 
     check = _whatever_the_doubt(judged, timed.doubt)
     if check.unit == "samples":  # of a grid of ours, which means nothing to the relay
-        check = replace(check, value=(check.value or 0) * _STEP, unit="s")
+        seconds = (check.value or 0) * _STEP
+        message = check.message.replace(";", f" for {quantity(seconds, 's')} in all;", 1)
+        check = replace(check, value=seconds, unit="s", message=message)
     if case.nodes[name].output.kind != "decision":
         return _with_note(check, _silence(timed, expectation.end))
     if timed.is_printed and not timed.values.any():

@@ -1,8 +1,10 @@
 """A program or a sketch as the relay of a virtual bench."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from dut.capture import Capture, LinkHealth
 from dut.contacts.edges import Contact
@@ -48,7 +50,21 @@ class Runner:
         # A banner is no reading, but a trip while it stood idle is a trip.
         readings, edges = find_outputs(self.outputs, answer.lines[self._banner_lines(answer) :])
         edges |= {name: self._edges(name, answer) for name in self.contacts}
-        return Observation(in_step=True, readings=readings, edges=edges, lines=answer.lines)
+        warnings = tuple(self._operations_at_power_on(edges))
+        return Observation(
+            in_step=True, readings=readings, edges=edges, lines=answer.lines, warnings=warnings
+        )
+
+    def _operations_at_power_on(self, edges: Mapping[str, Timed]) -> Iterator[str]:
+        """They are over before the shot, so no expectation sees them."""
+        for name, contact in self.contacts.items():
+            times, operated, _ = edges[name]
+            lasted = np.diff(times)[(operated[:-1] > 0) & (times[1:] <= 0)].max(initial=0)
+            if lasted > contact.bounce:
+                yield (
+                    f"{name} operated for {lasted * 1e3:.0f} ms at power-on, before the shot, where"
+                    " it is not judged; set the pin's resting level before it becomes an output"
+                )
 
     def _run(self, idle: Codes, codes: Codes) -> Answer:
         if self._wait is None and self.program.steady and not self.ready:
@@ -86,7 +102,10 @@ class Runner:
         if not answer.levels.get(place):  # it would read as a contact that holds
             kind = "level" if self.program.steady else "output pin"
             given = ", ".join(map(str, sorted(answer.levels))) or "none"
-            raise BoardError(f"{self.name} has no {kind} {place} for '{name}'; it has {given}")
+            hint = "" if self.program.steady else ". Check the contact's 'pin', and its pinMode"
+            raise BoardError(
+                f"{self.name} has no {kind} {place} for '{name}'; it has {given}{hint}"
+            )
         changes = [(at, level != invert) for at, level in answer.levels[place]]
         # A pin that is first driven within the shot had not operated until then.
         return Timed.of(changes if changes[0][0] <= 0 else [(0.0, 0), *changes])

@@ -127,7 +127,7 @@ def _of_whole_run(baseline: Run, run: Run) -> Iterator[Finding]:
             text = f"the bench's {name} limit was {old[name]}, and is {new[name]}"
             yield Finding("loosened" if new[name] > old[name] else "changed", (), text)
     for what, was, now in facts:
-        if was != now and now is not None:
+        if was != now and now:
             yield Finding("changed", (), f"the {what} was {was}, and is {now}")
     if baseline.bench.get("calibration") != run.bench.get("calibration"):
         yield Finding("changed", (), "the calibration is another")

@@ -61,7 +61,10 @@ def fold(key: object) -> str:
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The nearest of `known` as a question, or else the list of them."""
     names = {candidate.casefold(): candidate for candidate in known}
-    nearest = difflib.get_close_matches(name.casefold()[:_LONGEST_QUOTE], names, n=1)
+    name = name.casefold()[:_LONGEST_QUOTE]
+    words = set(re.split("[ _-]", name))  # a word too many says more than likeness of letters
+    shorter = [each for each in names if "_" in each and set(each.split("_")) < words]
+    nearest = shorter or difflib.get_close_matches(name, names, n=1)
     if nearest:
         return f"did you mean '{names[nearest[0]]}'?"
     listed = ", ".join(list(names.values())[:_MOST_LISTED]) or "none"

@@ -191,15 +191,15 @@ def _cut_short(shots: _Shots, quiet: float, operating: float) -> str:
     advice = "make the shot longer, or search on the element's pickup"
     if isinstance(longer, str) and case.own_relay:
         raise _Unjudged(
-            f"{LEFT_OPEN}: {late}, so only a longer one can show that its end did not make the"
-            f" change, and {longer}"
+            f"{LEFT_OPEN}: {late}, so only a longer one can show where it starts, and {longer}"
         )
     if isinstance(longer, str):  # the firmware layer has held the board to the reference
         timeline = intended(case.at(step), list(case.nodes))
         longer = Scored([], timelines={search.output: timeline})
     time = shots.operate_time(longer)
     where = (
-        f"{UNSOUND}: the shot's end made the change, since at {quantity(limit, search.shown_unit)}"
+        f"{UNSOUND}: the shots end too soon to show where it starts, since at"
+        f" {quantity(limit, search.shown_unit)}"
     )
     if time is not None and time > start and too_slow(time - start):
         return f"{where} it operates too, after {quantity(time - start, 's')}; {advice}"
@@ -209,8 +209,8 @@ def _cut_short(shots: _Shots, quiet: float, operating: float) -> str:
         fastest = min(each for each in shots.times.values() if each is not None) - start
         if took > 2 * fastest:
             shots.player.warnings.append(
-                f"{late}, and less further from the change, so it may start sooner than any shot"
-                f" shows; {advice}"
+                f"{late} at the level found, so it may start at a milder one, too slowly for a"
+                f" shot to show; {advice}"
             )
     return ""
 

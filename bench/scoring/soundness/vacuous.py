@@ -30,7 +30,8 @@ def vacuous(
         if idle and not any(_alike(case, each, other) for other in alive):
             yield f"{dead}: {idle}"
         elif each in quiet and far:
-            yield f"{dead}: {_how_near(case, each)}; add a case in which it must operate"
+            advice = "it counts only beside a case in which it must operate"
+            yield f"{dead}: {_how_near(case, each)}; {advice}"
         elif each.kind in ("near", "settles", "tve") and each.target and _takes_zero(each):
             yield f"{dead}: the limit is so wide that zero is within it"
         elif not alive and not quiet and _far_under(case, each, passed[each.text]):

@@ -42,7 +42,7 @@ def sheets_section(
 ) -> Iterator[str]:
     """As markup, a sheet at a time. `relay` says how each input and output of a relay with its own
     settings is read."""
-    wiring = table(("the relay’s", "in every test"), relay.items(), "wiring") if relay else ""
+    wiring = table(("input or output", "how it is read"), relay.items(), "wiring") if relay else ""
     opening = section("tests", "Tests", tag("p", _GUIDE, class_="hint"), wiring)
     yield str(opening).removesuffix("</section>")
     yield from (_sheet(folder, number, sheet) for number, sheet in enumerate(sheets, 1))

@@ -32,6 +32,7 @@ relay:
             "text: {outputs: {TRIP: {match: a}}}\n  contacts:",
             "two outputs",
         ),
+        (PYTHON_BENCH, "{input: 1}", "{pin: A1}", "A1 is 15"),
         (REAL, "input: 8", "input: 1", "carries a signal"),
         (REAL, "witness: {port: eye}", "", "only a 'witness' sees contacts"),
         (REAL, "contacts:", "port: p\n  boot: {reset: {send: R}}\n  contacts:", "needs a 'reply'"),

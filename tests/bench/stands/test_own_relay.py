@@ -69,6 +69,16 @@ def test_a_wrong_wire_is_the_analog_layers_and_not_the_programs(tmp_path):
     assert layers(cases["case"]) == ["pass", "fail", "skip", "skip"]
 
 
+@pytest.mark.parametrize("early", [True, False], ids=["at rest from the start", "set late"])
+def test_a_trip_at_power_on_is_told_of(tmp_path, early):
+    lab = example("sketch", tmp_path)
+    if not early:
+        edit(lab / "relay.ino", "digitalWrite(RELEASE, HIGH);", "")
+        edit(lab / "relay.ino", "delay(500);", "delay(500); digitalWrite(RELEASE, HIGH);")
+    warnings = " ".join(judged(lab, "scenarios")[1]["sag"].warnings)
+    assert ("trip operated for 500 ms at power-on" in warnings) != early
+
+
 def test_the_sketch_example_passes_until_its_delay_changes(tmp_path):
     lab = example("sketch", tmp_path)
     assert judged(lab, "scenarios")[0] == 0

@@ -36,6 +36,7 @@ def test_a_scenario_becomes_a_case(tmp_path):
         (changed("pickup", "pick_up"), "did you mean 'pickup'?"),
         (changed("algorithm: over", "algoritm: over"), "did you mean 'algorithm'?"),
         (changed("fourier_full", "fourier_ful"), "did you mean 'fourier_full'?"),
+        (changed("pickup", "curve: iec_standard_inverse, pickup"), "did you mean 'iec_inverse'?"),
         (changed("x: ia", "x: iaa"), "did you mean 'ia'?"),
         (changed("x: phasor.rms", "x: phaser.rms"), "did you mean 'phasor.rms'?"),
         (changed(", pickup: 4 A", ""), "needs the setting 'pickup'"),
