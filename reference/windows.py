@@ -80,9 +80,10 @@ def moving_min(samples: Samples, length: int) -> Samples:
 
 
 def dot_roundings(length: int) -> int:
-    """The most roundings that one term of a dot product meets, summed in four interleaved parts.
+    """The most roundings that one term of a dot product meets, summed in fours.
 
-    One for the coefficient, one for the product, and the additions on its way to the total.
+    One for the coefficient, one for the product, and the additions on its way to the total. It
+    holds for four interleaved sums, and for one sum that takes four products at a time.
     """
     return 2 + min(length - 1, math.ceil(length / 4) + 2)
 
