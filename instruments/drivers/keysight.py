@@ -91,11 +91,18 @@ class Keysight(Remembering):
             )
             commands += self._new_levels(n, wave)
             if program.start != "free":
-                commands += self._burst(n, program)
+                commands += self.changes(
+                    f"SOUR{n}:BURS:MODE TRIG",
+                    f"SOUR{n}:BURS:NCYC {'INF' if program.endless else 1}",
+                    f"SOUR{n}:BURS:PHAS 0",
+                    f"TRIG{n}:SOUR {SOURCES[program.start]}",
+                    *([f"TRIG{n}:SLOP POS"] if program.start == "external" else []),
+                    f"SOUR{n}:BURS:STAT ON",
+                )
         if program.leads:
             if self.channels > 1:
                 commands += self.changes(f"OUTP:TRIG:SOUR CH{program.first_channel}")
-            commands += ["OUTP:TRIG:SLOP POS", *self.changes("OUTP:TRIG ON")]
+            commands += self.changes("OUTP:TRIG:SLOP POS", "OUTP:TRIG ON")
         if commands:
             self.send(*commands)
 
@@ -108,20 +115,10 @@ class Keysight(Remembering):
         steps = (amplitude, offset) if wave.amplitude < before else (offset, amplitude)
         return self.changes(*steps)
 
-    def _burst(self, n: int, program: Program) -> list[str]:
-        """Phase and slopes are not read back, so they are always sent."""
-        return [
-            *self.changes(
-                f"SOUR{n}:BURS:MODE TRIG", f"SOUR{n}:BURS:NCYC {'INF' if program.endless else 1}"
-            ),
-            f"SOUR{n}:BURS:PHAS 0",
-            *self.changes(f"TRIG{n}:SOUR {SOURCES[program.start]}"),
-            *([f"TRIG{n}:SLOP POS"] if program.start == "external" else []),
-            *self.changes(f"SOUR{n}:BURS:STAT ON"),
-        ]
-
     def verify(self, program: Program) -> None:
         expected: dict[str, Expected] = {"OUTP:TRIG?": ON if program.leads else OFF}
+        if program.leads:
+            expected["OUTP:TRIG:SLOP?"] = "POS"
         if program.leads and self.channels > 1:
             expected["OUTP:TRIG:SOUR?"] = f"CH{program.first_channel}"
         for n, wave in program.waves.items():
@@ -147,8 +144,11 @@ class Keysight(Remembering):
                 expected |= {
                     f"SOUR{n}:BURS:MODE?": "TRIG",
                     f"SOUR{n}:BURS:NCYC?": INFINITY if program.endless else 1,
+                    f"SOUR{n}:BURS:PHAS?": 0,
                     f"TRIG{n}:SOUR?": SOURCES[program.start],
                 }
+            if program.start == "external":
+                expected[f"TRIG{n}:SLOP?"] = "POS"
         self.confirm(expected)
 
     def align(self) -> None:

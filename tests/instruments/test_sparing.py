@@ -36,10 +36,10 @@ def test_a_waveform_is_sent_again_only_where_its_choice_cannot_be_read_back(mode
         assert len(bench.uploads()) == 1
 
 
-def test_a_keysight_gets_only_what_differs_and_what_is_not_read_back():
+def test_a_keysight_gets_only_what_differs():
     with lab("keysight") as bench:
         bench.play(ONE)
-        always = ["OUTP1 OFF", "OUTP2 OFF", "ABOR", "SOUR1:BURS:PHAS 0", "OUTP1 ON", "*TRG"]
+        always = ["OUTP1 OFF", "OUTP2 OFF", "ABOR", "OUTP1 ON", "*TRG"]
         assert orders_during(bench, ONE) == always
         headers = {order.split()[0] for order in orders_during(bench, {(0, 1): sine(peak=1.0)})}
         assert headers == {"SOUR1:VOLT", *(order.split()[0] for order in always)}  # the same shape
