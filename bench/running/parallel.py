@@ -4,7 +4,6 @@ All have the same seed, and results are taken in order, so a run is what one ben
 """
 
 import contextlib
-import itertools
 import multiprocessing
 import os
 import shutil
@@ -85,9 +84,15 @@ def _worthwhile(cases: int, method: str) -> int:
 
 
 def _batches(cases: Sequence[Case]) -> list[list[int]]:
-    scenarios = itertools.groupby(range(len(cases)), lambda number: cases[number].name)
-    numbers = [list(each) for _, each in scenarios]
-    return [each[n : n + _BATCH] for each in numbers for n in range(0, len(each), _BATCH)]
+    batches: list[list[int]] = []
+    for number, case in enumerate(cases):
+        last = batches[-1] if batches else []
+        # A search has neighbours enough in its own shots.
+        if 0 < len(last) < _BATCH and cases[last[0]].name == case.name and not case.search:
+            last.append(number)
+        else:
+            batches.append([number])
+    return batches
 
 
 class _Task(NamedTuple):

@@ -214,7 +214,8 @@ def _stuck_bits(signal: str, fit: WireFit, plan: Plan) -> Check:
     toggled = int(np.bitwise_or.reduce(codes) & ~np.bitwise_and.reduce(codes))
     still = [bit for bit in range(plan.adc_bits) if not toggled >> bit & 1]
     if still:
-        levels = np.unique(np.rint(fit.captured - fit.residual + middle).astype(np.int64))
+        fitted = np.rint(fit.captured - fit.residual + middle).astype(np.int64)
+        levels = np.flatnonzero(np.bincount(fitted - fitted.min())) + fitted.min()
         ones = {bit: int((levels >> bit & 1).sum()) for bit in still}
         still = [
             bit

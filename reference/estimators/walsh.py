@@ -79,5 +79,6 @@ WALSH = Algorithm(
     _evaluate,
     window=lambda settings, sampling: sampling.samples_per_cycle,
     check=_check,
-    multiplications=lambda settings, sampling: 2 * settings["terms"] + 4,
+    # Half of the terms have a complex weight, counted up to a power of two.
+    multiplications=lambda settings, sampling: 2 ** (settings["terms"] - 1).bit_length() + 4,
 )
