@@ -7,7 +7,9 @@ from bench.stands.stand import Shot
 from dut import Capture
 
 SPARING = "not played, to spare the board"
-_PINNED = 0.98  # of the ADC's range; no planned waveform passes 0.95
+_PINNED = 0.98  # of the ADC's range
+_MOSTLY = 0.8  # of the time that a doubled waveform is at the top
+_GLITCH = 0.02  # of a capture
 _TRUE_WITHIN = 0.02  # of the ADC's range
 
 
@@ -17,9 +19,9 @@ def overdriven(shot: Shot, capture: Capture | None) -> str:
         return ""
     rows = {w.adc_input: row for row, w in enumerate(shot.plan.wires.values()) if w.span[1] == 1}
     for channel, codes in zip(shot.setup.channels, capture.codes, strict=True):
-        pinned = np.count_nonzero(codes > _PINNED * 2**shot.plan.adc_bits)
+        pinned = np.mean(codes > _PINNED * 2**shot.plan.adc_bits)
         row = rows.get(channel.adc_input)
-        if row is None or 2 * pinned <= len(codes):
+        if row is None or pinned <= _GLITCH or pinned <= _harmless_share(shot, row):
             continue
         if not _has_stuck_top_bit(shot, row, codes, capture.sample_rate):
             return (
@@ -27,6 +29,15 @@ def overdriven(shot: Shot, capture: Capture | None) -> str:
                 " as it does when its voltage is doubled. Run relaybench doctor"
             )
     return ""
+
+
+def _harmless_share(shot: Shot, row: int) -> float:
+    """Of a capture, at the top. Too much gain takes only the peaks there, doubling far more, and
+    a waveform that fills the range may be there by right."""
+    middle = list(shot.plan.wires.values())[row].middle
+    meant = (middle + shot.waveform.codes[row]) / 2**shot.plan.adc_bits
+    by_right, doubled = np.mean(meant > _PINNED - _TRUE_WITHIN), np.mean(2 * meant > _PINNED)
+    return max(float(by_right), min(0.5, _MOSTLY * float(doubled)))
 
 
 def _has_stuck_top_bit(shot: Shot, row: int, codes: NDArray[np.uint16], rate: float) -> bool:

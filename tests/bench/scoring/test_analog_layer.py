@@ -195,6 +195,31 @@ def test_a_doubled_voltage_is_played_once_and_no_more(tmp_path, fault, verdicts)
     assert [case.sample_rate is None for case in cases] == [v == "error" for v in verdicts]
 
 
+DOUBLED = {"input": 1, "gain": 2, "offset": 1.5}
+
+
+@pytest.mark.parametrize(
+    ("dc", "faults", "verdicts"),
+    [
+        ("8 A", [], ["pass", "pass"]),
+        ("8 A", [DOUBLED], ["fail", "error"]),
+        ("-8 A", [DOUBLED], ["fail", "error"]),
+    ],
+    ids=["meant to be high", "high and doubled", "low and doubled"],
+)
+def test_time_at_the_top_is_held_against_what_was_played(tmp_path, dc, faults, verdicts):
+    scenario = f"""
+    frequency: 50 Hz
+    source: {{model: states, states: [{{duration: 400 ms, ia: {{rms: 20 mA, dc: {dc}}}}}]}}
+    signals: {{ia: {{fill: 100 %}}}}
+    relay: {{samples_per_cycle: 32, blocks: {{phasor: {{algorithm: fourier_full, x: ia}}}}}}
+    sweep: {{turn: [{{name: a}}, {{name: b}}]}}
+    """
+    with virtual_bench(simulate={"faults": faults}) as virtual:
+        cases = play_on(virtual.bench, tmp_path, scenario).cases
+    assert [case.verdict for case in cases] == verdicts
+
+
 @pytest.mark.parametrize(
     ("fault", "problem"),
     [({"gain": 1.007, "offset": 0.007}, None), ({"gain": 1.1}, "ia.clipping")],
