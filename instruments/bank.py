@@ -279,9 +279,10 @@ class GeneratorBank:
         self._armed.pop(unit, None)
 
     def _arm(self, programs: Mapping[Generator, Program], meanwhile: Callable[[], None]) -> None:
-        """A leader that takes the trigger line may pulse it, so it does before any unit listens."""
+        """A leader that takes the trigger line may pulse it, so the others are armed after it."""
         remembering = {unit for unit in programs if isinstance(unit, Remembering) and unit.held}
-        leader = next(iter(programs))
+        leader, *followers = programs
+        armed_again: set[Generator] = set()
         first = leader if len(programs) > 1 and leader not in self._armed else None
         self._armed |= programs
 
@@ -294,6 +295,7 @@ class GeneratorBank:
                 if isinstance(error, InstrumentLost) or unit not in remembering:
                     raise
                 _arm_in_full(unit, programs[unit], error)
+                armed_again.add(unit)
 
         def get_ready(unit: Generator) -> None:
             began = time.monotonic()
@@ -303,6 +305,8 @@ class GeneratorBank:
         if first:
             checked(first, first.arm)
         self._each(get_ready, list(programs), meanwhile)
+        for unit in followers if leader in armed_again else ():
+            checked(unit, unit.disarm, unit.arm, unit.verify)
 
     def _each(
         self, step: Step, units: Sequence[Generator], meanwhile: Callable[[], None] = _nothing

@@ -131,6 +131,31 @@ def test_units_and_the_callers_work_go_on_at_once_and_before_any_output(monkeypa
         assert list(bench.rack.outputs()) == [(0, 1), (1, 1)]
 
 
+@pytest.mark.usefixtures("slow_units")
+def test_a_follower_is_armed_anew_after_its_leader_has_taken_the_line_again(monkeypatch):
+    steps, follower_ready = [], threading.Event()
+    with lab("keysight", "keysight") as bench:
+        bench.play(TWO_UNITS)
+        bench.bank.off()
+        bench.rack.units[0].channels[0].cycles = 3
+        leader, follower = bench.bank.units
+
+        def disarm(unit, program, real=Keysight.disarm):
+            assert follower_ready.wait(10)
+            steps.append((unit, "disarm"))
+            real(unit, program)
+
+        def verify(unit, program, real=Keysight.verify):
+            real(unit, program)
+            steps.append((unit, "ready"))
+            follower_ready.set()
+
+        monkeypatch.setattr(Keysight, "disarm", disarm)
+        monkeypatch.setattr(Keysight, "verify", verify)
+        orders_during(bench, TWO_UNITS)
+        assert steps[-3:] == [(leader, "ready"), (follower, "disarm"), (follower, "ready")]
+
+
 def test_the_transcript_is_that_of_units_that_take_turns(monkeypatch):
     def transcript(worth_a_thread):
         monkeypatch.setattr(bank, "_WORTH_A_THREAD", worth_a_thread)
