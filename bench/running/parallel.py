@@ -10,6 +10,7 @@ import shutil
 import signal
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -37,6 +38,7 @@ from scenarios import Case, load_cases
 _BATCH = 4
 _MOST_BY_DEFAULT = 8
 _CASES_WORTH = {"fork": 4, "spawn": 24}  # what it takes to start a worker
+_GRACE = 2.0  # seconds for a worker that is no longer wanted to end by itself
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,8 @@ def is_repeatable(bench: BenchFile) -> bool:
 def _worthwhile(cases: int, method: str) -> int:
     # A spawned worker imports the main script again, which only ours is known to allow.
     if method == "spawn" and Path(sys.argv[0]).stem != "relaybench":
+        return 1
+    if multiprocessing.current_process().daemon:  # one of a pool, which may have no children
         return 1
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     return min(cores, cases // _CASES_WORTH[method], _MOST_BY_DEFAULT)
@@ -193,11 +197,31 @@ def _work(
         signal.signal(signal.Signals[name], lambda *_: None)  # the parent's to handle
     for other in inherited:
         other.close()
-    with contextlib.suppress(EOFError, ConnectionError):
+    with contextlib.suppress(EOFError, ConnectionError, KeyboardInterrupt):
         batches, build, folder = pipe.recv()
+        _interrupt_once_closed(pipe)
         for answer in _answers(workers, _claimed(batches, next_batch), build, folder, known):
             pipe.send(answer)
         pipe.recv()  # an earlier end would be taken for its death
+
+
+def _interrupt_once_closed(pipe: Connection) -> None:
+    """The case in hand may be long, or a user's algorithm may never return."""
+    overdue = threading.Event()
+
+    def stop(*_: object) -> None:
+        if overdue.is_set():
+            overdue.clear()
+            raise KeyboardInterrupt
+
+    def watch() -> None:
+        wait([pipe])
+        time.sleep(_GRACE)
+        overdue.set()
+        os.kill(os.getpid(), signal.SIGTERM)
+
+    signal.signal(signal.SIGTERM, stop)
+    threading.Thread(target=watch, name="parent watch", daemon=True).start()
 
 
 def _claimed(batches: list[list[_Task]], next_batch: "Synchronized[int]") -> Iterator[_Task]:

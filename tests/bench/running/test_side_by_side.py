@@ -24,7 +24,7 @@ ADC = {"adc_bits": 10, "adc_reference": 5}
 PROGRAM = {"command": ["relay"], "sample_rate": 1000}
 # Each process that plays a case leaves its id. A thread would make the workers start afresh.
 COMMAND = """
-import os, sys, threading
+import multiprocessing, os, signal, sys, threading, time
 from bench.cli import main
 from bench.stands.rig import Rig
 
@@ -32,12 +32,17 @@ def shoot(*arguments, real=Rig.shoot):
     open(f"{os.getpid()}.pid", "w").close()
     if os.environ.get("DIE"):
         os._exit(9)
+    if stop := os.environ.get("STUCK"):
+        os.kill(int(open("parent").read()), signal.Signals[stop])
+        time.sleep(30)
+        open("waited", "w").close()
     return real(*arguments)
 
 Rig.shoot = shoot
 if __name__ == "__main__":
     if os.environ.get("THREAD"):
         threading.Thread(target=threading.Event().wait, daemon=True).start()
+    multiprocessing.current_process().daemon = bool(os.environ.get("POOL"))
     open("parent", "w").write(str(os.getpid()))
     sys.exit(main())
 """
@@ -61,7 +66,10 @@ def played(folder, *flags, bench="simulate: {}", **environment):
         *flags,
     ]
     environment |= {"PYTHONPATH": str(Path(__file__).parents[3])}
-    status = subprocess.run(line, cwd=folder, env=os.environ | environment, timeout=120).returncode
+    # The pipe stays open for as long as any worker lives.
+    status = subprocess.run(
+        line, cwd=folder, env=os.environ | environment, stdout=subprocess.PIPE, timeout=120
+    ).returncode
     kept = sorted(path.name for path in folder.glob("o/cases/*"))
     alone = (folder / f"{(folder / 'parent').read_text()}.pid").exists()
     return status, results(folder / "o")["cases"], kept, alone
@@ -95,6 +103,19 @@ def test_an_overdriven_input_stops_every_bench(tmp_path):
 def test_a_worker_that_dies_is_a_bench_error(tmp_path):
     assert played(tmp_path / "lab", "--jobs", "2", DIE="1")[:2] == (3, [])
     assert "a worker process died" in results(tmp_path / "lab/o")["problem"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")
+@pytest.mark.parametrize(("stop", "status"), [("SIGINT", 3), ("SIGKILL", -9)])
+def test_a_worker_in_an_endless_case_ends_with_the_run(tmp_path, stop, status):
+    assert played(tmp_path / "lab", "--jobs", "2", STUCK=stop)[0] == status
+    assert not (tmp_path / "lab/waited").exists()
+
+
+def test_a_process_that_may_have_no_children_does_without(tmp_path):
+    status, cases, _, alone = played(tmp_path / "lab", "-x", POOL="1")
+    assert (status, len(cases), alone) == (1, 10, True)
 
 
 @pytest.mark.parametrize(
