@@ -226,7 +226,8 @@ def _bench_job(request: Request, seed: int, jobs: int | None) -> Job:
     if jobs and jobs > 1 and bench.simulate is None:
         reason = "--jobs starts virtual benches; real ones work side by side through pytest-xdist"
         raise InputError(request.bench, None, reason)
-    if jobs or is_repeatable(bench):
+    # A user's firmware may carry a fault from case to case, which sharing them out would hide.
+    if jobs or (is_repeatable(bench) and request.firmware is None):
         job.workers = Workers(jobs, request.bench, seed, request.firmware)
     return job
 

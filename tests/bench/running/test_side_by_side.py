@@ -10,6 +10,7 @@ import pytest
 
 from bench.benchfile.schema import BenchFile
 from bench.running.parallel import is_repeatable
+from dut import FIRMWARE
 from tests.bench.harness import STEP_TRIPS, results, write
 
 PICKUPS = (
@@ -86,6 +87,10 @@ def test_workers_give_the_same_cases_in_the_same_order(tmp_path, thread):
 @pytest.mark.skipif(sys.platform != "linux", reason="only there are workers cheap to start")
 def test_the_cores_are_used_unasked(tmp_path):
     assert played(tmp_path / "lab")[-1] == (len(os.sched_getaffinity(0)) == 1)
+
+
+def test_a_users_firmware_is_given_one_board_unless_asked(tmp_path):
+    assert played(tmp_path / "lab", "-x", "--firmware", FIRMWARE)[-1]
 
 
 def test_nothing_is_kept_of_what_was_played_past_the_first_failure(tmp_path):
