@@ -6,7 +6,6 @@ from numpy.typing import NDArray
 from bench.stands.stand import Shot
 from dut import Capture
 
-SPARING = "not played, to spare the board"
 _PINNED = 0.98  # of the ADC's range
 _MOSTLY = 0.8  # of the time that a doubled waveform is at the top
 _GLITCH = 0.02  # of a capture
@@ -25,8 +24,8 @@ def overdriven(shot: Shot, capture: Capture | None) -> str:
             continue
         if not _has_stuck_top_bit(shot, row, codes, capture.sample_rate):
             return (
-                f"{SPARING}: input {channel.adc_input + 1} stood at the top of the ADC's range,"
-                " as it does when its voltage is doubled. Run relaybench doctor"
+                f"not played, to spare the board: input {channel.adc_input + 1} stood at the top"
+                " of the ADC's range, as it does when its voltage is doubled. Run relaybench doctor"
             )
     return ""
 

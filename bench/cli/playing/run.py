@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_jobs,
         metavar="N",
         help="virtual benches to run side by side (default: one for each core, up to 8;"
-        " one for a real-time bench or a program of your own)",
+        " one with --firmware, a program of your own or a real-time bench)",
     )
     add(
         "--cover",
