@@ -381,13 +381,13 @@ class GeneratorBank:
             raise InstrumentError(
                 f"{place}: {len(volts)} points do not fit in the {unit.model}'s {unit.max_points}"
             )
-        if max(volts.max(), -volts.min()) > unit.max_level:
+        low, high = self.safe_range
+        if max(high, -low) > unit.max_level and max(volts.max(), -volts.min()) > unit.max_level:
             raise InstrumentError(f"{place}: the {unit.model} stops at ±{unit.max_level:g} V")
         if loop and len(volts) < unit.min_points:
             volts = np.tile(volts, math.ceil(unit.min_points / len(volts)))
         elif len(volts) < unit.min_points:
             volts = np.pad(volts, (0, unit.min_points - len(volts)), mode="edge")
-        low, high = self.safe_range
         bounds = max(low, -unit.max_level), min(high, unit.max_level)
         wave = fit_wave(volts, bounds, unit.min_amplitude)
         if wave is None:

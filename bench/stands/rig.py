@@ -184,17 +184,16 @@ class Rig:
         # A loop is caught at any point, so only twice its length is sure to hold one whole pass.
         wait = waveform.duration if plan.looped else plan.limits.trigger_delay
         make_ready = partial(self._relay.make_ready, shot.setup)
-        load = partial(
-            self._generators.load, generator_volts(waveform, plan), waveform.rate, plan.looped
-        )
+        volts = generator_volts(waveform, plan)
         with self._safe_on_failure():
             if not self._relay_open:
                 self._reconnect_relay()
             if plan.own:  # it is reset with its inputs at rest, not while the outputs are off
                 make_ready()
-                load()
+                self._generators.load(volts, waveform.rate, plan.looped)
             else:
-                load(meanwhile=make_ready)
+                self._generators.load(volts, waveform.rate, plan.looped, make_ready)
+            del volts  # megabytes, in a long shot
             self._started = time.monotonic()
             self._relay.start((waveform.duration + wait) * (1 + 4 * plan.limits.clock))
             # A test signal has no channels: it is played to find out what the wires are.

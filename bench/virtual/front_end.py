@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -147,10 +148,12 @@ class FrontEndModel:
         for row, channel in enumerate(self._inputs):
             if (output := outputs.get(channel.wire)) is None:
                 continue  # an open input is pulled down
-            rests[row], swings[row] = output.rest, np.zeros(count)
+            rests[row] = output.rest
             if channel.wire in starts:
                 elapsed = times - starts[channel.wire] - channel.skew
                 swings[row] = _through_filter(output, elapsed, channel.time_constant) - output.rest
+            else:
+                swings[row] = np.zeros(count)
         codes = np.zeros((ADC_INPUTS, count), dtype=np.uint16)
         for row, rest in rests.items():
             channel = self._inputs[row]
@@ -167,11 +170,12 @@ class FrontEndModel:
         """Its flaws are in codes of our own ADC, and so the same share of any other's range."""
         level = share * 2**ADC_BITS + channel.bow * np.sin(2 * math.tau * share)
         level += random.normal(0, channel.noise, len(level))
-        struck = np.flatnonzero(random.random(len(level)) < channel.spikes)
-        sizes = self._within.spike_size * random.uniform(_LEAST_SPIKE, 1, len(struck))
-        level[struck] += np.where(random.random(len(struck)) < 0.5, sizes, -sizes)
+        (struck,) = (random.random(len(level)) < channel.spikes).nonzero()
+        if len(struck):
+            sizes = self._within.spike_size * random.uniform(_LEAST_SPIKE, 1, len(struck))
+            level[struck] += np.where(random.random(len(struck)) < 0.5, sizes, -sizes)
         level *= 2.0 ** (bits - ADC_BITS)
-        codes: NDArray[np.uint16] = np.clip(np.rint(level), 0, 2**bits - 1).astype(np.uint16)
+        codes: NDArray[np.uint16] = np.rint(level).clip(0.0, 2.0**bits - 1).astype(np.uint16)
         if channel.fault.stuck_bit is not None:
             codes |= 1 << channel.fault.stuck_bit
         return codes
@@ -187,23 +191,34 @@ def _through_filter(output: OutputState, elapsed: Samples, time_constant: float)
     latest = np.floor(position).astype(np.int64)
     fraction = position - latest
     tau = time_constant * output.sample_rate
-    back = np.arange(-1, math.ceil(_FORGOTTEN * tau) + 2)
-    # How much of each earlier point is still to die away, as of the latest one.
-    kept = np.append(np.exp(-back[1:-1] / tau), 0)
-    by_rise = np.diff(kept, prepend=0)
-    weights = (
-        np.append(0, -by_rise) if output.stairs else tau * np.diff(by_rise, prepend=0, append=0)
-    )
+    weights = _weights(tau, output.stairs)
     volts = np.empty(len(elapsed))
     for first in range(0, len(elapsed), _PIECE):
         part = slice(first, first + _PIECE)
-        points = output.volts.take(
-            latest[part] - back[:, None], mode="wrap" if output.repeats else "clip"
-        )
-        volts[part] = points[1] + np.exp(-fraction[part] / tau) * (weights @ points)
+        points = _windows(output, latest[part] + 2 - len(weights), len(weights))
+        held, following = points[:, -2], points[:, -1]
+        volts[part] = held + np.exp(fraction[part] / -tau) * (points @ weights)
         if not output.stairs:
-            volts[part] += (points[0] - points[1]) * (fraction[part] - tau)
+            volts[part] += (following - held) * (fraction[part] - tau)
     return volts
+
+
+@lru_cache(maxsize=64)
+def _weights(tau: float, stairs: bool) -> Samples:
+    """For each point that the filter remembers, oldest first, and the one that follows."""
+    # How much of each earlier point is still to die away, as of the latest one.
+    kept = np.append(np.exp(-np.arange(math.ceil(_FORGOTTEN * tau) + 1) / tau), 0)
+    by_rise = np.diff(kept, prepend=0)
+    weights = np.append(0, -by_rise) if stairs else tau * np.diff(by_rise, prepend=0, append=0)
+    return weights[::-1].copy()
+
+
+def _windows(output: OutputState, firsts: NDArray[np.int64], width: int) -> Samples:
+    """A row of the output's points from each of `firsts` on."""
+    begin, end = int(firsts.min()), int(firsts.max()) + width
+    points = output.volts.take(np.arange(begin, end), mode="wrap" if output.repeats else "clip")
+    rows = np.ndarray((len(points) - width + 1, width), points.dtype, points, 0, points.strides * 2)
+    return rows[firsts - begin]
 
 
 def _at_pin(volts: Samples, hum: Samples, channel: _Input, path: SignalPath) -> Samples:

@@ -132,10 +132,11 @@ class VirtualBench:
         outputs = self._by_wire(self.rack.outputs())
         waiting = self._triggered.is_set() or any(s.mode == "armed" for s in outputs.values())
         fired = self._fired if waiting and self._triggered.wait(_TRIGGER_PATIENCE) else {}
+        self._fired = {}
         self._triggered.clear()
 
         # Noise follows what is played, not its place in the run, so any selection repeats exactly.
-        played = [zlib.crc32(state.volts.tobytes()) for state in outputs.values()]
+        played = [zlib.crc32(state.volts.data) for state in outputs.values()]
         random = np.random.default_rng([self._seed, 1, self._night, count, *played])
         delay, phase = self._trigger_delay(random), random.uniform()
         starts = {
@@ -144,7 +145,8 @@ class VirtualBench:
             if state.mode == "free_running"
         } | dict.fromkeys(fired, delay)
         outputs, mains = outputs | fired, self._front_end.mains(random)
-        self._shot, self._mains = (outputs, starts, random), mains
+        if self._described.relay.program:
+            self._shot, self._mains = (outputs, starts, random), mains
         codes = self._front_end.convert(outputs, starts, sample_rate, count, random, mains=mains)
         return self.rewire(codes, sample_rate)
 

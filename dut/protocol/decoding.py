@@ -22,6 +22,8 @@ from dut.serial.splitter import Splitter
 
 Indices = NDArray[np.int64]
 
+_DATA = int(Kind.DATA)
+
 
 def parse_started(message: bytes | None) -> Started:
     """Raises BoardError unless `message` is a board's consent to START."""
@@ -53,7 +55,7 @@ class Assembler:
         self._bits_before = np.zeros(started.samples + 1, dtype=np.int64)
         sample_bits(layout, started.adc_bits, started.samples).cumsum(out=self._bits_before[1:])
         self._payload = bytearray()
-        self._frames: list[tuple[int, int, int]] = []  # first sample, count, place in the payload
+        self._frames: list[int] = []  # of each: first sample, count, place in the payload
         self._totals: tuple[int, ...] | None = None
         self._reset_causes: list[str] = []
         self._damaged = 0
@@ -73,19 +75,16 @@ class Assembler:
     def consume(self, data: bytes) -> bool:
         """True if it brought a new sample."""
         before = self._next_sample
-        for encoded in self._splitter.feed(data):
-            self._add(encoded)
+        for message in map(unframe, self._splitter.feed(data)):
+            if message is None:
+                self._damaged += 1
+            elif message[0] == _DATA:
+                self._damaged += self.finished() or not self._data(message)
+            elif message[0] == Kind.BOOT:
+                self._reset_causes.append(messages.reset_cause(message))
+            elif self.finished() or not (self._end(message) or self._shortened(message)):
+                self._damaged += 1
         return self._next_sample > before
-
-    def _add(self, encoded: bytes) -> None:
-        message = unframe(encoded)
-        if message is not None and message[0] == Kind.BOOT:
-            self._reset_causes.append(messages.reset_cause(message))
-        elif message is None or self.finished() or not self._belongs(message):
-            self._damaged += 1
-
-    def _belongs(self, message: bytes) -> bool:
-        return self._data(message) or self._end(message) or self._shortened(message)
 
     def _shortened(self, message: bytes) -> bool:
         if len(message) != REPLY_HEADER.size + SHORTEN.size:
@@ -99,7 +98,7 @@ class Assembler:
         return True
 
     def _data(self, message: bytes) -> bool:
-        if message[0] != Kind.DATA or len(message) <= DATA_HEADER.size:
+        if not (payload := message[DATA_HEADER.size :]):
             return False
         _, capture_id, first, count = DATA_HEADER.unpack_from(message)
         end = first + count
@@ -107,11 +106,11 @@ class Assembler:
             return False
         if not self._next_sample <= first < end <= self._started.samples:
             return False
-        bits = int(self._bits_before[end] - self._bits_before[first])
-        if len(message) - DATA_HEADER.size != (bits + 7) // 8:
+        bits = self._bits_before.item(end) - self._bits_before.item(first)
+        if len(payload) != (bits + 7) // 8:
             return False
-        self._frames.append((first, count, len(self._payload)))
-        self._payload += message[DATA_HEADER.size :]
+        self._frames += first, count, len(self._payload)
+        self._payload += payload
         self._next_sample = end
         return True
 
@@ -164,13 +163,14 @@ class Assembler:
             values: Indices = (words[at >> 3] >> (at & 7)) & ((1 << bits) - 1)
             return values
 
+        whole = len(index) == self._next_sample
         codes = np.zeros((len(self._layout.signals), self._next_sample), dtype=np.uint16)
         for row in codes:
-            row[index] = field(position, self._started.adc_bits)
+            row[slice(None) if whole else index] = field(position, self._started.adc_bits)
             position += self._started.adc_bits
         outputs = {}
         for output, bits, every, phase in self._layout.fields if fields else ():
-            due = slice(None) if every == 1 else index % every == phase
+            due = slice(phase, None, every) if whole and phase < every else index % every == phase
             outputs[output] = Series(index[due], _values(field(position[due], bits), bits))
             position[due] += bits
         return index, codes, outputs

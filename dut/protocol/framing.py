@@ -8,6 +8,7 @@ from dut.serial.splitter import LONGEST_FRAME
 
 DELIMITER = b"\0"
 CRC_BYTES = 4
+_RESIDUE = 0x2144DF1C  # the CRC-32 of any message that is followed by its own
 
 
 def frame(message: bytes) -> bytes:
@@ -23,5 +24,4 @@ def unframe(encoded: bytes) -> bytes | None:
         decoded: bytes = cobs.decode(encoded)
     except cobs.DecodeError:
         return None
-    message, crc = decoded[:-CRC_BYTES], int.from_bytes(decoded[-CRC_BYTES:], "little")
-    return message if message and zlib.crc32(message) == crc else None
+    return (decoded[:-CRC_BYTES] or None) if zlib.crc32(decoded) == _RESIDUE else None

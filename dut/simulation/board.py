@@ -31,6 +31,7 @@ from dut.simulation.process import (
 Codes = NDArray[np.uint16]
 
 _REALTIME_STEP_SECONDS = 0.002
+_SHORTEN = bytes([Kind.SHORTEN])  # follows the first COBS code of its frame
 
 
 class SimulatedBoard:
@@ -133,7 +134,8 @@ class SimulatedBoard:
         self.probe.note(pins.trips, bool(pins.started))
         data = bytes(pins.uart)
         if self._tamper is not None:
-            data = b"".join(self._tamper(frame + DELIMITER) for frame in self._splitter.feed(data))
+            frames = self._splitter.feed(data)
+            data = b"".join([self._tamper(frame + DELIMITER) for frame in frames])
         if data:
             self._endpoint.write(data)
         if pins.started or pins.stopped:
@@ -181,7 +183,7 @@ def _without_shortening(data: bytes) -> bytes:
     """With no clock a capture takes no time, so SHORTEN is too late. Where it happened to land
     would otherwise decide the capture's length, and a run would not repeat."""
     pieces = data.split(DELIMITER)
-    return DELIMITER.join(p for p in pieces if (unframe(p) or b"\0")[0] != Kind.SHORTEN)
+    return DELIMITER.join([p for p in pieces if p[1:2] != _SHORTEN or not unframe(p)])
 
 
 def _checked(codes: Codes, samples: int) -> Codes:

@@ -299,12 +299,12 @@ def _matching(table: Mapping[str, Limits], model: str) -> list[Limits]:
 
 
 def _joined(commands: Iterable[str]) -> str:
-    return ";".join(text if text[0] in "*:" else ":" + text for text in commands)
+    return ";".join([text if text[0] in "*:" else ":" + text for text in commands])
 
 
 def _agrees(reply: str, wanted: Expected) -> bool:
     word = reply.strip().strip('"').upper()
-    if isinstance(wanted, str | tuple):
+    if isinstance(wanted, (str, tuple)):
         words = wanted if isinstance(wanted, tuple) else (wanted,)
         return word in words or _SHORT_FORMS.get(word) in words
     try:

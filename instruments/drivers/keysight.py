@@ -168,8 +168,8 @@ def spanning_codes(wave: Wave, top: int) -> NDArray[np.int32]:
     codes = wave.codes(-top, top)
     slack = 2 * top * (0.001 + 0.002 / wave.amplitude)
     inner = codes[1:-1]
-    for end, find in ((top, np.argmax), (-top, np.argmin)):
-        peak = find(inner)
+    for end, find in ((top, inner.argmax), (-top, inner.argmin)):
+        peak = find()
         if abs(end - inner[peak]) <= slack:
             inner[peak] = end
     return codes

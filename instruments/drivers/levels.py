@@ -25,7 +25,9 @@ class Wave:
 
     def codes(self, lowest: int, highest: int) -> NDArray[np.int32]:
         """The samples on a DAC's range of codes."""
-        return np.rint(lowest + self.shape * (highest - lowest)).astype(np.int32)
+        scaled = self.shape * float(highest - lowest)
+        scaled += lowest
+        return np.rint(scaled, out=scaled).astype(np.int32)
 
 
 def checked_volts(samples: ArrayLike, safe_range: tuple[float, float], place: str) -> F:
@@ -53,7 +55,7 @@ def fit_wave(volts: F, bounds: tuple[float, float], min_amplitude: float) -> Wav
     """
     floor = math.ceil(round(bounds[0] * _MICRO, 3))
     ceiling = math.floor(round(bounds[1] * _MICRO, 3))
-    low, high = round(volts.min() * _MICRO), round(volts.max() * _MICRO)
+    low, high = round(float(volts.min()) * _MICRO), round(float(volts.max()) * _MICRO)
     least = round(min_amplitude * _MICRO)
     middle = min(max((low + high) // 2, floor + least // 2), ceiling - least // 2)
     below = middle - middle % _MILLIVOLT
@@ -67,8 +69,10 @@ def fit_wave(volts: F, bounds: tuple[float, float], min_amplitude: float) -> Wav
     if not choices:
         return None
     _, amplitude, offset = min(choices)
-    shape = (volts - offset / _MICRO) * (_MICRO / amplitude) + 0.5
-    return Wave(np.clip(shape, 0.0, 1.0, out=shape), amplitude / _MICRO, offset / _MICRO)
+    shape = volts - offset / _MICRO
+    shape *= _MICRO / amplitude
+    shape += 0.5
+    return Wave(shape.clip(0.0, 1.0, out=shape), amplitude / _MICRO, offset / _MICRO)
 
 
 def _step(amplitude: int) -> int:

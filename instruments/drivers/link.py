@@ -6,13 +6,14 @@ import socket
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from typing import NoReturn
 
 import pyvisa
 from pyvisa.constants import ResourceAttribute, StatusCode
 from pyvisa.resources import MessageBasedResource, SerialInstrument, TCPIPSocket, USBInstrument
 
 from instruments.drivers.errors import InstrumentError, InstrumentLost
-from instruments.drivers.tap import tell
+from instruments.drivers.tap import is_tapped, tell
 
 Transcript = Callable[[str], None]
 
@@ -118,10 +119,12 @@ class Link:
         self._session, self._reply_owed = session, True
         self.bus = next((bus for kind, bus in _BUSES.items() if isinstance(session, kind)), "instr")
         tell("opened", resource=self.resource, text=self.bus)
-        with self._reporting("opening"):
+        try:
             session.timeout = milliseconds
             session.read_termination = "\n"
             self._send_without_delay(session)
+        except Exception as error:
+            self._report(error, "opening")
         if unfinished and not self.raw_socket:  # other buses keep their buffers between sessions
             self._clear(session)
         self._half_written = self._reply_owed = False
@@ -166,13 +169,15 @@ class Link:
         if self._session is None or self._half_written:
             raise InstrumentLost(f"{self.resource}: the connection is closed")
         self._tell("sent", text, data)
-        message = text.encode("ascii") + data + end
+        message = b"".join((text.encode("ascii"), data, end))
         self._half_written, self._last_length = True, len(message)
-        with self._reporting(f"sending {_brief(text)}"):
+        try:
             if self._socket is None:
                 self._session.write_raw(message)
             else:
                 self._write_pieces(self._session, self._socket, message)
+        except Exception as error:
+            self._report(error, f"sending {_brief(text)}")
         self._half_written = False
 
     def query(self, text: str, extra: float = 0.0) -> str:
@@ -223,8 +228,10 @@ class Link:
             raise InstrumentLost(f"{self.resource}: the connection is closed")
         self._reply_owed = True
         self.write(query)
-        with self._reporting(f"waiting for the reply to {_brief(query)}", extra):
+        try:
             yield self._session, time.monotonic() + self.timeout + extra
+        except Exception as error:
+            self._report(error, f"waiting for the reply to {_brief(query)}", extra)
         self._reply_owed = False
 
     def _clear(self, session: MessageBasedResource) -> None:
@@ -262,7 +269,7 @@ class Link:
         if isinstance(connection, socket.socket):
             connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             if self.raw_socket:
-                connection.settimeout(self.timeout)
+                connection.setblocking(False)  # each wait is a select, here or in pyvisa-py
                 self._socket = connection
         elif self.raw_socket:
             session.set_visa_attribute(ResourceAttribute.tcpip_nodelay, True)
@@ -336,26 +343,24 @@ class Link:
             return InstrumentError(f"{self.resource}: cannot be opened: {error}")
         return InstrumentLost(f"{self.resource}: cannot connect ({error}); is it switched on?")
 
-    @contextmanager
-    def _reporting(self, doing: str, extra: float = 0.0) -> Iterator[None]:
-        try:
-            yield
-        except InstrumentLost:
-            raise
-        except Exception as error:  # each backend and bus has exception types of its own
-            timed_out = isinstance(error, TimeoutError) or (
-                getattr(error, "error_code", None) == StatusCode.error_timeout
-            )
-            waited = self.timeout + extra
-            cause = f"timed out after {waited:g} s" if timed_out else f"link lost ({error})"
-            self._tell("lost", cause)
-            raise InstrumentLost(f"{self.resource}: {cause} while {doing}") from error
+    def _report(self, error: Exception, doing: str, extra: float = 0.0) -> NoReturn:
+        """Each backend and bus has exception types of its own."""
+        if isinstance(error, InstrumentLost):
+            raise error
+        timed_out = isinstance(error, TimeoutError) or (
+            getattr(error, "error_code", None) == StatusCode.error_timeout
+        )
+        waited = self.timeout + extra
+        cause = f"timed out after {waited:g} s" if timed_out else f"link lost ({error})"
+        self._tell("lost", cause)
+        raise InstrumentLost(f"{self.resource}: {cause} while {doing}") from error
 
     def _tell_reply(self, text: bytes, data: bytes) -> None:
         self._tell("received", text.decode("ascii", "backslashreplace").strip(), data)
 
     def _tell(self, kind: str, text: str, data: bytes = b"") -> None:
-        tell(kind, data, resource=self.resource, text=text)
+        if is_tapped():
+            tell(kind, data, resource=self.resource, text=text)
         if self.transcript is not None:
             shown = f"{text}<{len(data)} bytes>" if data else text
             # A log that fails must not keep an output from being switched off.

@@ -2,8 +2,9 @@
 
 import math
 import time
+import weakref
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ F = NDArray[np.float64]
 SOURCE_OHMS = 50.0
 _MOST_CYCLES_SHOWN = 100
 _SUM_SHARE = 0.5
+_DECIMALS = 9  # of a volt, so that a level set exactly on a limit is not past it by float rounding
 _TURN = np.arange(1000) / 1000
 DEFAULT_ARB = 2 * _TURN**2 - 1
 
@@ -32,6 +34,14 @@ class OutputState:
     stairs: bool
     mode: Literal["armed", "free_running", "off"]
     repeats: bool = False
+
+
+class _Scaled(NamedTuple):
+    """Volts that were worked out, which are shared for as long as someone else holds them."""
+
+    shape: weakref.ref[F]
+    levels: tuple[float, float]
+    volts: weakref.ref[F]
 
 
 @dataclass
@@ -71,6 +81,7 @@ class Channel:
     aligned: bool = False
     busy_until: float = 0.0
     on_since: float = 0.0
+    _latest: "_Scaled | None" = field(default=None, repr=False, compare=False)
 
     @property
     def shown(self) -> float:
@@ -124,8 +135,7 @@ class Channel:
             return OutputState(False, np.zeros(1), self.rate, 0.0, True, "off")
         played = other if "TRACK" in self.effects else self
         shape = played._play()
-        volts = played._volts(shape)
-        rest = played._volts(shape[:1] if played.idle is None else np.array([played.idle]))
+        volts, rest = played._volts(shape), played._rest(shape)
         if "COMBINE" in self.effects:
             added = other._volts(other.shape)
             volts, rest = volts + np.resize(added, len(volts)), rest + added[0]
@@ -134,11 +144,21 @@ class Channel:
             on=True,
             volts=volts,
             sample_rate=played.rate,
-            rest=float(rest[0]),
+            rest=float(rest),
             stairs=played.interpolation == "OFF",
             mode="free_running" if running else "armed",
             repeats=running or played.endless,
         )
+
+    def extremes(self, other: "Channel") -> tuple[float, float]:
+        """The lowest and highest volts of `state`, with the output on."""
+        if self.effects:
+            state = self.state(other)
+            levels = [float(state.volts.min()), float(state.volts.max()), state.rest]
+        else:
+            shape = self._play()
+            levels = [self._level(shape.min()), self._level(shape.max()), self._rest(shape)]
+        return min(levels), max(levels)
 
     def _play(self) -> F:
         shape = self.shape
@@ -157,7 +177,24 @@ class Channel:
                 shape = shape + _SUM_SHARE * tone
         return shape
 
+    @property
+    def _peak(self) -> float:
+        return self.amplitude / (-2 if self.inverted else 2)
+
+    def _rest(self, shape: F) -> float:
+        return self._level(shape[0] if self.idle is None else self.idle)
+
+    def _level(self, point: float) -> float:
+        return round((self.offset + self._peak * float(point)) * 10**_DECIMALS, 0) / 10**_DECIMALS
+
     def _volts(self, shape: F) -> F:
-        half = self.amplitude / (-2 if self.inverted else 2)
-        # To a nanovolt, so that a level set exactly on a limit is not past it by float rounding.
-        return np.round(self.offset + half * shape, 9)
+        latest, levels = self._latest, (self.offset, self._peak)
+        same = latest and latest.shape() is shape and latest.levels == levels
+        if latest and same and (volts := latest.volts()) is not None:
+            return volts
+        volts = self._peak * shape
+        volts += self.offset
+        volts.round(_DECIMALS, out=volts)
+        volts.flags.writeable = False
+        self._latest = _Scaled(weakref.ref(shape), levels, weakref.ref(volts))
+        return volts

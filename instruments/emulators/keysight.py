@@ -220,7 +220,9 @@ class Keysight(_Agilent):
 
 
 def _by_span(values: F, full_scale: float) -> F:
-    """The amplitude is taken to mean the span of the data: the less forgiving reading."""
+    """The amplitude is taken to mean the span of the data: the less forgiving reading. In place."""
     low = within(values.min(), -full_scale, full_scale)
     high = within(values.max(), -full_scale, full_scale)
-    return (values - (low + high) / 2) / ((high - low) / 2 or 1.0)
+    values -= (low + high) / 2
+    values /= (high - low) / 2 or 1.0
+    return values

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from instruments.emulators.channel import Channel, F, OutputState
+from instruments.emulators.channel import Channel, F
 from instruments.emulators.scpi import BURST_MODES, FUNCTIONS, SLOPES, Handler, ScpiUnit, decode
 from instruments.emulators.syntax import choice, flag, number
 from instruments.emulators.unit import Command, Refused, Unit, Wiring, within
@@ -77,12 +77,10 @@ class _Rigol(ScpiUnit):
             self._last_played[channel.number] = channel.arb
         super().switch(channel, on)
 
-    def output(self, number: int) -> OutputState:
-        state = super().output(number)
-        if not (self.wiring.realtime and state.on):
-            return state
-        played = replace(self.channels[number - 1], arb=self._last_played[number])
-        return played.state(self.channels[-number])
+    def as_played(self, channel: Channel) -> Channel:
+        if not (self.wiring.realtime and channel.on):
+            return channel
+        return replace(channel, arb=self._last_played[channel.number])
 
     def request_levels(self, channel: Channel, amplitude: float, offset: float) -> None:
         self.set_levels(channel, amplitude, offset)  # clamps with no error

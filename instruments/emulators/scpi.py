@@ -14,6 +14,7 @@ from instruments.emulators.unit import Command, Refused, Unit, Wiring, within
 FUNCTIONS = {"SINusoid": "SIN", "SQUare": "SQU", "RAMP": "RAMP", "DC": "DC"}
 SLOPES = {"POSitive": "POS", "NEGative": "NEG"}
 BURST_MODES = {"TRIGgered": "triggered", "GATed": "gated"}
+_MOST_QUERIES_KEPT = 512
 
 
 class Handler(NamedTuple):
@@ -38,6 +39,7 @@ class ScpiUnit(Unit):
             self._headers[key] = Headers(self._handlers)
         self._find = self._headers[key].find
         self._path = ""
+        self._queries: dict[tuple[str, str], tuple[str, Callable[[Channel], str], int]] = {}
 
     def handlers(self) -> dict[str, Handler]:
         """The commands, by pattern. Each family adds its own."""
@@ -79,6 +81,10 @@ class ScpiUnit(Unit):
         return ScpiUnit.take_message(self, bytearray(message + b"\n")) or []
 
     def execute(self, command: Command) -> bytes | None:
+        asked = self._path, command.text
+        if known := self._queries.get(asked):  # most of the traffic is the same read-back
+            self._path, read, index = known
+            return read(self.channels[index]).encode("latin-1")
         header, *rest = command.text.split(maxsplit=1) or [""]
         header, parameter = header.upper(), "".join(rest)
         if not header.startswith("*"):
@@ -90,6 +96,8 @@ class ScpiUnit(Unit):
             raise Refused(-114)
         handler, channel = self._handlers[pattern], self.channels[channel_number - 1]
         if header.endswith("?"):
+            if handler.read and not parameter and len(self._queries) < _MOST_QUERIES_KEPT:
+                self._queries[asked] = self._path, handler.read, channel_number - 1
             return self._answer(handler, channel, parameter).encode("latin-1")
         if command.data is not None:
             *fields, block = (field.strip() for field in parameter.split(","))

@@ -4,7 +4,7 @@ import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import TypeVar
 
 from instruments.emulators.unit import Command, Refused
@@ -12,6 +12,7 @@ from instruments.emulators.unit import Command, Refused
 T = TypeVar("T")
 
 _DELIMITER = re.compile(rb'"[^"\n]*"|#[1-9]|[;\n]')
+_LONGEST_KEPT = 2048  # bytes of a line
 _NODE = re.compile(r"(\[?):?([*\w]+)(#?)")
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:E[-+]?\d+)?)\s*([A-Z]*)")
 
@@ -20,11 +21,11 @@ def take_message(buffer: bytearray) -> list[Command] | None:
     """Remove the first message from the buffer, if it has all come, and split it into commands."""
     if (end := buffer.find(b"\n")) < 0:
         return None
-    if b"#" not in (line := buffer[:end]) and b'"' not in line:  # most lines, and much quicker
+    if (
+        b"#" not in (line := bytes(buffer[:end])) and b'"' not in line
+    ):  # most lines, and much quicker
         del buffer[: end + 1]
-        return [
-            Command(text) for part in line.decode("latin-1").split(";") if (text := part.strip())
-        ]
+        return list((_recent_commands if end < _LONGEST_KEPT else _commands)(line))
     commands = []
     start = position = 0
     block: Command | None = None
@@ -50,6 +51,14 @@ def take_message(buffer: bytearray) -> list[Command] | None:
                 del buffer[:position]
                 return commands
     return None
+
+
+def _commands(line: bytes) -> tuple[Command, ...]:
+    parts = line.decode("latin-1").split(";")
+    return tuple(Command(text) for part in parts if (text := part.strip()))
+
+
+_recent_commands = lru_cache(maxsize=64)(_commands)
 
 
 @cache

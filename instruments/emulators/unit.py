@@ -131,7 +131,7 @@ class Unit(ABC):
         replies = []
         for command in message:
             self.log.append(command)
-            if self._spoilt(command):
+            if self.faults.waiting and self._spoilt(command):
                 continue
             try:
                 reply = self.execute(command)
@@ -147,7 +147,11 @@ class Unit(ABC):
     def output(self, number: int) -> OutputState:
         if not 1 <= number <= len(self.channels):
             raise IndexError(f"the {self.model} has no channel {number}")
-        return self.channels[number - 1].state(self.channels[-number])
+        return self.as_played(self.channels[number - 1]).state(self.channels[-number])
+
+    def as_played(self, channel: Channel) -> Channel:
+        """The settings that reach the output, on a unit where they can lag behind."""
+        return channel
 
     def queue(self, code: int) -> None:
         if len(self.errors) >= _QUEUE_DEPTH:
@@ -233,9 +237,7 @@ class Unit(ABC):
             if not channel.on:
                 self._levels.pop(channel.number, None)
                 continue
-            state = self.output(channel.number)
-            low = min(float(state.volts.min()), state.rest)
-            high = max(float(state.volts.max()), state.rest)
+            low, high = self.as_played(channel).extremes(self.channels[-channel.number])
             if self._levels.get(channel.number) != (low, high):
                 self._levels[channel.number] = low, high
                 self.wiring.level_changed(self, channel.number, low, high)
