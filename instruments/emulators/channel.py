@@ -185,7 +185,8 @@ class Channel:
         return self._level(shape[0] if self.idle is None else self.idle)
 
     def _level(self, point: float) -> float:
-        return round((self.offset + self._peak * float(point)) * 10**_DECIMALS, 0) / 10**_DECIMALS
+        scale = 10.0**_DECIMALS  # rounded as NumPy does it
+        return round((self.offset + self._peak * float(point)) * scale, 0) / scale
 
     def _volts(self, shape: F) -> F:
         latest, levels = self._latest, (self.offset, self._peak)

@@ -21,11 +21,9 @@ def take_message(buffer: bytearray) -> list[Command] | None:
     """Remove the first message from the buffer, if it has all come, and split it into commands."""
     if (end := buffer.find(b"\n")) < 0:
         return None
-    if (
-        b"#" not in (line := bytes(buffer[:end])) and b'"' not in line
-    ):  # most lines, and much quicker
+    if end < _LONGEST_KEPT and b"#" not in (line := bytes(buffer[:end])) and b'"' not in line:
         del buffer[: end + 1]
-        return list((_recent_commands if end < _LONGEST_KEPT else _commands)(line))
+        return list(_plain_commands(line))
     commands = []
     start = position = 0
     block: Command | None = None
@@ -53,12 +51,11 @@ def take_message(buffer: bytearray) -> list[Command] | None:
     return None
 
 
-def _commands(line: bytes) -> tuple[Command, ...]:
+@lru_cache(maxsize=64)
+def _plain_commands(line: bytes) -> tuple[Command, ...]:
+    """Most lines have no block and no string, and come again and again."""
     parts = line.decode("latin-1").split(";")
     return tuple(Command(text) for part in parts if (text := part.strip()))
-
-
-_recent_commands = lru_cache(maxsize=64)(_commands)
 
 
 @cache
