@@ -80,8 +80,7 @@ class Chain:
 
     def input_unit(self, algorithm: Algorithm, inputs: Mapping[str, str]) -> str:
         """The unit that INPUT_UNIT stands for in a block connected like this."""
-        first = next(iter(self._connect(algorithm, inputs).values()))
-        return self._node(first[0].source).unit
+        return self._sources(self._connect(algorithm, inputs))[0].unit
 
     def add(
         self,
@@ -108,8 +107,8 @@ class Chain:
             ),
         )
         block = Block(name, algorithm, connected, resolved, cautions)
-        idle = self._idle_outputs(block, tuple(inputs))
-        self._add_outputs(block, self.input_unit(algorithm, inputs), idle)
+        sources = self._sources(connected)
+        self._add_outputs(block, sources, self._idle_outputs(block, sources, tuple(inputs)))
         self.blocks.append(block)
         return block
 
@@ -151,9 +150,9 @@ class Chain:
                 cautions.setdefault(key, Caution(key, f"'{key}' is fed a constant: {idle}"))
         return cautions.values()
 
-    def _idle_outputs(self, block: Block, wired: Wired) -> dict[str, str]:
+    def _idle_outputs(self, block: Block, sources: list[Node], wired: Wired) -> dict[str, str]:
         """What is computed from constants alone is idle too."""
-        fed = [self._node(term.source).idle for terms in block.inputs.values() for term in terms]
+        fed = [node.idle for node in sources]
         if all(fed):
             return {
                 output.name: f"'{block.name}.{output.name}' rests on a constant: {fed[0]}"
@@ -167,11 +166,15 @@ class Chain:
     def _node(self, name: str) -> Node:
         return self.signals.get(name) or self.outputs[name]
 
-    def _add_outputs(self, block: Block, input_unit: str, idle: Mapping[str, str]) -> None:
-        algorithm = block.algorithm
-        sources = [self._node(term.source) for terms in block.inputs.values() for term in terms]
+    def _sources(self, connected: Mapping[str, tuple[Term, ...]]) -> list[Node]:
+        return [self._node(term.source) for terms in connected.values() for term in terms]
+
+    def _add_outputs(self, block: Block, sources: list[Node], idle: Mapping[str, str]) -> None:
+        algorithm, input_unit = block.algorithm, sources[0].unit
         window = algorithm.window(block.settings, self.sampling)
         memory = max(window, algorithm.memory(block.settings, self.sampling))
+        memory += max(node.memory for node in sources)
+        first_valid = max(node.first_valid for node in sources) + window - 1
         harmonic = block.settings.get("harmonic", max(1, *(node.harmonic for node in sources)))
         names = {output.name for output in algorithm.outputs}
         for output in algorithm.outputs:
@@ -181,8 +184,8 @@ class Chain:
                 output,
                 "" if output.kind == "decision" else output.unit.replace(INPUT_UNIT, input_unit),
                 harmonic if turns else 0,
-                max(node.first_valid for node in sources) + window - 1,
-                max(node.memory for node in sources) + memory,
+                first_valid,
+                memory,
                 idle.get(output.name, ""),
             )
 

@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 MOST_TERMS = 12
 """With this many in each of its inputs, any built-in block fits one command to the firmware."""
@@ -22,6 +23,7 @@ class Term:
     source: str
 
 
+@lru_cache(maxsize=256)
 def parse_sum(text: str) -> tuple[Term, ...]:
     """Raises ValueError if `text` is not a weighted sum of names."""
     plain = text.translate(_TYPOGRAPHY)

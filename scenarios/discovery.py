@@ -54,14 +54,15 @@ def _is_run(folder: Path) -> bool:
 
 
 def _walk(folder: Path, parents: tuple[Path, ...] = ()) -> list[Path]:
-    if folder.resolve() in parents or _is_run(folder):
+    real = folder.resolve()
+    if real in parents or _is_run(folder):
         return []
     files = []
     for path in sorted(folder.iterdir(), key=lambda each: (each.name.casefold(), each.name)):
         if path.name.startswith((".", "_")):
             continue
         if path.is_dir():
-            files += _walk(path, (*parents, folder.resolve()))
+            files += _walk(path, (*parents, real))
         elif path.suffix.lower() in _SUFFIXES:
             files.append(path)
     return files

@@ -1,11 +1,13 @@
 """The `record` model: channels of a CSV or COMTRADE file, played as signals."""
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, GetJsonSchemaHandler, model_validator
 from pydantic.json_schema import JsonSchemaValue
@@ -16,22 +18,10 @@ from scenarios.models.parts.stimulus import Context, F, Stimulus
 from scenarios.parsing.errors import Invalid, quoted
 from scenarios.parsing.schema import Section
 from scenarios.parsing.units import Count, Flag, Hertz, Ratio, Seconds, Text
-from scenarios.records import (
-    Channel,
-    Playback,
-    Record,
-    Side,
-    StretchError,
-    as_signal,
-    base_unit,
-    choose_stretch,
-    describe_channel,
-    describe_times,
-    is_relative,
-    peak,
-    read_record,
-    unit_problem,
-)
+
+# The readers of record files are slow to import, so each method imports what it uses.
+if TYPE_CHECKING:
+    from scenarios.records import Channel, Playback, Record
 
 _UNIT_BY_INITIAL = {"i": "A", "u": "V", "v": "V"}
 
@@ -45,8 +35,10 @@ class RecordSignal(Section):
 
     def unit_problem(self, channel: Channel) -> str:
         """Why the channel cannot be taken for amperes or volts as this entry stands, or ""."""
+        from scenarios import records
+
         settled = self.unit or (channel.doubt and abs(self.scale) != 1)
-        return "" if settled else unit_problem(channel, self.scale)
+        return "" if settled else records.unit_problem(channel, self.scale)
 
     @model_validator(mode="before")
     @classmethod
@@ -67,7 +59,7 @@ class RecordSource(Source):
     signals: Annotated[dict[str, RecordSignal], Field(min_length=1)]
     start: Seconds | None = Field(None, alias="from")
     end: Seconds | None = Field(None, alias="to")
-    side: Side | None = None
+    side: Literal["primary", "secondary"] | None = None
     encoding: Text | None = None
     anti_alias: Flag = True
     time_column: Text | None = None
@@ -76,7 +68,9 @@ class RecordSource(Source):
     run: Count | None = None
 
     def generate(self, context: Context) -> Stimulus:
-        record = read_record(
+        from scenarios import records
+
+        record = records.read_record(
             self._path(context.folder),
             self.encoding,
             time_column=self.time_column,
@@ -87,8 +81,8 @@ class RecordSource(Source):
         channels = {name: self._signal(name, record, context) for name in self.signals}
         used = list(channels.values())
         try:
-            stretch = choose_stretch(record, used, context.frequency, self.start, self.end)
-        except StretchError as error:
+            stretch = records.choose_stretch(record, used, context.frequency, self.start, self.end)
+        except records.StretchError as error:
             raise Invalid(str(error), error.key) from None
         duration = len(stretch.times) / stretch.mean_rate
         if duration * context.frequency < 0.999:
@@ -98,7 +92,7 @@ class RecordSource(Source):
             warnings += self._doubts(name, record, channel, stretch.rows)
         stimulus = RecordStimulus(
             self,
-            Playback(stretch, used, context.frequency),
+            records.Playback(stretch, used, context.frequency),
             channels,
             duration if self.end is None else self.end - (self.start or 0.0),
             context.samples_per_cycle * context.frequency if self.anti_alias else math.inf,
@@ -106,11 +100,13 @@ class RecordSource(Source):
             tuple(f"{record.files[0].name}: {warning}" for warning in warnings),
         )
         read = [self._understood(name, record, channels[name], stretch.rows) for name in channels]
-        times = describe_times(record.times[stretch.rows])
+        times = records.describe_times(record.times[stretch.rows])
         stimulus.notes = (f"{record.files[0].name}: {'; '.join([times, *read])}",)
         return stimulus
 
     def _understood(self, name: str, record: Record, signal: Channel, rows: slice) -> str:
+        from scenarios.records import describe_channel, peak
+
         stored = record.channel(self.signals[name].channel)
         text = f"{name} is {quoted(stored.name)}, {describe_channel(stored, rows)}"
         played = f"peak {peak(signal.values[rows]):.5g} {signal.unit}"
@@ -118,6 +114,8 @@ class RecordSource(Source):
         return text if text.endswith(played) else f"{text}, played with {side}{played}"
 
     def _doubts(self, name: str, record: Record, channel: Channel, rows: slice) -> Iterator[str]:
+        from scenarios.records import base_unit, is_relative, unit_problem
+
         entry, played = self.signals[name], channel.values[rows]
         stored, scale = record.channel(entry.channel), entry.scale
         if channel.unit in ("A", "V") and (problem := entry.unit_problem(stored)):
@@ -149,6 +147,8 @@ class RecordSource(Source):
         raise Invalid(f"there is no file {quoted(self.file)} in {folder.absolute()}", "file")
 
     def _signal(self, name: str, record: Record, context: Context) -> Channel:
+        from scenarios.records import as_signal, is_relative
+
         if not name.isidentifier():
             reason = f"signal name {quoted(name)} must be letters, digits and underscores"
             raise Invalid(f"{reason}; write 'signal: channel'", "signals", name)

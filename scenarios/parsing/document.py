@@ -1,6 +1,7 @@
 """Reads a YAML file with every scalar left as text, so that `no`, `010` and `1:30` stay so."""
 
 import re
+import sys
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -53,8 +54,8 @@ def _read_text(path: Path) -> str:
         text = decode_text(data)
     except ValueError as error:
         raise InputError(path, None, str(error)) from None
-    text = re.sub("\r\n?", "\n", text).rstrip("\x1a\x00")
-    text = re.sub("[\ufeff\u200b]", "", text)
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
+    text = text.replace("\ufeff", "").replace("\u200b", "")
     if text.lstrip().startswith("```"):  # pasted with its Markdown fence
         text = re.sub(r"(?m)^```\w* *$", "", text)
     if control := _CONTROL.search(text):
@@ -116,6 +117,7 @@ class _Builder:
         self._events = events
         self._anchors: dict[str, _Anchor] = {}
         self._aliases = self._values = self._characters = self._deepest = 0
+        self._last_place = Place(path, 1)
 
     def document(self) -> Table:
         root: Tree = ""
@@ -134,30 +136,39 @@ class _Builder:
         return root
 
     def _place(self, event: Any) -> Place:
-        return Place(self._path, event.start_mark.line + 1)
+        """The entries of one line share a place."""
+        line = event.start_mark.line + 1
+        if line != self._last_place.line:
+            self._last_place = Place(self._path, line)
+        return self._last_place
 
     def _node(self, event: Any, depth: int) -> Tree:
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event, depth)
         if event.tag not in _HARMLESS_TAGS:
             raise self._place(event).error(f"the YAML tag {quoted(event.tag)} is not allowed")
+        if isinstance(event, yaml.ScalarEvent):
+            return self._scalar(event, depth)
         values, characters, deepest = self._values, self._characters, self._deepest
         self._deepest = 0
-        self._count(event, 1, len(getattr(event, "value", "")), depth)
-        tree: Tree
-        if isinstance(event, yaml.ScalarEvent):
-            curly = None if event.style else _CURLY_QUOTED.fullmatch(event.value)
-            tree = curly[1] if curly else event.value
-        elif isinstance(event, yaml.SequenceStartEvent):
-            tree = self._series(event, depth)
-        else:
-            tree = self._table(event, depth)
+        self._count(event, 1, 0, depth)
+        is_series = isinstance(event, yaml.SequenceStartEvent)
+        tree = self._series(event, depth) if is_series else self._table(event, depth)
         if event.anchor:
             self._anchors[event.anchor] = _Anchor(
                 tree, self._values - values, self._characters - characters, self._deepest - depth
             )
         self._deepest = max(self._deepest, deepest)
         return tree
+
+    def _scalar(self, event: Any, depth: int) -> str:
+        text = event.value
+        self._count(event, 1, len(text), depth)
+        curly = None if text.isascii() or event.style else _CURLY_QUOTED.fullmatch(text)
+        text = sys.intern(curly[1] if curly else text)
+        if event.anchor:
+            self._anchors[event.anchor] = _Anchor(text, 1, len(event.value), 0)
+        return text
 
     def _alias(self, event: Any, depth: int) -> Tree:
         anchor = self._anchors.get(event.anchor)
@@ -172,15 +183,19 @@ class _Builder:
     def _count(self, event: Any, values: int, characters: int, depth: int) -> None:
         self._values += values
         self._characters += characters
-        self._deepest = max(self._deepest, depth)
-        for count, limit, what in (
-            (depth, limits.NESTING, "levels of nesting"),
-            (self._aliases, limits.ALIASES, "aliases"),
-            (self._values, limits.VALUES, "values, with its aliases expanded"),
-            (self._characters, limits.CHARACTERS, "characters, with its aliases expanded"),
-        ):
-            if count > limit:
-                raise self._place(event).error(_over(limit, what))
+        if depth > self._deepest:
+            self._deepest = depth
+        if depth > limits.NESTING:
+            reason = _over(limits.NESTING, "levels of nesting")
+        elif self._aliases > limits.ALIASES:
+            reason = _over(limits.ALIASES, "aliases")
+        elif self._values > limits.VALUES:
+            reason = _over(limits.VALUES, "values, with its aliases expanded")
+        elif self._characters > limits.CHARACTERS:
+            reason = _over(limits.CHARACTERS, "characters, with its aliases expanded")
+        else:
+            return
+        raise self._place(event).error(reason)
 
     def _series(self, start: Any, depth: int) -> Series:
         series, entries = Series(), []

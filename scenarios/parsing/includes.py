@@ -35,19 +35,22 @@ def read_scenario_tree(path: Path) -> Table:
 
 def _read(path: Path, parents: tuple[Path, ...], seen: set[Path]) -> Table:
     own = _top_level(read_tree(path))
+    if "include" not in own:
+        return own
     parents = (*parents, path.resolve())
     shared = Table(own.place)
     for included, place in _included_files(own, path.parent):
-        if included.resolve() in parents:
+        real = included.resolve()
+        if real in parents:
             raise place.error(f"including {quoted(included.name)} makes a cycle")
         if len(parents) > limits.INCLUDE_DEPTH:
             raise place.error(f"includes nest deeper than the limit of {limits.INCLUDE_DEPTH}")
-        if included.resolve() not in seen:
-            seen.add(included.resolve())
+        if real not in seen:
+            seen.add(real)
             if len(seen) > limits.INCLUDED_FILES:
                 raise place.error(f"over the limit of {limits.INCLUDED_FILES} included files")
             shared = _merge_scenarios(shared, _read(included, parents, seen))
-    own.pop("include", None)
+    del own["include"]
     return _merge_scenarios(shared, own)
 
 
@@ -82,8 +85,6 @@ def _check_format(version: int) -> None:
 
 
 def _included_files(own: Table, folder: Path) -> list[tuple[Path, Place]]:
-    if "include" not in own:
-        return []
     value = own["include"]
     entries = (
         zip(value, value.places, strict=True)

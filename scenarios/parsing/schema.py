@@ -44,7 +44,7 @@ def match_keys(
     names = list(known)
     matched: dict[str, Any] = {}
     for key, value in raw.items():
-        name = find_key(key, names)
+        name = key if key in names else find_key(key, names)
         if name is None:
             name = key if keep_others else choose(str(key), names, what, key)
         if name in matched:
@@ -95,7 +95,9 @@ def validate(model: type[S], raw: object, *keys: str | int) -> S:
 
 @cache
 def _words_by_key(model: type[Section]) -> dict[str, tuple[str, ...]]:
-    if not model.__pydantic_complete__:
+    # A nested model is never complete, and only its fields are wanted here. Pydantic 2.10 does
+    # not tell whether those are.
+    if not (model.__pydantic_complete__ or getattr(model, "__pydantic_fields_complete__", False)):
         model.model_rebuild()
     return {
         field.alias or name: _literal_words(field.annotation)

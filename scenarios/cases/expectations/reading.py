@@ -32,8 +32,11 @@ def read_expectations(raw: object, place: Place, subject: Subject) -> list[Expec
         output, node = _output(entry.output, kinds[0], subject.nodes)
     moments = _moments(entry, kinds[0], subject)
     end = subject.stimulus.duration
-    blank = Expectation(output, kinds[0], 0.0, end, place.line, unit=node.unit, path=place.path)
-    checks = [_stated(replace(blank, kind=kind), entry, moments, node, subject) for kind in kinds]
+    blanks = (
+        Expectation(output, kind, 0.0, end, place.line, unit=node.unit, path=place.path)
+        for kind in kinds
+    )
+    checks = [_stated(blank, entry, moments, node, subject) for blank in blanks]
     checks = [_in_this_shot(check, entry, moments, subject) for check in checks]
     numbers = [check.target for check in checks if isinstance(check.target, float)]
     if len(numbers) == 2 and numbers[0] >= numbers[1]:
