@@ -4,6 +4,7 @@ All have the same seed, and results are taken in order, so a run is what one ben
 """
 
 import contextlib
+import importlib
 import multiprocessing
 import os
 import shutil
@@ -117,6 +118,8 @@ class _Crew:
 
     def hire(self, count: int, cases: Sequence[Case]) -> None:
         known = {case.id: case for case in cases} if self._forks else {}
+        if self._forks:  # every bench loads this as it opens, and so it is loaded once for all
+            importlib.import_module("pyvisa_py")
         with _deaf_to_ctrl_c():
             for _ in range(count):
                 ours, theirs = self._context.Pipe()

@@ -1,7 +1,9 @@
 """A whole run: the loop's results, in a run folder that is true at every moment."""
 
 import contextlib
+import itertools
 import platform
+import re
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
@@ -12,7 +14,7 @@ from typing import Any
 
 from bench.benchfile.schema import BUILT_IN
 from bench.running.judging import save_scenarios
-from bench.running.loop import NOT_PLAYED, Conduct, open_loop
+from bench.running.loop import NOT_PLAYED, Conduct, judge_in_turn, open_loop
 from bench.stands.failures import BENCH_FAULTS, explain
 from bench.stands.stand import Stand
 from dut import BoardError
@@ -30,11 +32,18 @@ def new_run(cases: Sequence[Case], seed: int) -> Run:
     software = {"python": platform.python_version(), "system": platform.system()}
     for package in ("relaybench", "numpy", "pyvisa", "pyvisa-py", "pyserial"):
         with contextlib.suppress(metadata.PackageNotFoundError):
-            software[package] = metadata.version(package)
+            software[package] = _version(package)
     started = datetime.now().astimezone().isoformat(timespec="milliseconds")
     run = Run(started, seed, software=software)
     plan_run(run, cases, cases)
     return run
+
+
+def _version(package: str) -> str:
+    """`metadata.version` parses all of a package's description to find it."""
+    found = metadata.distribution(package)
+    stated = re.search(r"(?m)^Version: (\S+)$", found.read_text("METADATA") or "")
+    return stated[1] if stated else found.version
 
 
 def plan_run(run: Run, cases: Sequence[Case], offered: Sequence[Case]) -> None:
@@ -95,9 +104,11 @@ def run_cases(
             with contextlib.closing(loop.play(cases, folder)) as results:
                 writer = writer or RunWriter(folder, run)
                 writer.write()
+                # Workers begin when a result is first asked for, and play on during the saving.
+                first = [] if conduct.judge is judge_in_turn else [*itertools.islice(results, 1)]
                 saved = {(result.scenario, result.scenario_hash) for result in run.cases}
                 save_scenarios((c for c in cases if (c.name, c.digest) not in saved), folder)
-                for result in results:
+                for result in itertools.chain(first, results):
                     run.wall_seconds = time.monotonic() - began
                     writer.add(result)
                     conduct.on_result(result)
