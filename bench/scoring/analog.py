@@ -56,7 +56,8 @@ def _score(alignment: Alignment, rate: Check, plan: Plan) -> list[Check]:
     fits = dict(zip(plan.wires, alignment.wires, strict=True))
     times = alignment.times[alignment.span]
     checks = [_stuck_bits(signal, fit, plan) for signal, fit in fits.items()]
-    checks += [_wiring(signal, fits, plan) for signal in fits]
+    worst = {name: _worst_sample(name, fit, times, limits.noise) for name, fit in fits.items()}
+    checks += [_wiring(signal, fits, worst[signal].verdict == "fail", plan) for signal in fits]
     checks += [_clipping(signal, fit, times, plan) for signal, fit in fits.items()]
     checks += [_trigger(alignment, plan)] if not plan.looped else []
     checks += [
@@ -84,7 +85,7 @@ def _score(alignment: Alignment, rate: Check, plan: Plan) -> list[Check]:
             _within(f"{signal}.hum", hum, limits.hum, "V", "it picks up mains hum"),
             _spikes(signal, fit, times, limits.spikes),
             _noise(signal, fit, limits.noise),
-            _worst_sample(signal, fit, times, limits.noise),
+            worst[signal],
         ]
     return checks
 
@@ -154,34 +155,39 @@ def _trigger(alignment: Alignment, plan: Plan) -> Check:
     return Check("analog", "trigger_delay", "fail", delay, limit, "s", message=message)
 
 
-def _wiring(signal: str, fits: dict[str, WireFit], plan: Plan) -> Check:
-    fault = _wiring_fault(signal, fits, plan)
+def _wiring(signal: str, fits: dict[str, WireFit], distorted: bool, plan: Plan) -> Check:
+    fault = _wiring_fault(signal, fits, distorted, plan)
     message = fault and f"input {plan.wires[signal].adc_input + 1} {fault}"
     return Check("analog", f"{signal}.wiring", "fail" if fault else "pass", message=message)
 
 
-def _wiring_fault(signal: str, fits: dict[str, WireFit], plan: Plan) -> str:
+def _wiring_fault(signal: str, fits: dict[str, WireFit], distorted: bool, plan: Plan) -> str:
     fit, limits = fits[signal], plan.limits
-    if fit.captured.std() < 0.1 * fit.intended.std():
+    captured, intended = _centred(fit.captured), _centred(fit.intended)
+    if math.sqrt(captured @ captured) < 0.1 * math.sqrt(intended @ intended):
         return "is dead: it does not follow its generator"
     # Another wire's signal can pass for a great deal of hum or crosstalk.
     if (
-        fit.excess(limits.noise).max() > 1
-        or _in_volts(fit.hum, plan).value > limits.hum
+        distorted
+        or fit.hum.value * plan.volts_per_code > limits.hum
         or any(abs(share.value) > limits.crosstalk for share in fit.crosstalk.values())
     ):
-        unlike = {n: 1 - abs(_correlation(fit.captured, f.by_marker)) for n, f in fits.items()}
+        unlike = {n: 1 - abs(_cosine(captured, _centred(f.by_marker))) for n, f in fits.items()}
         likeliest = min(unlike, key=unlike.__getitem__)
         if unlike[likeliest] < min(1 - _ALIKE, unlike[signal] / 4):
             return f"carries {likeliest}, not {signal}"
-    if _correlation(fit.captured, fit.intended) < -_ALIKE:
+    if _cosine(captured, intended) < -_ALIKE:
         return "is inverted"
     return "" if fit.has_marker else "does not show the waveform at the same time as the others"
 
 
-def _correlation(first: Samples, second: Samples) -> float:
-    first, second = first - first.mean(), second - second.mean()
-    return float(first @ second / max(np.sqrt((first @ first) * (second @ second)), 1e-9))
+def _centred(values: Samples) -> Samples:
+    return values - float(values.sum()) / len(values)
+
+
+def _cosine(first: Samples, second: Samples) -> float:
+    """Of centred waveforms, it is their correlation."""
+    return float(first @ second) / max(math.sqrt((first @ first) * (second @ second)), 1e-9)
 
 
 def _clipping(signal: str, fit: WireFit, times: Samples, plan: Plan) -> Check:
@@ -193,13 +199,14 @@ def _clipping(signal: str, fit: WireFit, times: Samples, plan: Plan) -> Check:
         clipped &= np.abs(fit.intended * (1 + fit.gain.value) - fit.captured) > off + 2
     band = WORST_OVER_RMS * plan.limits.noise
     beyond = min(_spikes_allowed(len(codes), plan.limits.spikes), len(codes) - 1)
-    for sign in (1, -1):
+    astray = fit.intended * (1 + fit.gain.value) + fit.offset.value - fit.captured
+    suspect = (np.abs(astray) > 4 * band + fit.leeway) | (np.abs(fit.residual) > band + fit.leeway)
+    for sign in (1, -1) if suspect.any() else ():
         level = sign * fit.captured
         for extreme in np.partition(level, [-1 - beyond, -1])[[-1 - beyond, -1]]:
             piled = (np.abs(level - extreme) < band / 2) & ~fit.spikes
             if piled.sum() > 2 and np.ptp(fit.intended[piled]) > 4 * band:
-                short = sign * (fit.intended * (1 + fit.gain.value) + fit.offset.value) - level
-                clipped |= piled & (short > 4 * band + fit.leeway)
+                clipped |= piled & (sign * astray > 4 * band + fit.leeway)
                 clipped |= piled & (sign * fit.residual < -band - fit.leeway)
     name = f"{signal}.clipping"
     if not clipped.any():
@@ -250,7 +257,7 @@ def _spikes_allowed(samples: int, share: float) -> int:
 
 
 def _spikes(signal: str, fit: WireFit, times: Samples, share: float) -> Check:
-    count, allowed = int(fit.spikes.sum()), _spikes_allowed(len(times), share)
+    count, allowed = int(np.count_nonzero(fit.spikes)), _spikes_allowed(len(times), share)
     holds = count <= allowed
     return Check(
         "analog",
@@ -270,7 +277,7 @@ def _noise(signal: str, fit: WireFit, limit: float) -> Check:
     chosen = calmest(fit.leeway, limit) & ~fit.spikes
     excused = np.maximum(fit.leeway[chosen] - limit, 0)
     calm = np.maximum(np.abs(fit.residual[chosen]) - excused, 0)
-    noise = float(np.sqrt(np.mean(calm**2)))
+    noise = float(np.sqrt(calm @ calm / len(calm)))
     holds = noise <= limit
     return Check(
         "analog",

@@ -66,47 +66,56 @@ def _refine(fit: Fit, sample_rate: float, waveform: Waveform, plan: Plan) -> Ali
     usual = max(limits.hum / plan.volts_per_code, _USUAL_HUM)
     hum = Hum(len(slope), slope.shape[1], sample_rate, usual)
     left_out = np.zeros(slope.shape, dtype=bool)
+    columns, same = fit.columns(span), False
     for steps in range(_MOST_STEPS):
-        fit.improve(span, weights * ~left_out, hum)
-        intended, residual = fit.residual(span)
+        if not same:
+            say = weights * ~(left_out | fit.railed[:, span])
+            hum.weigh(say)
+        fit.improve(columns, say, hum)
+        columns = fit.columns(span)
+        residual = fit.residual(span, columns)
         before, left_out = left_out, outliers(residual, leeway, limits)
+        same = not (before ^ left_out).any()
         # Where samples fall on the steps of a rough waveform, the rough fit may have stopped far
         # off, and the first steps from there are short.
-        if steps and fit.settled and np.array_equal(before, left_out):
+        if steps and fit.settled and same:
             break
+    intended = columns[:, GAIN].copy()
     # A wrong wire has a large residual and so a large uncertainty, which must not excuse it.
-    lag_deviations = np.sqrt(np.abs(np.diag(fit.covariance)))[fit.places[:, LAG, None]]
+    lag_deviations = np.sqrt(np.abs(fit.covariance.diagonal()))[fit.places[:, LAG, None]]
     leeway += slope * np.minimum(SIGMAS * lag_deviations, 0.25)
 
     covariances = fit.covariance[fit.places[:, :, None], fit.places[:, None, :]]
     hums, gain_deviations = hum.worst(covariances, fit.variances), fit.gain_deviations()
     spiked = spikes(residual, leeway, limits)
     nearest = np.rint(fit.marker + fit.elapsed(span)).astype(np.int64)
-    unfitted = np.clip(nearest, 0, fit.ideal.shape[1] - 1)
-    each = np.eye(len(fit.terms))[fit.places]  # picks one term of one wire
-    starts = (each[:, LAG] + fit.marker * each[:, STRETCH]) / waveform.rate
+    by_marker = fit.ideal.take(nearest, axis=1, mode="clip")
+    sums = fit.picks.copy()  # the lag at the start, and the stretch, beside the first wire's
+    sums[:, LAG] = (sums[:, LAG] + fit.marker * sums[:, STRETCH]) / waveform.rate
+    sums[:, LAG] -= sums[0, LAG]
+    sums[:, STRETCH] -= sums[0, STRETCH]
     signals = list(plan.wires)
     wires = tuple(
         WireFit(
-            gain=Measured(float(own[GAIN] @ fit.terms) - 1, float(gain_deviations[row])),
-            offset=_measured(fit, own[OFFSET]),
-            skew=_measured(fit, starts[row] - starts[0]),
-            clock=_measured(fit, own[STRETCH] - each[0, STRETCH]),
+            gain=Measured(own[GAIN].value - 1, float(gain_deviations[row])),
+            offset=own[OFFSET],
+            skew=own[LAG],
+            clock=own[STRETCH],
             hum=hums[row],
             crosstalk={
-                signals[other]: _measured(fit, own[side])
-                for side, other in zip((BELOW, ABOVE), fit.neighbours[row], strict=True)
+                signals[other]: own[side]
+                for side, other in zip((BELOW, ABOVE), fit.neighbours[row].tolist(), strict=True)
                 if other >= 0
             },
             captured=fit.captured[row, span],
             intended=intended[row],
-            by_marker=fit.ideal[row, unfitted],
+            by_marker=by_marker[row],
             residual=residual[row],
             leeway=leeway[row],
             spikes=spiked[row],
             has_marker=bool(fit.found.shown[row]),
         )
-        for row, own in enumerate(each)
+        for row, own in enumerate(_measured(fit, each) for each in sums)
     )
     return _in_time(fit, span, wires, waveform)
 
@@ -125,12 +134,11 @@ def _shape_leeway(fit: Fit, span: slice, waveform: Waveform, plan: Plan) -> tupl
 
 def _in_time(fit: Fit, span: slice, wires: tuple[WireFit, ...], waveform: Waveform) -> Alignment:
     """One time for all wires, in which each generator has a say as far as its clock is known."""
-    each = np.eye(len(fit.terms))[fit.places]
-    variances = np.abs(np.diag(fit.covariance))[fit.places]
+    variances = np.abs(fit.covariance.diagonal())[fit.places]
     shares = fit.found.shown / (variances[:, STRETCH] + 1e-24)
     shares /= shares.sum()
     points = shares @ fit.points(slice(0, fit.captured.shape[1]))
-    stretch = _measured(fit, shares @ each[:, STRETCH])
+    (stretch,) = _measured(fit, shares[None] @ fit.picks[:, STRETCH])
     # Free clocks take the generators to either side of that time.
     apart = math.sqrt(shares @ (fit.term(STRETCH)[:, 0] - stretch.value) ** 2)
     drift = (stretch.uncertainty + 2 * apart / SIGMAS) * fit.marker
@@ -144,6 +152,7 @@ def _in_time(fit: Fit, span: slice, wires: tuple[WireFit, ...], waveform: Wavefo
     )
 
 
-def _measured(fit: Fit, factors: Samples) -> Measured:
-    """A weighted sum of the fit's terms."""
-    return Measured(float(factors @ fit.terms), math.sqrt(abs(factors @ fit.covariance @ factors)))
+def _measured(fit: Fit, factors: Samples) -> list[Measured]:
+    """A weighted sum of the fit's terms for each row."""
+    deviations = np.sqrt(np.abs((factors @ fit.covariance * factors).sum(axis=1)))
+    return list(map(Measured, (factors @ fit.terms).tolist(), deviations.tolist()))

@@ -15,6 +15,8 @@ from reference import Samples
 
 _HERTZ = np.array([50.0, 60.0, 150.0, 180.0])
 _SHARES = np.array([1, 1, 0.5, 0.5])  # of the size expected
+_PHASORS = len(_HERTZ)
+_FIRST_SIZES = np.concatenate([_SHARES, _SHARES, _SHARES / 2, _SHARES / 2])
 _OFF_NOMINAL = 0.003  # one standard deviation of the mains frequency
 _STRETCH_SECONDS = 0.5
 _LEAST_SIZE = 0.3  # codes
@@ -27,23 +29,28 @@ class Hum:
         self._count = count
         self._stretches = max(math.ceil(count / sample_rate / _STRETCH_SECONDS), 1)
         length = max(math.ceil(count / self._stretches), 1)
-        times = (np.arange(length) - (length - 1) / 2)[:, None] / sample_rate
-        angles = math.tau * _HERTZ * times
-        steady = np.hstack([np.cos(angles), np.sin(angles)])
-        self._basis = np.hstack([steady, steady * np.tile(angles, 2) * _OFF_NOMINAL])
-        self._rows = np.ascontiguousarray(self._basis.T)
-        self._expected = np.tile(size * _SHARES, (wires, self._stretches, 4))
-        self._expected[..., steady.shape[1] :] /= 2
+        times = (np.arange(length) - (length - 1) / 2) / sample_rate
+        angles = math.tau * _HERTZ[:, None] * times
+        rows = np.empty((4, *angles.shape))  # steady cosines and sines, then those that move
+        rows[0], rows[1] = np.cos(angles), np.sin(angles)
+        rows[2:] = rows[:2] * (angles * _OFF_NOMINAL)
+        self._rows = rows.reshape(-1, length)
+        self._basis = np.ascontiguousarray(self._rows.T)
+        self._expected = np.full((wires, self._stretches, len(self._rows)), size * _FIRST_SIZES)
+        self._each = np.eye(len(self._rows))
 
-    def eliminate(self, weighted: Samples, weights: Samples, variances: Samples) -> Samples:
+    def weigh(self, weights: Samples) -> None:
+        """The say of each sample, from now on."""
+        self._normal = (self._split(weights)[:, :, None, :] * self._rows) @ self._basis
+
+    def eliminate(self, weighted: Samples, variances: Samples) -> Samples:
         """What hum takes of the products of each wire's columns, of which the last is the residual.
 
-        `weighted` is those columns times `weights`.
+        `weighted` is those columns times the weights.
         """
-        terms = self._basis.shape[1]
-        normal = (self._split(weights)[:, :, None, :] * self._rows) @ self._basis
-        normal += np.eye(terms) * (variances[:, None, None] / self._expected**2)[..., None]
-        shared = (self._split(weighted) @ self._basis).transpose(0, 2, 3, 1)
+        prior = variances[:, None, None] / self._expected**2
+        normal = self._normal + self._each * prior[..., None]
+        shared = self._rows @ self._split(weighted).transpose(0, 2, 3, 1)
         self._inverse = np.linalg.inv(normal)
         self._response = self._inverse @ shared
         taken: Samples = (shared.swapaxes(2, 3) @ self._response).sum(axis=1)
@@ -54,15 +61,15 @@ class Hum:
         moved = self._response[..., :-1] @ changes[:, None, :, None]
         self._terms = self._response[..., -1] - moved[..., 0]
         # A phasor that turns moves in proportion to its size.
-        cosines, sines = np.split(self._terms, 4, axis=2)[:2]
+        cosines, sines = self._terms[..., :_PHASORS], self._terms[..., _PHASORS : 2 * _PHASORS]
         sizes = np.hypot(cosines, sines) + _LEAST_SIZE
-        self._expected[..., 2 * len(_HERTZ) :] = np.tile(sizes, 2)
-        hum: Samples = (self._terms @ self._basis.T).reshape(len(changes), -1)[:, : self._count]
+        self._expected[..., 2 * _PHASORS :] = np.concatenate([sizes, sizes], axis=2)
+        hum: Samples = (self._terms @ self._rows).reshape(len(changes), -1)[:, : self._count]
         return hum
 
     def worst(self, covariances: Samples, variances: Samples) -> list[Measured]:
         """Each wire's rms where it is most surely large. `covariances` are of the other terms."""
-        mean_products = self._basis.T @ self._basis / len(self._basis)
+        mean_products = self._rows @ self._basis / len(self._basis)
         rms = np.sqrt(np.abs((self._terms @ mean_products * self._terms).sum(axis=2)))
         others = self._response[..., :-1]
         covariance = self._inverse * variances[:, None, None, None]
@@ -75,6 +82,8 @@ class Hum:
         ]
 
     def _split(self, rows: Samples) -> Samples:
+        if self._stretches == 1:
+            return rows[..., None, :]
         padded = np.zeros((*rows.shape[:-1], self._stretches * len(self._basis)))
         padded[..., : self._count] = rows
         return padded.reshape(*rows.shape[:-1], self._stretches, -1)

@@ -10,6 +10,7 @@ from reference import Samples
 
 _MATCH = 0.7  # the share of a stretch's variance that the marker must explain
 _SUBSAMPLES = 4
+_SHIFTS = np.arange(_SUBSAMPLES)[::-1, None] / _SUBSAMPLES
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def find_marker(
     reach = int(apart * _SUBSAMPLES)
     first = max(best - reach, 0)
     near = match[:, first : best + reach + 1] ** 2
-    places = np.array([first + near[generators == own].sum(axis=0).argmax() for own in generators])
+    places = first + ((generators[:, None] == generators) @ near).argmax(axis=1)
     shown = match[np.arange(len(match)), places] > _MATCH
     if not shown.any():
         return None
@@ -49,16 +50,14 @@ def find_marker(
 
 def _match(searched: Samples, marker: Samples, step: float, length: int) -> Samples:
     """For each wire and each subsample, the share of what follows that the marker explains."""
-    sums, squares = (
-        np.cumsum(np.pad(power, ((0, 0), (1, 0))), axis=1) for power in (searched, searched**2)
-    )
-    sums, squares = (total[:, length:] - total[:, :-length] for total in (sums, squares))
+    totals = np.zeros((2, len(searched), searched.shape[1] + 1))
+    totals[0, :, 1:], totals[1, :, 1:] = searched, searched**2
+    totals = totals.cumsum(axis=2)
+    sums, squares = totals[..., length:] - totals[..., :-length]
     variance = np.maximum(squares - sums**2 / length, length)
-    shares = []
-    for subsample in reversed(range(_SUBSAMPLES)):
-        points = (np.arange(length) + subsample / _SUBSAMPLES) * step
-        template = np.interp(points, np.arange(len(marker)), marker)
-        template -= template.mean()
-        products = np.array([np.correlate(row, template) for row in searched])
-        shares.append(products**2 / (variance * (template @ template)))
-    return np.stack(shares, axis=2).reshape(len(searched), -1)
+    points = (np.arange(length) + _SHIFTS) * step
+    templates = np.interp(points, np.arange(len(marker)), marker)
+    templates -= templates.sum(axis=1, keepdims=True) / length
+    products = np.array([[np.correlate(row, each) for each in templates] for row in searched])
+    shares: Samples = products**2 / (variance[:, None] * (templates**2).sum(axis=1, keepdims=True))
+    return shares.swapaxes(1, 2).reshape(len(searched), -1)
