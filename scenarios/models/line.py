@@ -138,10 +138,10 @@ class _Line(Stimulus):
         values = np.empty((len(rows), len(times)))
         for _, response, stretch, steady in self._walk(times):
             values[:, stretch] = response.values(rows, steady)
-        return {
-            name: values[[parts.index(part) for part in self.sums.get(name, [name])]].sum(axis=0)
-            for name in signals
-        }
+        sampled = dict(zip(parts, values, strict=True))
+        for name in self.sums.keys() & signals:
+            sampled[name] = np.sum([sampled[part] for part in self.sums[name]], axis=0)
+        return {name: sampled[name] for name in signals}
 
     def truth(self, name: str, times: F) -> F:
         signal, _, quantity = name.partition(".")

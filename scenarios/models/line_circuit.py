@@ -18,6 +18,7 @@ from scenarios.parsing.errors import Invalid
 
 ROTATION = np.exp(-2j * np.pi / 3 * np.arange(3))
 _EARTHS = (EARTH,) * 3
+_UNCOUPLED = np.eye(3)
 _SWING_POINTS = 64
 
 
@@ -215,4 +216,4 @@ def _arc_resistance(fault: Fault) -> float:
 
 def _coupled(positive: float, zero: float) -> F:
     """The phase matrix of a transposed element."""
-    return positive * np.eye(3) + (zero - positive) / 3
+    return positive * _UNCOUPLED + (zero - positive) / 3

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate, islice
 from typing import Annotated, Any, Self
 
@@ -58,7 +59,7 @@ class State(Section):
         seen = set()
         for key in raw if isinstance(raw, dict) else ():
             name = str(key).casefold()
-            if name != "duration" and difflib.get_close_matches(name, ["duration"], cutoff=0.75):
+            if _is_misspelt_duration(name):
                 raise Invalid(f"unknown key {quoted(key)}; did you mean 'duration'?", key)
             if name in StateSignal.model_fields:
                 raise Invalid(f"'{name}' belongs to a signal, as in ia: {{{name}: ...}}", key)
@@ -81,6 +82,11 @@ class State(Section):
         written = raw[key] if isinstance(raw[key], dict) else {"rms": raw[key]}
         state.__pydantic_extra__[key] = validate(StateSignal, written, key)
         return state
+
+
+@lru_cache(maxsize=64)
+def _is_misspelt_duration(name: str) -> bool:
+    return name != "duration" and bool(difflib.get_close_matches(name, ["duration"], cutoff=0.75))
 
 
 class States(Circuit):
@@ -171,10 +177,11 @@ class _Wave:
         done = elapsed / self.duration
         if self.steps:
             done = np.floor(done * self.steps + 1e-9) / (self.steps - 1)
-        return self.rms + (self.last_rms - self.rms) * np.clip(done, 0.0, 1.0)
+        return self.rms + (self.last_rms - self.rms) * np.minimum(np.maximum(done, 0.0), 1.0)
 
     def values(self, elapsed: F, phase: F) -> F:
-        total = self.level(elapsed) * np.cos(phase + self.angle)
+        total = np.cos(phase + self.angle)
+        total *= self.level(elapsed)
         for order, rms, angle in self.harmonics:
             total += rms * np.cos(order * phase + angle)
         total *= math.sqrt(2)

@@ -41,7 +41,7 @@ class Clock:
 
     def instant(self, time: float) -> float:
         """`steady` of one time."""
-        return float(self.steady(np.array([time]))[0])
+        return float(time if self.last == self.first else self.steady(np.array([time]))[0])
 
     def time_of(self, steady: float) -> float:
         """The inverse of `instant`."""

@@ -8,6 +8,7 @@ sinusoids plus its modes.
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class Response:
 
     def envelope(self, rows: Sequence[int], times: F) -> C:
         """The forced part as peak phasors. It has one column if they are constant."""
-        terms = self.forced[list(rows)]
+        terms = self.forced.take(rows, axis=0)
         total = terms[:, -1:]
         if self.drive.beat:
             turn = np.exp(1j * self.drive.beat * (times - self.drive.origin))
@@ -60,11 +61,12 @@ class Response:
     def values(self, rows: Sequence[int], times: F) -> F:
         total = _real_part(self.envelope(rows, times), self.drive.omega * times)
         elapsed = np.maximum(times - self.start, 0.0)
-        for rate, weights in zip(self.rates, self.modes[list(rows)].T, strict=True):
-            live = elapsed[: np.searchsorted(-rate.real * elapsed, _NEGLIGIBLE_DECAY)]
-            column = weights[:, None]
-            shape = _real_part(column, rate.imag * live) if rate.imag else column.real
-            total[:, : len(live)] += shape * np.exp(rate.real * live)
+        for rate, weights in zip(self.rates.tolist(), self.modes.take(rows, 0).T, strict=True):
+            lasts = _NEGLIGIBLE_DECAY / -rate.real if rate.real else np.inf
+            if len(live := elapsed[: elapsed.searchsorted(lasts)]):
+                column = weights[:, None]
+                shape = _real_part(column, rate.imag * live) if rate.imag else column.real
+                total[:, : len(live)] += shape * np.exp(rate.real * live)
         return total
 
 
@@ -73,12 +75,12 @@ def _real_part(phasors: C, phase: F) -> F:
 
 
 class Network:
+    """It takes no more branches once it has been solved."""
+
     def __init__(self) -> None:
         self._nodes = 1
         self._ends: list[tuple[int, int]] = []
-        self._resistance = np.zeros((0, 0))
-        self._inductance = np.zeros((0, 0))
-        self._charging = np.zeros((0, 0))
+        self._groups: list[tuple[range, F | float, F | float, F | None]] = []
 
     @property
     def branches(self) -> int:
@@ -100,44 +102,41 @@ class Network:
         elastance: F | None = None,
     ) -> tuple[int, ...]:
         """Adds a group of coupled branches. A plain number applies to each, uncoupled."""
-        count = len(first)
-        each = np.eye(count)
+        group = range(self.branches, self.branches + len(first))
         self._ends += zip(first, second, strict=True)
-        self._resistance = _extend(self._resistance, np.dot(each, resistance) + _STRAY_OHMS * each)
-        self._inductance = _extend(
-            self._inductance, np.dot(each, inductance) + _STRAY_HENRIES * each
-        )
-        root = np.zeros((count, 0)) if elastance is None else np.linalg.cholesky(elastance)
-        self._charging = _extend(self._charging, root.astype(float))
-        return tuple(range(self.branches - count, self.branches))
+        self._groups.append((group, resistance, inductance, elastance))
+        return tuple(group)
 
     def solve(
         self, opened: Iterable[int], drive: Drive, start: float, before: Response | None
     ) -> Response:
         """Goes on from `before` with each loop's flux and each charge kept, or else is steady."""
-        closed = sorted(set(range(self.branches)) - set(opened))
-        loops, potentials = self._topology(closed)
-        count, charges = loops.shape[1], self._charging.shape[1]
+        resistance, inductance, charging = self._matrices
+        loops, potentials = _topology(self._nodes, tuple(self._ends), frozenset(opened))
+        root = np.linalg.cholesky(loops.T @ inductance @ loops)
+        loops = np.linalg.solve(root, loops.T).T
+        count, charges = loops.shape[1], charging.shape[1]
         size = count + charges
-        current = np.hstack((loops, np.zeros((self.branches, charges))))
-        charge = np.eye(size)[count:]
-        drop = self._resistance @ current + self._charging @ charge
-        system = np.vstack((-loops.T @ drop, self._charging.T @ current - _LEAKAGE * charge))
+        current = np.concatenate((loops, np.zeros((self.branches, charges))), axis=1)
+        each = np.eye(size)
+        charge = each[count:]
+        drop = resistance @ current + charging @ charge
+        system = np.concatenate((-loops.T @ drop, charging.T @ current - _LEAKAGE * charge))
 
         def rows(states: C, rates: C, emf: C | float) -> C:
-            drops = drop @ states + self._inductance @ current @ states * rates - emf
-            return np.vstack((current @ states, potentials @ drops, charge @ states))
+            drops = drop @ states + inductance @ current @ states * rates - emf
+            return np.concatenate((current @ states, potentials @ drops, charge @ states))
 
         orders = drive.lowest + np.arange(drive.emf.shape[1])
         spins = 1j * (drive.omega + drive.beat * orders)
         pushes = (current.T @ drive.emf).T[:, :, None]
-        steady = np.linalg.solve(spins[:, None, None] * np.eye(size) - system, pushes)[:, :, 0].T
+        steady = np.linalg.solve(spins[:, None, None] * each - system, pushes)[:, :, 0].T
         forced = rows(steady.astype(complex), spins, drive.emf)
         if before is None or not size:
             return Response(start, drive, forced, np.zeros(0, complex), forced[:, :0])
 
         last = before.values(range(len(forced)), np.array([start]))[:, 0]
-        fluxes = loops.T @ self._inductance @ last[: self.branches]
+        fluxes = loops.T @ inductance @ last[: self.branches]
         turned = np.exp(spins * start - 1j * drive.beat * orders * drive.origin)
         surplus = np.concatenate((fluxes, last[len(last) - charges :])) - (steady @ turned).real
         found = np.linalg.eig(system) if charges else np.linalg.eigh(system)
@@ -149,25 +148,37 @@ class Network:
         kept = rates.imag >= 0
         return Response(start, drive, forced, rates[kept], modes[:, kept])
 
-    def _topology(self, closed: Sequence[int]) -> tuple[F, F]:
-        """The branch currents of each scaled loop, and the node voltages of each branch drop."""
-        incidence = np.zeros((self._nodes, len(closed)))
-        for column, branch in enumerate(closed):
-            incidence[self._ends[branch], column] = 1.0, -1.0
-        left, sizes, right = np.linalg.svd(incidence[1:])
-        rank = int(np.count_nonzero(sizes > 1e-9))
-        loops = np.zeros((self.branches, len(closed) - rank))
-        loops[closed] = right[rank:].T
-        loops[np.abs(loops) < 1e-12] = 0.0  # a branch in no loop carries exactly nothing
-        root = np.linalg.cholesky(loops.T @ self._inductance @ loops)
-        potentials = np.zeros((self._nodes - 1, self.branches))
-        potentials[:, closed] = left[:, :rank] / sizes[:rank] @ right[:rank]
-        return np.linalg.solve(root, loops.T).T.astype(float), potentials
+    @cached_property
+    def _matrices(self) -> tuple[F, F, F]:
+        """R, L and H."""
+        each = np.eye(self.branches)
+        resistance, inductance = _STRAY_OHMS * each, _STRAY_HENRIES * each
+        charging = [np.zeros((self.branches, 0))]
+        for group, ohms, henries, elastance in self._groups:
+            own = slice(group.start, group.stop)
+            for matrix, part in ((resistance, ohms), (inductance, henries)):
+                if isinstance(part, np.ndarray):
+                    matrix[own, own] += part
+                elif part:
+                    matrix[own, own] += part * each[own, own]
+            if elastance is not None:
+                charging.append(each[:, own] @ np.linalg.cholesky(elastance))
+        return resistance, inductance, np.concatenate(charging, axis=1)
 
 
-def _extend(matrix: F, block: F) -> F:
-    rows, columns = matrix.shape
-    larger = np.zeros((rows + block.shape[0], columns + block.shape[1]))
-    larger[:rows, :columns] = matrix
-    larger[rows:, columns:] = block
-    return larger
+@lru_cache(maxsize=64)  # the cases of a sweep and the shots of a search differ only in values
+def _topology(nodes: int, ends: tuple[tuple[int, int], ...], opened: frozenset[int]) -> tuple[F, F]:
+    """The branch currents of each loop, and the node voltages of each branch drop."""
+    closed = [branch for branch in range(len(ends)) if branch not in opened]
+    incidence = np.zeros((nodes, len(closed)))
+    for column, branch in enumerate(closed):
+        first, second = ends[branch]
+        incidence[first, column], incidence[second, column] = 1.0, -1.0
+    left, sizes, right = np.linalg.svd(incidence[1:])
+    rank = int(np.count_nonzero(sizes > 1e-9))
+    loops = np.zeros((len(ends), len(closed) - rank))
+    loops[closed] = right[rank:].T
+    loops[np.abs(loops) < 1e-12] = 0.0  # a branch in no loop carries exactly nothing
+    potentials = np.zeros((nodes - 1, len(ends)))
+    potentials[:, closed] = left[:, :rank] / sizes[:rank] @ right[:rank]
+    return loops, potentials

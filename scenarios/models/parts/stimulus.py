@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from types import MappingProxyType
 
@@ -86,10 +87,10 @@ def flowing(gaps: Sequence[Gap], times: F) -> F:
 def stretches(starts: Sequence[float], times: F) -> Iterator[tuple[int, slice]]:
     """Each stretch that holds some of `times`, by number. The first reaches back for ever."""
     # The margin puts a sample that is on a boundary, but for rounding, into the later stretch.
-    inner = np.searchsorted(times, np.asarray(starts[1:]) - 1e-12)
-    edges = np.concatenate(([0], inner, [len(times)]))
-    for number in np.flatnonzero(np.diff(edges)):
-        yield int(number), slice(edges[number], edges[number + 1])
+    inner = times.searchsorted([start - 1e-12 for start in starts[1:]]).tolist()
+    for number, (first, end) in enumerate(pairwise([0, *inner, len(times)])):
+        if first != end:
+            yield number, slice(first, end)
 
 
 def phasor_truths(units: Mapping[str, str]) -> dict[str, str]:

@@ -9,7 +9,7 @@ import numpy as np
 from scenarios.models.parts.network import Drive, Network, Response
 from scenarios.models.parts.stimulus import F
 
-_SEARCH_POINTS = 257
+_SHARES = np.linspace(0.0, 1.0, 257)  # of a stretch, at which a zero is looked for
 _REFINEMENTS = 3  # to picoseconds, since a capacitance discharges into an arc in nanoseconds
 _SEARCH_CYCLES = 200  # a current with no zero in this long is never interrupted
 _NO_CURRENT = 1e-7  # of the largest branch current so far
@@ -81,9 +81,10 @@ def first_zero(current: Callable[[F], F], since: float, until: float, period: fl
             break
         high = min(low + period, until)
         for refinement in range(_REFINEMENTS + 1):
-            times = np.linspace(low, high, _SEARCH_POINTS)
+            times = low + (high - low) * _SHARES
+            times[-1] = high
             values = current(times)
-            crossed = np.flatnonzero(values[0] * values <= 0)
+            crossed = (values[0] * values <= 0).nonzero()[0]
             if not len(crossed):
                 break
             after = crossed[0]
