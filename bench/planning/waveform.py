@@ -72,11 +72,14 @@ def synthesize(case: Case, plan: Plan) -> Waveform:
     times = np.arange(-plan.lead_cycles * per_cycle, end) / rate
     sampled = case.stimulus.sample([s for s in plan.wires if s in case.stimulus.units], times)
     # An input that the scenario leaves out is held at zero: 0 V would be a full-scale signal.
-    values = np.array([sampled.get(signal, np.zeros(len(times))) for signal in plan.wires])
+    values = np.empty((len(plan.wires), len(times)))
+    for row, signal in zip(values, plan.wires, strict=True):
+        row[:] = sampled.get(signal, 0.0)
     values[:, :fade_in] *= _fade(fade_in)
     values[:, -fade_out:] *= _fade(fade_out)[::-1]
 
-    scales = _full_scales(case, plan, np.abs(values).max(axis=1))
+    peaks = np.maximum(values.max(axis=1), -values.min(axis=1))
+    scales = _full_scales(case, plan, peaks.tolist())
     channels = tuple(
         Channel(signal, wire.adc_input, wire.middle, scale / wire.reach)
         for (signal, wire), scale in zip(plan.wires.items(), scales, strict=True)
@@ -109,12 +112,12 @@ def full_scales_needed(case: Case, plan: Plan) -> dict[str, float]:
 
 def with_marker(shares: Samples, plan: Plan) -> Samples:
     """Rows in shares of full scale, as codes, each followed by the marker if an ADC shows it."""
-    spans = np.array([wire.span for wire in plan.wires.values()])
+    wires = plan.wires.values()
     # Every wire has the same shape, so it is of one sign on all if it must be on any.
-    marker = _marker(plan.points_per_cycle, both_ways=bool((spans == BOTH_WAYS).all()))
-    signs = np.where(spans[:, 1] < 1, -1, 1) * (plan.seen_by != "nobody")
-    codes = np.hstack([shares, np.outer(signs, marker)])
-    codes *= np.array([[wire.reach] for wire in plan.wires.values()])
+    marker = _marker(plan.points_per_cycle, all(tuple(wire.span) == BOTH_WAYS for wire in wires))
+    signs = [[(-1 if wire.span[1] < 1 else 1) * (plan.seen_by != "nobody")] for wire in wires]
+    codes = np.concatenate([shares, marker * signs], axis=1)
+    codes *= np.array([[wire.reach] for wire in wires], dtype=np.float64)
     return codes
 
 
@@ -124,16 +127,27 @@ def generator_volts(waveform: Waveform, plan: Plan) -> dict[tuple[int, int], Sam
     for codes, wire in zip(waveform.codes, plan.wires.values(), strict=True):
         # Holding each point until the next delays the signal by half a point.
         advance = wire.lag * waveform.rate + (0.5 if wire.stairs else 0)
-        if advance:
-            points = np.arange(len(codes), dtype=np.float64)
-            codes = np.interp(points + advance, points, codes)
-            codes[[0, -1]] = 0
-        pin = (wire.middle + codes) * plan.volts_per_code
-        volts[wire.generator, wire.channel] = (pin - wire.offset) / wire.gain
+        out = _advanced(codes, advance) if advance else codes.copy()
+        out += wire.middle
+        out *= plan.volts_per_code
+        out -= wire.offset
+        out /= wire.gain
+        volts[wire.generator, wire.channel] = out
     return volts
 
 
-def _full_scales(case: Case, plan: Plan, peaks: Samples) -> list[float]:
+def _advanced(codes: Samples, points: float) -> Samples:
+    """Straight between its points, and zero at both ends."""
+    whole = math.floor(points)
+    moved = codes.take(np.arange(whole, whole + len(codes) + 1), mode="clip")
+    out = moved[1:] - moved[:-1]
+    out *= points - whole
+    out += moved[:-1]
+    out[0] = out[-1] = 0
+    return out
+
+
+def _full_scales(case: Case, plan: Plan, peaks: list[float]) -> list[float]:
     units = [case.stimulus.units.get(signal, "") for signal in plan.wires]
     scales = []
     for signal, unit, peak in zip(plan.wires, units, peaks, strict=True):
@@ -146,7 +160,7 @@ def _full_scales(case: Case, plan: Plan, peaks: Samples) -> list[float]:
         # A signal that is nothing but rounding is not blown up to fill the range.
         largest_alike = max(p for p, u in zip(peaks, units, strict=True) if u == unit)
         filling = max(peak, 1e-3 * largest_alike) if largest_alike > _PEAK_RANGE[0] else 1.0
-        scales.append(plan.full_scale.get(signal, float(filling)))
+        scales.append(plan.full_scale.get(signal, filling))
     return scales
 
 

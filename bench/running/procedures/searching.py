@@ -2,7 +2,9 @@
 
 import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -38,7 +40,8 @@ def run_search(case: Case, player: Player) -> None:
         player.warnings.append(
             f"the search's limit takes in its whole range, so any change of {search.output} passes"
         )
-    shots = _Shots(case, search, player, _one_scale(case, search, player))
+    at = lru_cache(maxsize=2 * _PROBES)(case.at)  # the first shots are at probed values
+    shots = _Shots(case, at, search, player, _one_scale(at, search, player))
     try:
         check = noted(_bisect(shots, blank), shots.scale_text())
     except _Unjudged as reason:
@@ -46,14 +49,14 @@ def run_search(case: Case, player: Player) -> None:
     player.checks.append(check)
 
 
-def _one_scale(case: Case, search: Search, player: Player) -> dict[str, float]:
+def _one_scale(at: Callable[[float], Case], search: Search, player: Player) -> dict[str, float]:
     """A relay has one range, so each signal that has none gets that of its largest shot."""
-    plan = player.plan(case.at(search.low), search.low)
+    plan = player.plan(at(search.low), search.low)
     free = [signal for signal in plan.wires if signal not in plan.full_scale]
     peaks = dict.fromkeys(free, 0.0)
     for value in np.linspace(search.low, search.high, _PROBES) if free else ():
         with contextlib.suppress(InputError):  # it is reported if the search comes to it
-            waveform = synthesize(case.at(float(value)), replace(plan, full_scale={}))
+            waveform = synthesize(at(float(value)), replace(plan, full_scale={}))
             if not waveform.codes[:, : waveform.marker].any():
                 continue  # silence has a scale of 1
             for channel, wire in zip(waveform.channels, plan.wires.values(), strict=True):
@@ -66,6 +69,7 @@ def _one_scale(case: Case, search: Search, player: Player) -> dict[str, float]:
 @dataclass
 class _Shots:
     case: Case
+    at: Callable[[float], Case]
     search: Search
     player: Player
     scale: dict[str, float]
@@ -73,7 +77,7 @@ class _Shots:
     played: list[Scored] = field(default_factory=list)
 
     def scaled(self, step: float) -> Case:
-        shot = self.case.at(step)
+        shot = self.at(step)
         return replace(shot, full_scale={**self.scale, **shot.full_scale})
 
     def operates(self, value: float) -> bool:
@@ -81,7 +85,7 @@ class _Shots:
         try:
             plan = self.player.plan(shot, value)
         except InputError:  # a peak that the probes missed; any other cause is raised again
-            shot = self.case.at(value)
+            shot = self.at(value)
             plan = self.player.plan(shot, value)
         self.played.append(self.player.play(shot, value, plan))
         self.times[value] = self.operate_time(self.played[-1])
