@@ -20,7 +20,7 @@ from reference.algorithm import (
     Traces,
     Wired,
 )
-from reference.trace import ROUNDING, Trace
+from reference.trace import ROUNDING, Bare, Samples, Trace
 from reference.wiring import Term, find_name, parse_sum
 
 _LARGEST_SETTING = 1e30  # float32 ends at 3e38
@@ -116,12 +116,23 @@ class Chain:
         """The outputs that are `wanted`, by default all, named `block.output`."""
         names = list(self.outputs if wanted is None else wanted)
         known = dict(signals)
+        sums: dict[tuple[Term, ...], Trace] = {}
         for block in self._blocks_behind(names):
-            inputs = {key: _weighted_sum(terms, known) for key, terms in block.inputs.items()}
+            inputs = {}
+            for key, terms in block.inputs.items():
+                if len(terms) == 1 and terms[0].weight == 1:
+                    inputs[key] = known[terms[0].source]
+                else:
+                    inputs[key] = sums[terms] = sums.get(terms) or _weighted_sum(terms, known)
             results = block.algorithm.evaluate(inputs, block.settings, self.sampling)
             for output in block.algorithm.outputs:
                 known[f"{block.name}.{output.name}"] = results[output.name]
         return {name: known[name] for name in names}
+
+    def values(self, signals: Mapping[str, Samples], wanted: Iterable[str]) -> dict[str, Samples]:
+        """The values that `evaluate` gives, without the work of their ranges."""
+        bare = {name: Bare.of(np.asarray(x, np.float64)) for name, x in signals.items()}
+        return {name: trace.value for name, trace in self.evaluate(bare, wanted).items()}
 
     def _blocks_behind(self, outputs: list[str]) -> list[Block]:
         needed = {name.partition(".")[0] for name in outputs}
@@ -292,12 +303,13 @@ def checked_setting(setting: Setting, value: SettingValue) -> SettingValue:
 
 
 def _weighted_sum(terms: tuple[Term, ...], known: Traces) -> Trace:
-    if len(terms) == 1 and terms[0].weight == 1:
-        return known[terms[0].source]
     traces = [known[term.source] for term in terms]
     weights = np.array([term.weight for term in terms])
     values = np.array([trace.value for trace in traces])
+    total = weights @ values
+    if isinstance(traces[0], Bare):
+        return Bare.of(total)
     inherited = np.abs(weights) @ np.array([trace.bound for trace in traces])
     # Each weight is rounded, then each product, then each partial sum.
     rounding = (len(terms) + 1) * ROUNDING * (np.abs(weights) @ np.abs(values) + inherited)
-    return Trace.within(weights @ values, inherited + rounding)
+    return Trace.within(total, inherited + rounding)

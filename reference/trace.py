@@ -37,3 +37,15 @@ class Trace:
     def bound(self) -> Samples:
         """The distance from the value to the further edge of its range."""
         return np.maximum(self.high - self.value, self.value - self.low)
+
+
+class Bare(Trace):
+    """Values whose range nobody will read, so that what follows from them need not work one out.
+
+    Only `Chain.values` brings one into a chain, and it hands back no range. Code that knows
+    nothing of this class sees an exact trace.
+    """
+
+    @classmethod
+    def of(cls, value: Samples) -> Bare:
+        return cls(value, value, value)

@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from reference.trace import ROUNDING, Samples, Trace
+from reference.trace import ROUNDING, Bare, Samples, Trace
 
 UNDERFLOW = 1e-15
 """Covers what float32 loses near zero, where the square of 1e-19 already vanishes."""
@@ -24,9 +24,13 @@ def finite_bound(trace: Trace) -> Samples:
 
 def bounded(value: Samples, bound: Samples) -> Trace:
     """The trace for a bound that was worked out from `finite_bound`. Exact zeros stay exact."""
-    widened = bound + UNDERFLOW * (bound > 0)
-    widened[bound > _MEANINGLESS] = np.inf
-    return Trace.within(value, widened)
+    return Trace.within(value, widened(bound))
+
+
+def widened(bound: Samples) -> Samples:
+    result = np.where(bound > 0, bound + UNDERFLOW, bound)
+    result[bound > _MEANINGLESS] = np.inf
+    return result
 
 
 def delay(samples: NDArray[T], lag: int) -> NDArray[T]:
@@ -37,7 +41,10 @@ def delay(samples: NDArray[T], lag: int) -> NDArray[T]:
 
 
 def delayed(trace: Trace, lag: int) -> Trace:
-    return Trace(delay(trace.value, lag), delay(trace.low, lag), delay(trace.high, lag))
+    value = delay(trace.value, lag)
+    if trace.low is trace.value is trace.high:
+        return type(trace)(value, value, value)
+    return Trace(value, delay(trace.low, lag), delay(trace.high, lag))
 
 
 def convolve(samples: Samples, taps: Samples) -> Samples:
@@ -101,17 +108,25 @@ def fir_bound(x: Trace, sizes: Samples, tap_error: Samples | float = 0.0) -> Sam
 
 def fir(x: Trace, taps: Samples, tap_error: Samples | float = 0.0) -> Trace:
     """Σ taps[i]·x[k − i], with the error of the firmware's `rb_dot`."""
-    return bounded(convolve(x.value, taps), fir_bound(x, np.abs(taps), tap_error))
+    value = convolve(x.value, taps)
+    if isinstance(x, Bare):
+        return Bare.of(value)
+    return bounded(value, fir_bound(x, np.abs(taps), tap_error))
 
 
 def difference(x: Trace, lag: int) -> Trace:
     """x[k] − x[k − lag]: one rounding."""
     value = x.value - delay(x.value, lag)
+    if isinstance(x, Bare):
+        return Bare.of(value)
     inherited = finite_bound(x)
     inherited = inherited + delay(inherited, lag)
     return bounded(value, inherited + ROUNDING * (np.abs(value) + inherited))
 
 
 def absolute(x: Trace) -> Trace:
+    value = np.abs(x.value)
+    if isinstance(x, Bare):
+        return Bare.of(value)
     low = np.maximum(np.maximum(x.low, -x.high), 0.0)
-    return Trace(np.abs(x.value), low, np.maximum(x.high, -x.low))
+    return Trace(value, low, np.maximum(x.high, -x.low))

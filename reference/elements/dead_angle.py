@@ -1,6 +1,6 @@
 """The gap in an inrush current: the longest stretch of a cycle in which it hardly moves."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -20,9 +20,9 @@ from reference.algorithm import (
 )
 from reference.elements.decisions import rising, scaled
 from reference.elements.runs import Flags, Flatness, longest_ring_run
-from reference.estimators.derivative import LS_DERIVATIVE, default_points, parabola_derivatives
+from reference.estimators.derivative import LS_DERIVATIVE, default_points, parabola_derivative
 from reference.estimators.filters import lowpass
-from reference.trace import Trace
+from reference.trace import Bare, Trace
 from reference.windows import absolute, difference, moving_max
 
 _CUTOFF_HARMONIC = 6
@@ -65,14 +65,16 @@ def _lowpass_taps(sampling: Sampling) -> int:
     return sampling.samples_per_cycle // 8 * 2 + 1
 
 
-def _derivatives(x: Trace, settings: Settings, sampling: Sampling) -> tuple[Trace, Trace]:
-    """The slope per second, and the second derivative in any scale."""
+def _derivatives(x: Trace, settings: Settings, sampling: Sampling) -> Iterator[Trace]:
+    """The slope per second, and then the second derivative in any scale."""
     if settings["method"] == "least_squares":
-        return parabola_derivatives(x, settings["points"], sampling)
+        yield from (parabola_derivative(x, order, settings["points"], sampling) for order in (1, 2))
+        return
     if settings["method"] == "lowpass":
         x = lowpass(x, _CUTOFF_HARMONIC * sampling.frequency, _lowpass_taps(sampling), sampling)
     slope = scaled(difference(x, 1), sampling.rate, 3)
-    return slope, difference(slope, 1)
+    yield slope
+    yield difference(slope, 1)
 
 
 def _level(size: Trace, share: float, cycle: int) -> Trace:
@@ -83,8 +85,10 @@ def _flatness(size: Trace, level: Trace, cycle: int) -> Flatness:
     """Three rows: as computed, as steep as rounding allows, and as flat as it allows.
 
     Slopes of a few ADC codes are often exactly `threshold` of the largest. The firmware may then
-    give either answer for that cycle.
+    give either answer for that cycle. A `Bare` size has only the first row.
     """
+    if isinstance(size, Bare):
+        return np.concatenate([np.zeros(cycle - 1), size.value])[None], level.value[None]
     sizes = np.zeros((3, cycle - 1 + len(size.value)))
     sizes[:, cycle - 1 :] = size.value, size.high, size.low
     return sizes, np.array([level.value, level.low, level.high])
@@ -98,14 +102,17 @@ def _is_dead(flags: Sequence[Flags]) -> Flags:
 
 def measure_gap(x: Trace, settings: Settings, sampling: Sampling) -> Traces:
     cycle = sampling.samples_per_cycle
-    slope, bend = map(absolute, _derivatives(x, settings, sampling))
+    derivatives = map(absolute, _derivatives(x, settings, sampling))
+    slope = next(derivatives)
     level = _level(slope, settings["threshold"], cycle)
     tests = [_flatness(slope, level, cycle)]
     if settings["reverse_current"]:
+        bend = next(derivatives)
         tests.append(_flatness(slope, _level(slope, _SLOW_SHARE, cycle), cycle))
         tests.append(_flatness(bend, _level(bend, settings["threshold"], cycle), cycle))
-    ring = longest_ring_run(tests, _is_dead, cycle)
-    return {"angle": scaled(Trace(*ring.astype(np.float64)), 360 / cycle), "level": level}
+    ring = longest_ring_run(tests, _is_dead, cycle).astype(np.float64)
+    samples = Bare.of(ring[0]) if isinstance(slope, Bare) else Trace(*ring)
+    return {"angle": scaled(samples, 360 / cycle), "level": level}
 
 
 def gap_window(settings: Settings, sampling: Sampling) -> int:

@@ -5,13 +5,13 @@ float32 implementation can give.
 """
 
 from collections.abc import Callable
-from functools import reduce
+from functools import lru_cache, reduce
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from reference.algorithm import Sampling, Setting, Traces
-from reference.trace import ROUNDING, Samples, Trace
+from reference.trace import ROUNDING, Bare, Samples, Trace
 from reference.windows import UNDERFLOW
 
 JUST_UNDER = 1 - 2.0**-20
@@ -32,7 +32,12 @@ def count_setting(summary: str, default: int | Callable[[Sampling], int]) -> Set
 def rising(function: Callable[..., ArrayLike], *traces: Trace) -> Trace:
     """Applies a function that never falls when one of its arguments rises."""
     value = np.asarray(function(*[trace.value for trace in traces]), dtype=np.float64)
-    if all(trace.low is trace.value is trace.high for trace in traces):
+    exact = True
+    for trace in traces:
+        if isinstance(trace, Bare):
+            return Bare.of(value)
+        exact = exact and trace.low is trace.value is trace.high
+    if exact:
         return Trace(value, value, value)
     low, high = function(*[t.low for t in traces]), function(*[t.high for t in traces])
     return Trace(value, np.asarray(low, dtype=np.float64), np.asarray(high, dtype=np.float64))
@@ -40,12 +45,16 @@ def rising(function: Callable[..., ArrayLike], *traces: Trace) -> Trace:
 
 def _certain(x: Trace) -> Trace:
     """Where rounding decides nothing, all that follows is worked out once, not for each edge."""
-    same = x.low is x.value is x.high or ((x.low == x.value) & (x.high == x.value)).all()
+    if x.low is x.value is x.high:
+        return x
+    same = x.low.tobytes() == x.value.tobytes() == x.high.tobytes()
     return Trace(x.value, x.value, x.value) if same else x
 
 
 def rounded(x: Trace, roundings: float) -> Trace:
     """`x` after that many float32 operations, each with a relative error."""
+    if isinstance(x, Bare):
+        return x
     share = roundings * ROUNDING
     return Trace(x.value, x.low - share * np.abs(x.low), x.high + share * np.abs(x.high))
 
@@ -58,11 +67,16 @@ def scaled(x: Trace, factor: float, roundings: float = 2) -> Trace:
 
 
 def plus(first: Trace, second: Trace) -> Trace:
-    return rounded(rising(lambda a, b: a + b, first, second), 1)
+    return rounded(rising(np.add, first, second), 1)
 
 
 def minus(first: Trace, second: Trace) -> Trace:
-    return plus(first, Trace(-second.value, -second.high, -second.low))
+    return rounded(rising(np.subtract, first, _reversed(second)), 1)
+
+
+def _reversed(x: Trace) -> Trace:
+    """For an argument of `rising` with which the function falls."""
+    return x if x.low is x.high else Trace(x.value, x.high, x.low)
 
 
 def largest(*traces: Trace) -> Trace:
@@ -73,16 +87,19 @@ def smallest(*traces: Trace) -> Trace:
     return rising(lambda *edges: reduce(np.minimum, edges), *traces)
 
 
+@lru_cache(maxsize=256)
 def level(setting: float, roundings: float = 1) -> Trace:
     """A setting as the firmware holds it. It broadcasts against any trace."""
     error = roundings * ROUNDING * abs(setting)
-    return Trace(
-        np.array([float(setting)]), np.array([setting - error]), np.array([setting + error])
-    )
+    edges = np.array([[setting], [setting - error], [setting + error]], np.float64)
+    edges.flags.writeable = False
+    return Trace(*edges)
 
 
 def magnitude(re: Trace, im: Trace) -> Trace:
     value = np.hypot(re.value, im.value)
+    if isinstance(re, Bare):
+        return Bare.of(value)
     inherited = np.hypot(re.bound, im.bound)
     bound = inherited + 3 * ROUNDING * (value + inherited) + UNDERFLOW * (value + inherited > 0)
     return Trace(value, np.maximum(value - bound, 0.0), value + bound)
@@ -91,16 +108,19 @@ def magnitude(re: Trace, im: Trace) -> Trace:
 def share_of(part: Trace, whole: Trace, floor: float) -> Trace:
     """part / max(whole, floor), for two magnitudes."""
     below = largest(whole, level(floor))
+    value = part.value / below.value
+    if isinstance(part, Bare):
+        return Bare.of(value)
     low = np.maximum(part.low, 0.0) / below.high
-    return rounded(Trace(part.value / below.value, low, part.high / below.low), 2)
+    return rounded(Trace(value, low, part.high / below.low), 2)
 
 
 def above(x: Trace, limit: Trace) -> Trace:
-    return _certain(rising(np.greater, x, Trace(limit.value, limit.high, limit.low)))
+    return _certain(rising(np.greater, x, _reversed(limit)))
 
 
 def negated(decision: Trace) -> Trace:
-    return rising(lambda edge: 1 - edge, Trace(decision.value, decision.high, decision.low))
+    return rising(lambda edge: 1 - edge, _reversed(decision))
 
 
 def is_set(decisions: Trace) -> Trace:
@@ -113,9 +133,13 @@ def permitted(decision: Trace, inputs: Traces, name: str) -> Trace:
     return smallest(decision, is_set(inputs[name])) if name in inputs else decision
 
 
+@lru_cache(maxsize=256)
 def sample_count(seconds: float, sampling: Sampling) -> Trace:
     """A time, rounded up to whole samples."""
-    return _certain(rising(np.ceil, level(seconds * sampling.rate * JUST_UNDER, 6)))
+    count = _certain(rising(np.ceil, level(seconds * sampling.rate * JUST_UNDER, 6)))
+    for edge in (count.value, count.low, count.high):
+        edge.flags.writeable = False
+    return count
 
 
 def most_samples(seconds: float, sampling: Sampling) -> int:
@@ -139,6 +163,8 @@ def run_length(decision: Trace) -> Trace:
 
 def timed(decision: Trace, seconds: float, sampling: Sampling, count: int = 1) -> Trace:
     """True once the decision has been for `count` samples running, and then for `seconds`."""
+    if count == 1 and not seconds:
+        return decision
     wait = rising(lambda samples: samples + count - 1, sample_count(seconds, sampling))
     return above(run_length(decision), wait)
 

@@ -44,7 +44,7 @@ from reference.elements.decisions import (
     smallest,
     timed,
 )
-from reference.estimators.fourier import sliding_sum
+from reference.estimators.fourier import sliding_sums
 from reference.trace import Trace
 
 
@@ -69,21 +69,21 @@ def _evaluate(
 ) -> Traces:
     """`needed` gives the operate current that a bias calls for."""
 
-    def rms(x: Trace, harmonic: int = 1) -> Trace:
-        return sliding_sum(x, sampling.samples_per_cycle, harmonic, sampling).rms
+    def rms(x: Trace, *harmonics: int) -> list[Trace]:
+        return [p.rms for p in sliding_sums(x, sampling.samples_per_cycle, harmonics, sampling)]
 
     nothing = Trace.exact(np.zeros_like(inputs["i1"].value))
     if "i2" in inputs:
         current = plus(inputs["i1"], inputs["i2"])
-        operate = rms(current)
-        bias = scaled(plus(rms(inputs["i1"]), rms(inputs["i2"])), 0.5)
+        operate, second = rms(current, 1, 2)
+        bias = scaled(plus(*rms(inputs["i1"], 1), *rms(inputs["i2"], 1)), 0.5)
     else:
         current = inputs["i1"]
-        operate = rms(current)
+        operate, second = rms(current, 1, 2)
         bias = scaled(operate, 0.5)
     picked = above(operate, largest(level(settings["pickup"]), needed(bias, settings)))
 
-    harmonic = share_of(rms(current, 2), operate, settings["pickup"])
+    harmonic = share_of(second, operate, settings["pickup"])
     gap = restrained = nothing
     if settings["restraint"] == "second_harmonic":
         restrained = above(harmonic, level(settings["ratio"]))
@@ -92,7 +92,7 @@ def _evaluate(
         gap = measure_gap(current, settings, sampling)["angle"]
         restrained = above(gap, level(settings["angle"] * JUST_UNDER, 2))
 
-    blocked = largest(restrained, is_set(inputs.get("block", nothing)))
+    blocked = largest(restrained, is_set(inputs["block"])) if "block" in inputs else restrained
     trip = timed(smallest(picked, negated(blocked)), 0, sampling, settings["count"])
     if settings["high_set"]:
         trip = largest(trip, above(operate, level(settings["high_set"])))

@@ -1,6 +1,7 @@
 """Detectors of the instant at which a waveform breaks."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -40,6 +41,7 @@ _START_SETTINGS = (
 )
 
 
+@lru_cache(maxsize=2)
 def _detail_taps(moments: int) -> Samples:
     """Daubechies' high-pass filter: the minimum-phase factor of her polynomial, mirrored."""
     polynomial = [math.comb(moments - 1 + k, k) for k in range(moments)]

@@ -83,7 +83,7 @@ def _steps(x: Trace, picked: Trace, settings: Settings, sampling: Sampling) -> T
     curve = CURVES[settings["curve"]]
     period = 1 / (sampling.rate * settings["tms"])
     multiple = rising(
-        lambda edge: np.clip(edge, 0, _LARGEST_MULTIPLE), scaled(x, 1 / settings["pickup"], 3)
+        lambda edge: edge.clip(0.0, _LARGEST_MULTIPLE), scaled(x, 1 / settings["pickup"], 3)
     )
     power = rounded(rising(lambda m: m**curve.alpha, multiple), _POWER_ROUNDINGS)
     excess = rising(lambda edge: np.maximum(edge - 1, 0), power)
@@ -103,17 +103,20 @@ def _clamped_sum(steps: Samples) -> Samples:
     A stretch of samples maps a sum s to clip(s + shift, low, high). Two such maps compose into a
     third, so doubling the stretches gives every prefix in log2(n) passes.
     """
-    shift, low, high = steps.copy(), np.zeros_like(steps), np.ones_like(steps)
-    span = 1
-    while span < len(steps):
-        late, floor, ceiling = shift[span:], low[span:], high[span:]
-        low[span:], high[span:], shift[span:] = (
-            np.minimum(np.maximum(low[:-span] + late, floor), ceiling),
-            np.minimum(np.maximum(high[:-span] + late, floor), ceiling),
-            shift[:-span] + late,
-        )
+    sums, (forward,) = np.zeros(len(steps)), (~(steps <= 0)).nonzero()
+    if not len(forward):
+        return sums
+    shift = steps[forward[0] :].copy()  # the sum is 0 until then
+    limits, span = np.array([[0.0], [1.0]]).repeat(len(shift), 1), 1
+    low, high = limits
+    while span < len(shift):
+        late = shift[span:]
+        moved = np.maximum(limits[:, :-span] + late, low[span:])
+        limits[:, span:] = np.minimum(moved, high[span:], out=moved)
+        shift[span:] = shift[:-span] + late
         span *= 2
-    return np.clip(shift, low, high)
+    sums[forward[0] :] = shift.clip(low, high)
+    return sums
 
 
 def _recovery(settings: Settings, sampling: Sampling) -> int:

@@ -97,7 +97,7 @@ def _kept_answers(due: Trace, sizes: Traces, settings: Settings, sampling: Sampl
             doubt[k : k + longest] = True
             continue
         now = {
-            name: Trace(*(edge[k : k + 1] for edge in (size.value, size.low, size.high)))
+            name: type(size)(size.value[k : k + 1], size.low[k : k + 1], size.high[k : k + 1])
             for name, size in sizes.items()
         }
         answer, uncertain = _answer(now, settings)

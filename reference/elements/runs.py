@@ -31,13 +31,17 @@ def longest_ring_run(tests: Sequence[Flatness], rule: Rule, cycle: int) -> Count
 
 def _by_sample(tests: Sequence[Flatness], rule: Rule, cycle: int) -> Counts:
     """The last, the leading and the longest run of each cycle."""
-    runs = np.zeros((3, *tests[0][1].shape), np.int32)
+    # The narrowest type that holds the sum of two runs is by far the fastest.
+    runs = np.zeros((3, *tests[0][1].shape), np.min_scalar_type(2 * cycle))
     run, leading, longest = runs
-    count = run.shape[1]
+    count, unbroken = run.shape[1], np.ones(run.shape, np.uint8)
     for place in range(cycle):
-        run += 1
-        run *= rule([sizes[:, place : place + count] <= levels for sizes, levels in tests])
-        leading += run > place
+        flat = [sizes[:, place : place + count] <= levels for sizes, levels in tests]
+        dead = rule(flat).view(np.uint8)
+        run += dead
+        run *= dead
+        unbroken &= dead
+        leading += unbroken
         np.maximum(longest, run, out=longest)
     return runs
 

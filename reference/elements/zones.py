@@ -4,7 +4,6 @@ import cmath
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reference.algorithm import Algorithm, Input, Output, Sampling, Setting, Settings, Traces
 from reference.elements.decisions import (
@@ -19,7 +18,8 @@ from reference.elements.decisions import (
     timer_memory,
 )
 from reference.estimators.impedance import idle_compensation
-from reference.trace import ROUNDING, Samples, Trace
+from reference.estimators.parts.phasor import BarePhasor, Phasor
+from reference.trace import ROUNDING, Bare, Trace
 from reference.windows import bounded, finite_bound
 
 # The directional sides leave the origin at these angles from the R axis.
@@ -49,15 +49,18 @@ def _zone(margin: Trace, inputs: Traces, settings: Settings, sampling: Sampling)
 
 def _distance(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
     r, x = inputs["r"], inputs["x"]
-    r_bound, x_bound = finite_bound(r), finite_bound(x)
-    r_size, x_size = np.abs(r.value) + r_bound, np.abs(x.value) + x_bound
+    if not isinstance(r, Bare):
+        r_bound, x_bound = finite_bound(r), finite_bound(x)
+        r_size, x_size = np.abs(r.value) + r_bound, np.abs(x.value) + x_bound
 
     def side(offset: float, per_r: float, per_x: float, error: float = 0.0) -> Trace:
         """The distance inside one straight side. `error` is that of its direction."""
+        value = offset + per_r * r.value + per_x * x.value
+        if isinstance(r, Bare):
+            return Bare.of(value)
         rounding = 4 * ROUNDING * (offset + abs(per_r) * r_size + abs(per_x) * x_size)
-        inherited = abs(per_r) * r_bound + abs(per_x) * x_bound
-        bound = inherited + rounding + error * (offset + r_size + x_size)
-        return bounded(offset + per_r * r.value + per_x * x.value, bound)
+        bound = abs(per_r) * r_bound + abs(per_x) * x_bound + rounding
+        return bounded(value, bound + error * (offset + r_size + x_size) if error else bound)
 
     line = cmath.rect(1, math.radians(settings["angle"]))
     resistance = settings["resistance"] or settings["reach"]
@@ -71,29 +74,30 @@ def _distance(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
 
 
 def _mho(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
-    def phasor(name: str) -> tuple[NDArray[np.complex128], Samples, Samples]:
-        """Its value, how far off it can be, and how large."""
-        re, im = inputs[f"{name}.re"], inputs[f"{name}.im"]
-        value, bound = re.value + 1j * im.value, np.hypot(finite_bound(re), finite_bound(im))
-        return value, bound, np.abs(value) + bound
+    torque = _torque(inputs, settings)
+    return {**_zone(torque, inputs, settings, sampling), "torque": torque}
 
-    u, u_bound, u_size = phasor("u")
-    i, i_bound, i_size = phasor("i")
-    if "residual.re" in inputs:
-        k0 = settings["k0"]
-        residual, residual_bound, residual_size = phasor("residual")
-        i, i_size = i + k0 * residual, i_size + abs(k0) * residual_size
-        i_bound = i_bound + abs(k0) * residual_bound + 5 * ROUNDING * i_size
 
-    reach = settings["reach"]
-    operating = i * cmath.rect(reach, math.radians(settings["angle"])) - u
+def _torque(inputs: Traces, settings: Settings) -> Trace:
+    reach, k0 = settings["reach"], settings["k0"]
+    u, i = Phasor.read(inputs, "u"), Phasor.read(inputs, "i")
+    residual = Phasor.read(inputs, "residual") if "residual.re" in inputs else None
+    current = i.value + k0 * residual.value if residual else i.value
+    operating = current * cmath.rect(reach, math.radians(settings["angle"])) - u.value
+    torque = (operating * u.value.conj()).real
+    if isinstance(u, BarePhasor):
+        return Bare.of(torque)
+
+    u_size, i_size, i_bound = u.reach, i.reach, i.radius
+    if residual:
+        i_size = i_size + abs(k0) * residual.reach
+        i_bound = i_bound + abs(k0) * residual.radius + 5 * ROUNDING * i_size
     # The reach is rounded twice, a complex product adds three roundings, and the difference one.
     relative = math.sqrt(2) * _TRIGONOMETRY_ERROR + 6 * ROUNDING
-    operating_bound = reach * (i_bound + relative * i_size) + u_bound + ROUNDING * u_size
+    operating_bound = reach * (i_bound + relative * i_size) + u.radius + ROUNDING * u_size
     size = np.abs(operating)
-    bound = operating_bound * u_size + size * u_bound
-    torque = bounded((operating * u.conj()).real, bound + 2 * ROUNDING * (size * u_size + bound))
-    return {**_zone(torque, inputs, settings, sampling), "torque": torque}
+    bound = operating_bound * u_size + size * u.radius
+    return bounded(torque, bound + 2 * ROUNDING * (size * u_size + bound))
 
 
 def _memory(settings: Settings, sampling: Sampling) -> int:

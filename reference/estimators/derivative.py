@@ -36,14 +36,15 @@ def _design(points: int, rate: float) -> tuple[Samples, Samples]:
     return rate * offsets / (offsets @ offsets), 2 * rate**2 * bend / (bend @ bend)
 
 
-def parabola_derivatives(x: Trace, points: int, sampling: Sampling) -> tuple[Trace, Trace]:
-    """Per second and per second squared. The firmware knows the frequency only as a float32."""
-    first, second = _design(points, sampling.rate)
-    return fir(x, first, ROUNDING * np.abs(first)), fir(x, second, 2 * ROUNDING * np.abs(second))
+def parabola_derivative(x: Trace, order: int, points: int, sampling: Sampling) -> Trace:
+    """Per second, or per second squared. The firmware knows the frequency only as a float32."""
+    taps = _design(points, sampling.rate)[order - 1]
+    return fir(x, taps, order * ROUNDING * np.abs(taps))
 
 
 def _evaluate(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
-    first, second = parabola_derivatives(inputs["x"], settings["points"], sampling)
+    x, points = inputs["x"], settings["points"]
+    first, second = (parabola_derivative(x, order, points, sampling) for order in (1, 2))
     return {"first": first, "second": second}
 
 

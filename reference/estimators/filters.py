@@ -21,7 +21,7 @@ from reference.algorithm import (
 )
 from reference.estimators.parts.limits import LONGEST, length_cautions
 from reference.estimators.parts.phasor import SAMPLES, check_harmonic
-from reference.trace import ROUNDING, Samples, Trace
+from reference.trace import ROUNDING, Bare, Samples, Trace
 from reference.windows import UNDERFLOW, bounded, delay, difference, finite_bound, fir
 
 T = TypeVar("T", np.float64, np.complex128)
@@ -82,6 +82,8 @@ def _lowpass_iir(inputs: Traces, settings: Settings, sampling: Sampling) -> Trac
     moved_pole, moved_gain = _butterworth(cycles_per_sample * (1 + _CUTOFF_ERROR))
     pair = x.value + delay(x.value, 1)
     state = _recur(gain * pair.astype(np.complex128), np.complex128(pole))
+    if isinstance(x, Bare):
+        return {"y": Bare.of(state.real)}
 
     size, inherited = np.abs(state), finite_bound(x)
     feedback_error = 5 * ROUNDING * abs(pole - 1) + abs(moved_pole - pole)

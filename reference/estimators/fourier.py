@@ -1,6 +1,7 @@
 """Fourier phasors: (√2/L)·Σ x[m]·e^(−jhθm) over the last L samples."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from reference.estimators.parts.limits import require_multiple
 from reference.estimators.parts.phasor import (
     HARMONIC,
     SAMPLES,
+    BarePhasor,
     Phasor,
     backward_turns,
     check_harmonic,
@@ -17,7 +19,7 @@ from reference.estimators.parts.phasor import (
     phasor_outputs,
     remove_decay,
 )
-from reference.trace import ROUNDING, Trace
+from reference.trace import ROUNDING, Bare, Trace
 from reference.windows import difference, finite_bound, moving_max, moving_sum
 
 _TERM_ROUNDINGS = 7
@@ -25,18 +27,30 @@ _TERM_ROUNDINGS = 7
 
 
 def sliding_sum(x: Trace, length: int, harmonic: int, sampling: Sampling) -> Phasor:
-    """The bound is that of running totals which start afresh every L samples.
+    return sliding_sums(x, length, [harmonic], sampling)[0]
+
+
+def sliding_sums(
+    x: Trace, length: int, harmonics: Sequence[int], sampling: Sampling
+) -> list[Phasor]:
+    """The bound, alike for every harmonic, is that of totals which start afresh every L samples.
 
     The j-th total is at most j terms, and each is rounded once: (L + 1)/2 roundings of the
     largest possible sum, and 2 more to join the totals. They reach back two windows.
     """
-    scale = math.sqrt(2) / length
-    taps = scale * cycle_of_turns(harmonic, sampling.samples_per_cycle)[:length]
-    value = convolve_complex(x.value, taps) * backward_turns(len(x.value), harmonic, sampling)
+    scale, cycle = math.sqrt(2) / length, sampling.samples_per_cycle
+    values = [
+        convolve_complex(x.value, scale * cycle_of_turns(harmonic, cycle)[:length])
+        * backward_turns(len(x.value), harmonic, sampling)
+        for harmonic in harmonics
+    ]
+    if isinstance(x, Bare):
+        return [BarePhasor.of(value) for value in values]
     inherited = finite_bound(x)
     largest_sum = math.sqrt(2) * moving_max(np.abs(x.value) + inherited, 2 * length)
     roundings = (length + 1) / 2 + 2 + _TERM_ROUNDINGS
-    return Phasor(value, scale * moving_sum(inherited, length) + roundings * ROUNDING * largest_sum)
+    radius = scale * moving_sum(inherited, length) + roundings * ROUNDING * largest_sum
+    return [Phasor(value, radius) for value in values]
 
 
 def _full_cycle(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
@@ -52,11 +66,13 @@ def _half_cycle(inputs: Traces, settings: Settings, sampling: Sampling) -> Trace
 def _dc_compensated(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
     x, harmonic, cycle = inputs["x"], settings["harmonic"], sampling.samples_per_cycle
     step, scale = difference(x, cycle), math.sqrt(2) / cycle
-    inherited = finite_bound(step)
-    change = Phasor(
-        scale * step.value * backward_turns(len(x.value), harmonic, sampling),
-        scale * (inherited + _TERM_ROUNDINGS * ROUNDING * (np.abs(step.value) + inherited)),
-    )
+    value = scale * step.value * backward_turns(len(x.value), harmonic, sampling)
+    if isinstance(x, Bare):
+        change: Phasor = BarePhasor.of(value)
+    else:
+        inherited = finite_bound(step)
+        rounding = _TERM_ROUNDINGS * ROUNDING * (np.abs(step.value) + inherited)
+        change = Phasor(value, scale * (inherited + rounding))
     estimate = sliding_sum(x, cycle, harmonic, sampling)
     return remove_decay(estimate, change, harmonic, sampling).traces()
 

@@ -18,8 +18,8 @@ from reference.algorithm import (
     Wired,
     unless,
 )
-from reference.estimators.parts.phasor import Phasor
-from reference.trace import ROUNDING, Samples, Trace
+from reference.estimators.parts.phasor import BarePhasor, Phasor
+from reference.trace import ROUNDING, Bare, Samples, Trace
 from reference.windows import bounded, delay, finite_bound
 
 OPEN_CIRCUIT = 1e9
@@ -48,50 +48,70 @@ def _impedance(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces
     current = np.abs(i.value)
     z = np.full_like(u.value, OPEN_CIRCUIT * (1 + 1j))
     np.divide(u.value, i.value, z, where=current >= _LEAST_CURRENT)
-    size = np.abs(z)
-    radius = _quotient_error(size, u.radius, current, i.radius, _LEAST_CURRENT)
-    # √5 roundings for U·conj(I), 2 for |I|² and 1 for the division.
-    parts = Phasor(z, radius + 6 * ROUNDING * (size + radius)).traces()
+    if isinstance(u, BarePhasor):
+        parts = BarePhasor.of(z).traces()
+    else:
+        size = np.abs(z)
+        radius = _quotient_error(size, u.radius, current, i.radius, _LEAST_CURRENT)
+        # √5 roundings for U·conj(I), 2 for |I|² and 1 for the division.
+        parts = Phasor(z, radius + 6 * ROUNDING * (size + radius)).traces()
     return {"r": parts["re"], "x": parts["im"], "magnitude": parts["rms"], "angle": parts["angle"]}
 
 
 @dataclass(frozen=True)
 class _Rounded:
-    """Running error analysis: each operation passes on its operands' errors and adds its own."""
+    """Running error analysis: each operation passes on its operands' errors and adds its own.
+
+    What comes from a `Bare` trace has no `error`.
+    """
 
     value: Samples
-    error: Samples
+    error: Samples | None = None
 
     @classmethod
     def read(cls, trace: Trace) -> _Rounded:
-        return cls(trace.value, finite_bound(trace))
-
-    @classmethod
-    def result(cls, value: Samples, error: Samples, roundings: int = 1) -> _Rounded:
-        return cls(value, error + roundings * ROUNDING * (np.abs(value) + error))
+        return cls(trace.value, None if isinstance(trace, Bare) else finite_bound(trace))
 
     def __add__(self, other: _Rounded) -> _Rounded:
-        return self.result(self.value + other.value, self.error + other.error)
+        return self._sum(other, self.value + other.value)
 
     def __sub__(self, other: _Rounded) -> _Rounded:
-        return self.result(self.value - other.value, self.error + other.error)
+        return self._sum(other, self.value - other.value)
+
+    def _sum(self, other: _Rounded, value: Samples) -> _Rounded:
+        if self.error is None or other.error is None:
+            return _Rounded(value)
+        return _Rounded(value, _with_rounding(value, self.error + other.error))
 
     def __mul__(self, other: _Rounded) -> _Rounded:
+        value = self.value * other.value
+        if self.error is None or other.error is None:
+            return _Rounded(value)
         error = np.abs(self.value) * other.error + (np.abs(other.value) + other.error) * self.error
-        return self.result(self.value * other.value, error)
+        return _Rounded(value, _with_rounding(value, error))
 
     def scaled(self, factor: float) -> _Rounded:
-        return self.result(factor * self.value, abs(factor) * self.error, roundings=2)
+        value = factor * self.value
+        if self.error is None:
+            return _Rounded(value)
+        return _Rounded(value, _with_rounding(value, abs(factor) * self.error, roundings=2))
 
     def before(self, lag: int) -> _Rounded:
-        return _Rounded(delay(self.value, lag), delay(self.error, lag))
+        error = None if self.error is None else delay(self.error, lag)
+        return _Rounded(delay(self.value, lag), error)
 
     def ohms_over(self, divisor: _Rounded) -> Trace:
         least, size = _LEAST_CURRENT**2, np.abs(divisor.value)
         ohms = np.full_like(size, OPEN_CIRCUIT)
         np.divide(self.value, divisor.value, ohms, where=size >= least)
+        if self.error is None or divisor.error is None:
+            return Bare.of(ohms)
         error = _quotient_error(np.abs(ohms), self.error, size, divisor.error, least)
-        return bounded(ohms, self.result(ohms, error).error)
+        return bounded(ohms, _with_rounding(ohms, error))
+
+
+def _with_rounding(value: Samples, error: Samples, roundings: int = 1) -> Samples:
+    return error + roundings * ROUNDING * (np.abs(value) + error)
 
 
 def _rl_differential(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:

@@ -28,8 +28,8 @@ from reference.estimators.parts.fit import (
     solve,
 )
 from reference.estimators.parts.limits import three_digits
-from reference.estimators.parts.phasor import SAMPLES, Phasor, phasor_outputs, turns
-from reference.trace import ROUNDING, Samples, Trace
+from reference.estimators.parts.phasor import SAMPLES, BarePhasor, Phasor, phasor_outputs, turns
+from reference.trace import ROUNDING, Bare, Samples, Trace
 from reference.windows import (
     bounded,
     convolve,
@@ -136,19 +136,18 @@ def _fit_every_window(x: Samples, inverse: Samples) -> Samples:
 
 
 class _Recursion:
-    """The batch fit of every unknown, and the sizes that the recursion's rounding grows with."""
+    """The sizes that the recursion's rounding grows with, from the batch fit of every unknown."""
 
-    def __init__(self, x: Trace, model: Model, two_step: bool) -> None:
+    def __init__(self, x: Trace, unknowns: Samples, model: Model, two_step: bool) -> None:
         self.model, self.two_step = model, two_step
         self.inverse = solve(model).inverse
-        self.unknowns = _fit_every_window(x.value, self.inverse)
         self.inherited = finite_bound(x)
         age, pairs = model.window + 1, 2 * model.harmonics
-        amplitudes = np.sqrt(self.unknowns[:pairs:2] ** 2 + self.unknowns[1:pairs:2] ** 2)
+        amplitudes = np.sqrt(unknowns[:pairs:2] ** 2 + unknowns[1:pairs:2] ** 2)
         self.sizes = np.array(
-            [moving_max(row, age) for row in (*amplitudes, *np.abs(self.unknowns[pairs:]))]
+            [moving_max(row, age) for row in (*amplitudes, *np.abs(unknowns[pairs:]))]
         )
-        newest, leaving = _predictors(model) @ self.unknowns
+        newest, leaving = _predictors(model) @ unknowns
         residual = np.maximum(
             np.abs(x.value - delay(newest, 1)),
             np.abs(delay(x.value, model.window) - delay(leaving, 1)),
@@ -183,18 +182,20 @@ def to_rms(harmonic: int, dc: str, sampling: Sampling) -> complex:
 def _evaluate(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
     x = difference(inputs["x"], 1) if settings["dc"] == "difference" else inputs["x"]
     model, harmonic = Model.of(settings, sampling), settings["harmonic"]
-    recursion = _Recursion(x, model, settings["form"] == "two_step")
+    unknowns = _fit_every_window(x.value, solve(model).inverse)
     first, scale = 2 * harmonic - 2, to_rms(harmonic, settings["dc"], sampling)
-    fitted = Phasor(
-        recursion.unknowns[first] + 1j * recursion.unknowns[first + 1], recursion.error(first, 2)
-    )
-    # The scale is rounded, then comes a complex product.
-    radius = abs(scale) * (fitted.radius + 4 * ROUNDING * fitted.reach)
-    outputs = Phasor(scale * fitted.value, radius).turned_back(harmonic, sampling).traces()
-    if not model.dc_terms:
-        return outputs | {"dc": Trace.exact(np.zeros_like(x.value))}
-    dc_row = 2 * model.harmonics
-    return outputs | {"dc": bounded(recursion.unknowns[dc_row], recursion.error(dc_row, 1))}
+    peak, dc_row = unknowns[first] + 1j * unknowns[first + 1], 2 * model.harmonics
+    dc = Trace.exact(unknowns[dc_row] if model.dc_terms else np.zeros_like(x.value))
+    if isinstance(x, Bare):
+        phasor: Phasor = BarePhasor.of(scale * peak)
+    else:
+        recursion = _Recursion(x, unknowns, model, settings["form"] == "two_step")
+        fitted = Phasor(peak, recursion.error(first, 2))
+        # The scale is rounded, then comes a complex product.
+        phasor = Phasor(scale * peak, abs(scale) * (fitted.radius + 4 * ROUNDING * fitted.reach))
+        if model.dc_terms:
+            dc = bounded(dc.value, recursion.error(dc_row, 1))
+    return phasor.turned_back(harmonic, sampling).traces() | {"dc": dc}
 
 
 def _check(settings: Settings, sampling: Sampling) -> list[Caution]:

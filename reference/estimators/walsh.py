@@ -9,6 +9,7 @@ from reference.algorithm import Algorithm, BlockError, Caution, Sampling, Settin
 from reference.estimators.parts.phasor import (
     HARMONIC,
     SAMPLES,
+    BarePhasor,
     Complexes,
     Phasor,
     convolve_complex,
@@ -16,7 +17,7 @@ from reference.estimators.parts.phasor import (
     require_below_nyquist,
     turns,
 )
-from reference.trace import ROUNDING, Samples
+from reference.trace import ROUNDING, Bare, Samples
 from reference.windows import convolve, dot_roundings, finite_bound
 
 
@@ -39,9 +40,12 @@ def _design(cycle: int, terms: int, harmonic: int) -> tuple[Complexes, float]:
 def _evaluate(inputs: Traces, settings: Settings, sampling: Sampling) -> Traces:
     x, harmonic = inputs["x"], settings["harmonic"]
     taps, rounding = _design(sampling.samples_per_cycle, settings["terms"], harmonic)
+    value = convolve_complex(x.value, taps)
+    if isinstance(x, Bare):
+        return BarePhasor.of(value).turned_back(harmonic, sampling).traces()
     inherited = finite_bound(x)
     own = convolve(np.abs(x.value) + inherited, np.full(len(taps), rounding))
-    newest = Phasor(convolve_complex(x.value, taps), own + convolve(inherited, np.abs(taps)))
+    newest = Phasor(value, own + convolve(inherited, np.abs(taps)))
     return newest.turned_back(harmonic, sampling).traces()
 
 

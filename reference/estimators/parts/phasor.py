@@ -18,8 +18,8 @@ from reference.algorithm import (
     Settings,
     Traces,
 )
-from reference.trace import ROUNDING, Samples, Trace
-from reference.windows import UNDERFLOW, bounded, convolve, delay, finite_bound, fir_bound
+from reference.trace import ROUNDING, Bare, Samples, Trace
+from reference.windows import UNDERFLOW, bounded, convolve, delay, finite_bound, fir_bound, widened
 
 Complexes = NDArray[np.complex128]
 
@@ -47,8 +47,10 @@ class Phasor:
     @classmethod
     def read(cls, inputs: Traces, name: str) -> Phasor:
         re, im = inputs[f"{name}.re"], inputs[f"{name}.im"]
-        radius = np.sqrt(finite_bound(re) ** 2 + finite_bound(im) ** 2)
-        return cls(re.value + 1j * im.value, radius)
+        value = re.value + 1j * im.value
+        if isinstance(re, Bare):
+            return BarePhasor.of(value)
+        return cls(value, np.sqrt(finite_bound(re) ** 2 + finite_bound(im) ** 2))
 
     @property
     def reach(self) -> Samples:
@@ -58,29 +60,40 @@ class Phasor:
     @property
     def rms(self) -> Trace:
         size = np.abs(self.value)
+        if isinstance(self, BarePhasor):
+            return Bare.of(size)
         return bounded(size, self.radius + 3 * ROUNDING * (size + self.radius))
 
     def turned_back(self, harmonic: int, sampling: Sampling) -> Phasor:
         """From a phasor valid at the newest sample to one referred to the first."""
-        return Phasor(
-            self.value * backward_turns(len(self.value), harmonic, sampling),
-            self.radius + TURN_ROUNDINGS * ROUNDING * self.reach,
-        )
+        value = self.value * backward_turns(len(self.value), harmonic, sampling)
+        if isinstance(self, BarePhasor):
+            return BarePhasor(value, self.radius)
+        return Phasor(value, self.radius + TURN_ROUNDINGS * ROUNDING * self.reach)
 
     def traces(self, prefix: str = "") -> dict[str, Trace]:
-        rms = self.rms
-        swing = np.full_like(rms.value, np.inf)
+        real, imaginary, rms = self.value.real, self.value.imag, self.rms
+        degrees = np.arctan2(imaginary, real) * (180 / np.pi)
+        if isinstance(self, BarePhasor):
+            return _named(prefix, Bare.of(real), Bare.of(imaginary), rms, Bare.of(degrees))
+        bound, swing = widened(self.radius), np.full(len(real), np.inf)
         # The angle moves by asin(radius/size), which is less than radius/(size − radius).
         clearance = rms.value - self.radius
         np.divide(self.radius, clearance, out=swing, where=clearance > self.radius + UNDERFLOW)
-        return {
-            prefix + "re": bounded(self.value.real, self.radius),
-            prefix + "im": bounded(self.value.imag, self.radius),
-            prefix + "rms": rms,
-            prefix + "angle": Trace.within(
-                np.angle(self.value, deg=True), np.degrees(swing) + _ARCTANGENT_DEGREES
-            ),
-        }
+        angle = Trace.within(degrees, swing * (180 / np.pi) + _ARCTANGENT_DEGREES)
+        return _named(prefix, Trace.within(real, bound), Trace.within(imaginary, bound), rms, angle)
+
+
+class BarePhasor(Phasor):
+    """The phasor of a `Bare` trace. Its radius is not worked out."""
+
+    @classmethod
+    def of(cls, value: Complexes) -> BarePhasor:
+        return cls(value, np.zeros(len(value)))
+
+
+def _named(prefix: str, re: Trace, im: Trace, rms: Trace, angle: Trace) -> dict[str, Trace]:
+    return {prefix + "re": re, prefix + "im": im, prefix + "rms": rms, prefix + "angle": angle}
 
 
 def turns(steps: NDArray[np.int64], samples_per_cycle: int) -> Complexes:
@@ -110,8 +123,10 @@ def phasor_fir(
     x: Trace, taps: Complexes, harmonic: int, sampling: Sampling, tap_error: float = 0.0
 ) -> Phasor:
     """e^(−jhθk)·Σ taps[i]·x[k − i]."""
-    newest = Phasor(convolve_complex(x.value, taps), fir_bound(x, np.abs(taps), tap_error))
-    return newest.turned_back(harmonic, sampling)
+    value = convolve_complex(x.value, taps)
+    if isinstance(x, Bare):
+        return BarePhasor.of(value).turned_back(harmonic, sampling)
+    return Phasor(value, fir_bound(x, np.abs(taps), tap_error)).turned_back(harmonic, sampling)
 
 
 def remove_decay(estimate: Phasor, change: Phasor, harmonic: int, sampling: Sampling) -> Phasor:
@@ -122,19 +137,23 @@ def remove_decay(estimate: Phasor, change: Phasor, harmonic: int, sampling: Samp
     vanishes with it, so every sample can be judged.
     """
     w = np.exp(1j * harmonic * sampling.theta)
-    earlier, earlier_radius = delay(change.value, 1), delay(change.radius, 1)
+    earlier = delay(change.value, 1)
     size = np.abs(earlier)
     ratio = np.divide(change.value, earlier, out=np.zeros_like(earlier), where=size > 1e-100)
     unheld = (w * ratio).real
-    decay = np.clip(unheld, 0, 1)
+    decay = unheld.clip(0.0, 1.0)
+    value = estimate.value - change.value - earlier * (decay / (decay - w))
+    if isinstance(estimate, BarePhasor):
+        return BarePhasor.of(value)
 
+    earlier_radius = delay(change.radius, 1)
     ratio_size, clearance = np.abs(ratio), size - earlier_radius
     doubt = np.full_like(size, np.inf)
     moved = change.radius + ratio_size * earlier_radius
     np.divide(moved, clearance, out=doubt, where=clearance > 1e-18)
     doubt += 12 * ROUNDING * (ratio_size + doubt)
-    least, most = np.clip(unheld - doubt, 0, 1), np.clip(unheld + doubt, 0, 1)
-    gap_squared = (np.clip(w.real, least, most) - w.real) ** 2 + w.imag**2
+    least, most = (unheld - doubt).clip(0.0, 1.0), (unheld + doubt).clip(0.0, 1.0)
+    gap_squared = (np.minimum(np.maximum(least, w.real), most) - w.real) ** 2 + w.imag**2
     largest_factor = 1 / abs(1 - w)
     factor_error = np.minimum(
         np.maximum(most - decay, decay - least) / gap_squared, 2 * largest_factor
@@ -142,10 +161,7 @@ def remove_decay(estimate: Phasor, change: Phasor, harmonic: int, sampling: Samp
     correction = largest_factor * (size + earlier_radius)
     rounding = 2 * (estimate.reach + change.reach) + (10 + 3 / abs(w.imag)) * correction
     inherited = estimate.radius + change.radius + largest_factor * earlier_radius
-    return Phasor(
-        estimate.value - change.value - earlier * (decay / (decay - w)),
-        inherited + size * factor_error + ROUNDING * rounding,
-    )
+    return Phasor(value, inherited + size * factor_error + ROUNDING * rounding)
 
 
 def require_below_nyquist(key: str | None, harmonic: int, sampling: Sampling) -> None:

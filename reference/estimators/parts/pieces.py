@@ -28,7 +28,7 @@ def in_pieces(algorithm: Algorithm) -> Algorithm:
             lead = min(start, overlap)
             span = slice(start - lead, start + length)
             piece = {
-                key: Trace(x.value[span], x.low[span], x.high[span]) for key, x in inputs.items()
+                key: type(x)(x.value[span], x.low[span], x.high[span]) for key, x in inputs.items()
             }
             results = algorithm.evaluate(piece, settings, sampling)
             for rows, output in zip(joined, algorithm.outputs, strict=True):
