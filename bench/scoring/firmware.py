@@ -34,7 +34,8 @@ def score_output(
     value = reference.value[sent]
     below, above = value - reference.low[sent], reference.high[sent] - value
     finite = np.isfinite(board.value)
-    error = np.where(finite, board.value, 0) - value
+    all_finite = np.count_nonzero(finite) == len(finite)
+    error = (board.value if all_finite else np.where(finite, board.value, 0)) - value
     if node.output.kind == "angle":
         error = wrap_degrees(error)
     bound = np.where(error < 0, below, above)
@@ -58,18 +59,19 @@ def score_output(
         )
 
     def to_show(faulty: NDArray[np.bool_]) -> NDArray[np.bool_]:
-        if times is None or not faulty.any():
+        if times is None:
             return faulty
         within = faulty & (times[board.index] >= 0) & (times[board.index] <= duration)
         return within if within.any() else faulty
 
-    if not finite.all():
+    if not all_finite:
         first = int(to_show(~finite).argmax())
         return check(
             np.nan, float(bound[first]), first, f"the relay gave {board.value[first]}", None
         )
     # Written so that a reference that is itself NaN fails too.
-    outside = ~(np.abs(error) <= bound)
+    size = np.abs(error)
+    outside = ~(size <= bound)
     outside_count = int(np.count_nonzero(outside))
     if not judged_count and not outside_count:
         # A phasor that is nothing throughout has no angle, and its re and im have been judged.
@@ -78,29 +80,29 @@ def score_output(
         verdict: Verdict = "skip" if no_angle else "error"
         return Check("firmware", name, verdict, message=message, judged=0, unjudged=len(value))
     if node.output.kind == "decision":
+        if not outside_count:
+            return check(0, 0, 0, "", None)
         first = int(to_show(outside).argmax())
         labels, count = node.output.labels, outside_count
         fault = (
             f"the relay decided {label(board.value[first], labels)} where the reference decides"
             f" {label(value[first], labels)}, and differs at {counted(count, 'sample')}"
         )
-        return check(count, 0, first, fault if count else "", None)
+        return check(count, 0, first, fault, None)
 
     with np.errstate(divide="ignore", invalid="ignore"):
-        used = np.where(error == 0, 0, np.abs(error) / bound)
+        used = size / bound
+    used[size == 0] = 0
     if outside_count:
         worst = int(np.where(to_show(outside), np.nan_to_num(used, nan=np.inf), -1).argmax())
+        given, expected = board.value[worst], value[worst]
+        fault = f"the relay gave {given:.7g} where the reference gives {expected:.7g}"
     else:
-        telling = judged & (used < _ON_THE_EDGE)
-        worst = int(np.where(telling if telling.any() else judged, used, -1).argmax())
-    fault = f"the relay gave {board.value[worst]:.7g} where the reference gives {value[worst]:.7g}"
-    return check(
-        abs(float(error[worst])),
-        float(bound[worst]),
-        worst,
-        fault if outside_count else "",
-        1 - float(used[worst]),
-    )
+        worst, fault = int(used.argmax()), ""
+        if not (judged[worst] and used[worst] < _ON_THE_EDGE):
+            telling = judged & (used < _ON_THE_EDGE)
+            worst = int(np.where(telling if telling.any() else judged, used, -1).argmax())
+    return check(float(size[worst]), float(bound[worst]), worst, fault, 1 - float(used[worst]))
 
 
 def label(value: float, labels: tuple[str, ...]) -> str:

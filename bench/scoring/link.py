@@ -1,5 +1,7 @@
 """The link layer: did every sample arrive, whole and on time?"""
 
+from functools import lru_cache
+
 from dut import Capture, receive_advice
 from reports import Check
 from reports.results import Verdict
@@ -28,6 +30,7 @@ def score_link(capture: Capture, budget: int | None) -> list[Check]:
     return checks if budget is None else [*checks, _cost(capture, budget)]
 
 
+@lru_cache(maxsize=64)
 def _none_of(name: str, count: int, verdict: Verdict, message: str) -> Check:
     if count == 0:
         return Check("link", name, "pass", 0, 0)

@@ -5,14 +5,12 @@ setting, of the source or of the reference, seen free of noise.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from bench.planning.passes import outputs_needed
 from bench.planning.waveform import Waveform, lead_cycles
-from bench.scoring.protection import Timeline, measure
-from reference import Trace
+from bench.scoring.protection import Timeline, amended, measure
 from reports import Check
 from scenarios import Case
 
@@ -29,7 +27,7 @@ def with_nominal(checks: Sequence[Check], case: Case, waveform: Waveform) -> lis
     timeline = _timeline(case, waveform, read)
     nominal = {e.text: measure(e, timeline) for e in expectations}
     return [
-        replace(check, nominal=nominal[check.expectation])
+        amended(check, nominal=nominal[check.expectation])
         if check.expectation in nominal
         else check
         for check in checks
@@ -43,8 +41,8 @@ def intended(case: Case, wanted: list[str], lead: float | None = None) -> Timeli
     times = (np.arange(-round(lead * rate), case.duration * rate + 1) + _PHASE) / rate
     fade = np.sin(np.pi / 2 * np.clip((times + lead) * case.frequency, 0, 1)) ** 2
     signals = case.stimulus.sample(case.chain.used_signals, times)
-    traces = case.chain.evaluate({s: Trace.exact(v * fade) for s, v in signals.items()}, wanted)
-    return Timeline(case, times, 0, {name: each.value for name, each in traces.items()}, 1 / rate)
+    outputs = case.chain.values({name: x * fade for name, x in signals.items()}, wanted)
+    return Timeline(case, times, 0, outputs, 1 / rate)
 
 
 def _timeline(case: Case, waveform: Waveform, wanted: list[str]) -> Timeline:
@@ -52,8 +50,8 @@ def _timeline(case: Case, waveform: Waveform, wanted: list[str]) -> Timeline:
     elapsed = (np.arange(int((case.duration - waveform.start) * rate) + 2) + _PHASE) / rate
     points = np.arange(waveform.codes.shape[1]) / waveform.rate
     inputs = {
-        channel.signal: Trace.exact(np.interp(elapsed, points, codes) * channel.units_per_code)
+        channel.signal: np.interp(elapsed, points, codes) * channel.units_per_code
         for channel, codes in zip(waveform.channels, waveform.codes, strict=True)
     }
-    outputs = {name: trace.value for name, trace in case.chain.evaluate(inputs, wanted).items()}
+    outputs = case.chain.values(inputs, wanted)
     return Timeline(case, waveform.start + elapsed, 1 / waveform.rate, outputs, 1 / rate)

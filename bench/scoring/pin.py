@@ -72,7 +72,7 @@ def _follows(pin: Timed, times: Samples, tripped: Samples, shown: Samples | None
     unmet = ~_takes(pin, tripped, times - slack, times + period + slack)
     inside = (pin.times > times[0]) & (pin.times < times[-1])
     moves, levels = pin.times[inside], pin.values[inside]
-    changed = np.r_[True, np.diff(tripped) != 0]
+    changed = np.concatenate([[True], tripped[1:] != tripped[:-1]])
     reported = Timed(times[changed], tripped[changed])
     strays = moves[~_takes(reported, levels, moves - period - slack, moves + period + slack)]
     unmet[np.searchsorted(times, strays)] = True
@@ -91,5 +91,5 @@ def _follows(pin: Timed, times: Samples, tripped: Samples, shown: Samples | None
 
 def _takes(levels: Timed, wanted: Samples, start: Samples, end: Samples) -> NDArray[np.bool_]:
     """Whether a decision has each wanted value at some time from `start` to `end`."""
-    changes = np.searchsorted(levels.times, end) > np.searchsorted(levels.times, start, "right")
+    changes = levels.times.searchsorted(end) > levels.times.searchsorted(start, "right")
     return np.asarray((levels.at(start) == wanted) | changes)

@@ -6,4 +6,9 @@ from bench.scoring.protection.judges import (
     score_expectation as score_expectation,
 )
 from bench.scoring.protection.timeline import Timeline as Timeline
-from bench.scoring.protection.trial import UNSOUND as UNSOUND, banded as banded, noted as noted
+from bench.scoring.protection.trial import (
+    UNSOUND as UNSOUND,
+    amended as amended,
+    banded as banded,
+    noted as noted,
+)

@@ -1,6 +1,5 @@
 """Checks of when something changes, or at what level."""
 
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +7,7 @@ from numpy.typing import NDArray
 
 from bench.scoring.firmware import label
 from bench.scoring.protection.timeline import Timeline
-from bench.scoring.protection.trial import UNSOUND, Trial, banded, noted
+from bench.scoring.protection.trial import UNSOUND, Trial, amended, banded, noted
 from reports import Check
 from reports.results import quantity
 from scenarios.cases import Expectation, Timing
@@ -30,16 +29,16 @@ def change(trial: Trial) -> Check:
         return _untimed(trial, edge, timing)
     time = float(trial.timeline.times[edge])
     lasted, ended = _lasted(trial.timeline, expectation.output, edge)
-    check = replace(_timed(trial, time, timing, _verb(trial)), lasted=lasted)
+    check = amended(_timed(trial, time, timing, _verb(trial)), lasted=lasted)
     length = quantity(lasted, "s")
     if check.verdict == "pass" and lasted < timing.hold - trial.timeline.blur:
         unseen = f"{UNSOUND}: the scenario ends {length} after the change, too soon to see it hold"
         fault = f"it lasts only {length} after it {_verb(trial)}" if ended else unseen
         margin = lasted / timing.hold - 1 if ended else None
         message = f"{fault}; expected: {expectation.text}"
-        return replace(check, verdict="fail", margin=margin, message=message)
+        return amended(check, verdict="fail", margin=margin, message=message)
     if check.margin is not None and timing.hold and ended:
-        check = replace(check, margin=min(check.margin, max(lasted / timing.hold - 1, 0)))
+        check = amended(check, margin=min(check.margin, max(lasted / timing.hold - 1, 0)))
     if check.verdict == "fail" and timing.origin and time < timing.since:
         check = noted(check, f"that is before {timing.origin}, and only 'from' passes over it")
     remarkable = check.verdict == "fail" or lasted < 1 / trial.timeline.case.frequency
@@ -87,13 +86,13 @@ def _first_edge(trial: Trial) -> int | str:
     """The sample of the capture where a decision first makes its change, or why there is none."""
     expectation, timeline = trial.expectation, trial.timeline
     there = arrived(expectation, timeline)
-    start = int(np.searchsorted(timeline.times, expectation.start - timeline.blur))
+    start = int(timeline.times.searchsorted(expectation.start - timeline.blur))
     operation = expectation.is_operation or expectation.kind == "picks_up"
     at_rest = not timeline.output(expectation.output)[start - 1]
     if operation and expectation.start == 0 and there[start - 1] and not at_rest:
         return "it had risen before time 0, while the first state was held; begin with a quiet one"
     state = there[start - 1 : trial.window.stop]
-    edges = start + np.flatnonzero(state[1:] & ~state[:-1])
+    edges = start + (state[1:] > state[:-1]).nonzero()[0]
     never = f"it never {_verb(trial)}"
     if len(edges) == 0:
         return f"{never}: it is so all through the window" if state.all() else never
@@ -110,7 +109,7 @@ def _first_edge(trial: Trial) -> int | str:
 def _turns(trial: Trial) -> list[int]:
     """The samples between which the ramp goes one way. A level stretch ends the leg before it."""
     timeline = trial.timeline
-    first, end = np.searchsorted(timeline.times, [-timeline.blur, timeline.case.duration])
+    first, end = timeline.times.searchsorted([-timeline.blur, timeline.case.duration])
     levels = timeline.true_value(trial.expectation.at, timeline.times[first:end])
     change = np.diff(levels)
     moving = np.flatnonzero(np.abs(change) > 1e-12 * np.abs(levels).max())
@@ -122,8 +121,8 @@ def _lasted(timeline: Timeline, output: str, edge: int) -> tuple[float, bool]:
     """How long the value was kept, and whether that ended. What follows the scenario's end is the
     fade-out and the marker, and counts for nothing."""
     times, end = timeline.times, timeline.case.duration
-    values = timeline.output(output)[edge : np.searchsorted(times, end)]
-    others = np.flatnonzero(values != values[:1])
+    values = timeline.output(output)[edge : times.searchsorted(end)]
+    others = (values != values[:1]).nonzero()[0]
     until = times[edge + others[0]] if len(others) else min(end, times[-1])
     return max(float(until - times[edge]), 0.0), bool(len(others))
 
@@ -158,4 +157,4 @@ def _timed(trial: Trial, time: float, timing: Timing, what: str) -> Check:
 
 def _with_band(check: Check, timing: Timing) -> Check:
     check = banded(check, check.value, timing.near, timing.low, timing.high)
-    return replace(check, since=timing.since)
+    return amended(check, since=timing.since)

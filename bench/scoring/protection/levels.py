@@ -1,11 +1,9 @@
 """Checks that every sample of a window must meet."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from bench.scoring.firmware import label
-from bench.scoring.protection.trial import Trial, banded
+from bench.scoring.protection.trial import Trial, amended, banded
 from reports import Check
 from reports.results import quantity
 
@@ -45,7 +43,7 @@ def total_vector_error(trial: Trial) -> Check:
 def one_side(trial: Trial) -> Check:
     values, target = trial.values, trial.target
     clearance = values - target if trial.expectation.kind == "above" else target - values
-    worst = int(np.nan_to_num(clearance, nan=-np.inf).argmin())
+    worst = int(clearance.argmin())  # a NaN counts as the least
     fault = (
         "" if clearance[worst] > 0 else f"it reaches {quantity(float(values[worst]), trial.unit)}"
     )
@@ -56,7 +54,7 @@ def one_side(trial: Trial) -> Check:
     )
     band = (target[worst], None) if trial.expectation.kind == "above" else (None, target[worst])
     check = banded(check, values[worst], None, *band)
-    return replace(check, resolution=float(np.ptp(target)) or None)
+    return amended(check, resolution=float(np.ptp(target)) or None)
 
 
 def stays(trial: Trial) -> Check:

@@ -1,6 +1,6 @@
 """A relay's outputs in scenario time."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,12 +39,17 @@ class Timeline:
         turned = value * np.exp(1j * np.radians(turn))
         return turned.real if part == "re" else turned.imag
 
+    def shows_the_same(self, other: "Timeline", names: Iterable[str]) -> bool:
+        return other.times is self.times and all(
+            np.array_equal(self.outputs[name], other.outputs[name]) for name in names
+        )
+
     def window(self, start: float, end: float) -> slice:
         for blur in (self.blur, 0, -self.blur):
-            first, last = np.searchsorted(self.times, [start + blur, end - blur])
+            first, last = self.times.searchsorted([start + blur, end - blur]).tolist()
             if last > first:
                 break
-        return slice(int(first), int(last))
+        return slice(first, last)
 
     def first_up(self, name: str) -> float | None:
         """When a decision is first up within the scenario, if it is."""

@@ -1,6 +1,7 @@
 """One expectation on one timeline, and how its result becomes a check."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +15,17 @@ from scenarios.cases import Expectation
 UNSOUND = "the test is unsound"
 
 
+def amended(check: Check, **changes: Any) -> Check:
+    """As `dataclasses.replace`, which is slow for so many fields."""
+    result = object.__new__(Check)
+    vars(result).update(vars(check), **changes)
+    assert len(vars(result)) == len(vars(check)), "a change names no field"
+    return result
+
+
 def noted(check: Check, note: str) -> Check:
     fault, mark, expected = check.message.partition("; expected")
-    return replace(check, message="; ".join(filter(None, [fault, note])) + mark + expected)
+    return amended(check, message="; ".join(filter(None, [fault, note])) + mark + expected)
 
 
 @dataclass(frozen=True)
@@ -65,7 +74,7 @@ class Trial:
         step: float | None = None,
     ) -> Check:
         """An empty `fault` is a pass. An event falls anywhere within `step` of its value."""
-        return replace(
+        return amended(
             self.blank,
             verdict="fail" if fault else "pass",
             message=fault and f"{fault}; expected: {self.expectation.text}",
@@ -83,12 +92,12 @@ class Trial:
     ) -> Check:
         """With a `target`, the band lies around that, and else it is one of the error itself."""
         used = np.where((error == 0) & (allowed == 0), 0, error / allowed)
-        worst = int(np.nan_to_num(used, nan=np.inf).argmax())
+        worst = int(used.argmax())  # a NaN counts as the largest
         fault = "" if used[worst] <= 1 else f"{what} {quantity(float(error[worst]), unit)}"
         check = self.verdict(
             fault, error[worst], allowed[worst], unit, self.times[worst], 1 - used[worst]
         )
-        check = replace(check, resolution=float(abs(used[worst]) * np.ptp(allowed)) or None)
+        check = amended(check, resolution=float(abs(used[worst]) * np.ptp(allowed)) or None)
         if target is None:
             return banded(check, error[worst], 0, None, allowed[worst])
         middle, kind = target[worst], self.expectation.kind
@@ -101,4 +110,4 @@ def banded(
     check: Check, actual: float | None, target: float | None, low: float | None, high: float | None
 ) -> Check:
     actual, target, low, high = (x if x is None else float(x) for x in (actual, target, low, high))
-    return replace(check, actual=actual, target=target, low=low, high=high)
+    return amended(check, actual=actual, target=target, low=low, high=high)

@@ -12,7 +12,6 @@ from bench.scoring.alignment import Alignment
 from bench.scoring.anti_alias import filtered
 from bench.scoring.own_relay import LEFT_OPEN
 from bench.scoring.protection import Timeline, score_expectation
-from reference import Trace
 from reports import Check
 from reports.results import quantity
 from scenarios import Case
@@ -33,7 +32,7 @@ def blocks_left_open(
 ) -> list[Check]:
     """For a board that equals the reference on its own codes. A verdict must be that of the
     reference on what a flawless front end would have given at the same instants."""
-    case, gains = board.case, gains_of(plan, alignment)
+    case = board.case
     judged = {check.expectation for check in checks if check.verdict in ("pass", "fail")}
     by_text = {each.text: each for each in case.expectations if each.text in judged}
     if not by_text:
@@ -41,30 +40,33 @@ def blocks_left_open(
     ideal = filtered(waveform.codes, waveform.rate, plan.cutoff, plan.filter_order)
     points = (board.times - waveform.start) * waveform.rate
     inputs = {
-        channel.signal: Trace.exact(
-            np.interp(points, np.arange(len(row)), row) * channel.units_per_code
-        )
+        channel.signal: np.interp(points, np.arange(len(row)), row) * channel.units_per_code
         for channel, row in zip(waveform.channels, ideal, strict=True)
     }
     wanted = [name for each in by_text.values() for name in outputs_needed(each, case.nodes)]
-    outputs = {name: trace.value for name, trace in case.chain.evaluate(inputs, wanted).items()}
-    flawless = replace(board, outputs=outputs)
-    skew = max(abs(fit.skew.value) for fit in alignment.wires)
-    offset = max(abs(fit.offset.value) for fit in alignment.wires) * plan.volts_per_code
-    errors = (
-        f"up to {quantity(max(map(abs, gains.values())), '%')} of gain, {quantity(offset, 'V')} of"
-        f" offset and {quantity(skew, 's')} of skew, and its noise"
-    )
+    flawless = replace(board, outputs=case.chain.values(inputs, wanted))
 
     def revised(check: Check) -> Check:
-        if check.expectation not in by_text:
+        each = by_text.get(check.expectation)
+        if each is None or flawless.shows_the_same(board, outputs_needed(each, case.nodes)):
             return check
-        other = score_expectation(by_text[check.expectation], flawless, None).verdict
+        other = score_expectation(each, flawless, None).verdict
         if other == check.verdict:
             return check
+        errors = _errors(plan, alignment)
         return _open(check, f"the relay would {other} but for the front end's errors: {errors}")
 
     return [revised(check) for check in checks]
+
+
+def _errors(plan: Plan, alignment: Alignment) -> str:
+    gain = max(map(abs, gains_of(plan, alignment).values()))
+    skew = max(abs(fit.skew.value) for fit in alignment.wires)
+    offset = max(abs(fit.offset.value) for fit in alignment.wires) * plan.volts_per_code
+    return (
+        f"up to {quantity(gain, '%')} of gain, {quantity(offset, 'V')} of offset and"
+        f" {quantity(skew, 's')} of skew, and its noise"
+    )
 
 
 def gain_left_open(
