@@ -144,6 +144,7 @@ def _in_time(fit: Fit, span: slice, wires: tuple[WireFit, ...], waveform: Wavefo
     drift = (stretch.uncertainty + 2 * apart / SIGMAS) * fit.marker
     return Alignment(
         times=waveform.start + points / waveform.rate,
+        flawless=fit.look_up(points)[0],
         span=span,
         time_uncertainty=(math.sqrt(variances[:, LAG].min()) + drift) / waveform.rate,
         trigger_delay=-float(points[0]) / waveform.rate,

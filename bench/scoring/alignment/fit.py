@@ -200,7 +200,7 @@ class Fit:
 
     def columns(self, span: slice, crosstalk: bool = True) -> Samples:
         """For each wire, how each of its terms moves each sample, and then the residual."""
-        value, slope = self._look_up(span)
+        value, slope = self.look_up(self.points(span))
         captured = self.captured[:, span]
         if not self.term(GAIN).any():
             centred = value - value.sum(axis=1, keepdims=True) / value.shape[1]
@@ -216,17 +216,18 @@ class Fit:
         columns[:, LAG], columns[:, STRETCH] = -slope, slope * self.elapsed(span)
         return columns
 
-    def _improve_roughly(self, span: slice) -> None:
-        """With neither hum nor crosstalk."""
-        self.improve(self.columns(span, crosstalk=False), ~self.railed[:, span])
-
-    def _look_up(self, span: slice) -> tuple[Samples, Samples]:
-        points = _within(self.points(span), 0, self.ideal.shape[1] - 1.001)
+    def look_up(self, points: Samples) -> tuple[Samples, Samples]:
+        """Each wire's ideal value and slope, at its own `points` or at the same for all."""
+        points = _within(points, 0, self.ideal.shape[1] - 1.001)
         before = points.astype(np.int64)
         flat, index = self.ideal.ravel(), before + self._row_starts
         low = flat.take(index)
         slope = flat[1:].take(index) - low
         return low + slope * (points - before), slope
+
+    def _improve_roughly(self, span: slice) -> None:
+        """With neither hum nor crosstalk."""
+        self.improve(self.columns(span, crosstalk=False), ~self.railed[:, span])
 
 
 def _within(values: Samples, low: float, high: float) -> Samples:

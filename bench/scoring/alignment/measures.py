@@ -57,10 +57,12 @@ class WireFit:
 class Alignment:
     """`times` is every sample's scenario time, and `span` the samples that the waveform covers.
 
+    `flawless` is what each wire would read at those times, with no error and no noise.
     `clock` is how much faster than it says the board samples, by the generators' clocks.
     """
 
     times: Samples
+    flawless: Samples
     span: slice
     time_uncertainty: float
     trigger_delay: float

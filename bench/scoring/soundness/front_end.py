@@ -9,7 +9,6 @@ from bench.planning.passes import outputs_needed
 from bench.planning.plan import Plan
 from bench.planning.waveform import Waveform
 from bench.scoring.alignment import Alignment
-from bench.scoring.anti_alias import filtered
 from bench.scoring.own_relay import LEFT_OPEN
 from bench.scoring.protection import Timeline, score_expectation
 from reports import Check
@@ -37,11 +36,9 @@ def blocks_left_open(
     by_text = {each.text: each for each in case.expectations if each.text in judged}
     if not by_text:
         return checks
-    ideal = filtered(waveform.codes, waveform.rate, plan.cutoff, plan.filter_order)
-    points = (board.times - waveform.start) * waveform.rate
     inputs = {
-        channel.signal: np.interp(points, np.arange(len(row)), row) * channel.units_per_code
-        for channel, row in zip(waveform.channels, ideal, strict=True)
+        channel.signal: row * channel.units_per_code
+        for channel, row in zip(waveform.channels, alignment.flawless, strict=True)
     }
     wanted = [name for each in by_text.values() for name in outputs_needed(each, case.nodes)]
     flawless = replace(board, outputs=case.chain.values(inputs, wanted))
