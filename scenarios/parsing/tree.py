@@ -26,6 +26,8 @@ class Place(NamedTuple):
 class Table(dict[str, "Tree"]):
     """A mapping. `place` is where it starts, and `places` where each of its keys is."""
 
+    __slots__ = ("place", "places")
+
     def __init__(self, place: Place) -> None:
         self.place = place
         self.places: dict[str, Place] = {}
@@ -48,6 +50,8 @@ class Table(dict[str, "Tree"]):
 
 class Series(list["Tree"]):
     """A list, with the place of each entry."""
+
+    __slots__ = ("places",)
 
     def __init__(self) -> None:
         self.places: list[Place] = []
