@@ -11,8 +11,8 @@ from bench.benchfile.schema import load_bench
 from bench.benchfile.user_algorithms import load_algorithms
 from bench.pytest_plugin import parcel
 from bench.running.dead import open_bench
+from bench.running.describing.unplayed import bench_error, save_scenarios, unplayed
 from bench.running.jobs import drawn_from
-from bench.running.judging import bench_error, save_scenarios, unplayed
 from bench.running.loop import Conduct, Loop, open_loop
 from bench.running.session import refuse_other_build
 from bench.stands.failures import BENCH_FAULTS, explain

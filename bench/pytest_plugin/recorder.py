@@ -12,8 +12,8 @@ from bench.pytest_plugin.items import SUFFIXES
 from bench.pytest_plugin.parcel import Parcel, detach
 from bench.pytest_plugin.player import PLAYER
 from bench.running.describing.cover import put_cover, read_cover
+from bench.running.describing.unplayed import bench_error
 from bench.running.jobs import hold_against, open_baseline
-from bench.running.judging import bench_error
 from bench.running.session import close_run, difference, forbid_skips, new_run
 from bench.stands.failures import explain
 from reports import CaseResult, RunFolderError

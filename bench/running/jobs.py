@@ -7,14 +7,13 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from bench.benchfile.schema import BUILT_IN, BenchFile, load_bench
 from bench.benchfile.user_algorithms import load_algorithms
 from bench.running.dead import open_bench, or_dead
 from bench.running.describing.cover import put_cover
 from bench.running.loop import Conduct, judge_in_turn
-from bench.running.parallel import Workers, is_repeatable
 from bench.running.selection import narrow, offered_cases
 from bench.running.session import new_run, plan_run, run_cases
 from bench.running.trust import remember
@@ -26,6 +25,9 @@ from dut.build import build_id
 from reports import CaseResult, Run, RunFolderError, open_run
 from reports.store import RESULTS, create_run_folder, held
 from scenarios import Case, InputError
+
+if TYPE_CHECKING:
+    from bench.running.parallel import Workers
 
 REPLAY = "replay"
 CUT_SHORT = "the stored run was cut short"
@@ -226,6 +228,10 @@ def _bench_job(request: Request, seed: int, jobs: int | None) -> Job:
     if jobs and jobs > 1 and bench.simulate is None:
         reason = "--jobs starts virtual benches; real ones work side by side through pytest-xdist"
         raise InputError(request.bench, None, reason)
+    if jobs == 1:
+        return job
+    from bench.running.parallel import Workers, is_repeatable  # one bench has no use for it
+
     # A user's firmware may carry a fault from case to case, which sharing them out would hide.
     if jobs or (is_repeatable(bench) and request.firmware is None):
         job.workers = Workers(jobs, request.bench, seed, request.firmware)

@@ -2,7 +2,7 @@
 
 import math
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +12,7 @@ from bench.planning.own_relay import unplayed_signals
 from bench.planning.plan import Plan
 from bench.planning.waveform import coarseness
 from bench.running.describing.setup import setup_of
+from bench.running.describing.unplayed import unplayed
 from bench.running.lineup import passes_of
 from bench.running.procedures import procedure_for
 from bench.running.retake import retake
@@ -24,35 +25,9 @@ from dut import BoardError, Capture, FirmwareFault
 from instruments import InstrumentError
 from reports import CaseResult, Check
 from reports.results import LAYERS, worst
-from reports.store import Plot, case_folder_name, save_plots, scenario_folder
+from reports.store import Plot, case_folder_name, save_plots
 from scenarios import Case, InputError
 from scenarios.cases import Step
-
-
-def unplayed(case: Case, reason: str) -> CaseResult:
-    return CaseResult(
-        case.id,
-        "skip",
-        reason=reason,
-        scenario=case.name,
-        scenario_hash=case.digest,
-        description=case.description,
-        tags=case.tags,
-        parameters=dict(case.parameters),
-        warnings=case.warnings,
-        known_failure=case.known_failure,
-    )
-
-
-def save_scenarios(cases: Iterable[Case], run_folder: Path) -> None:
-    """A copy that is there already is written again: a run cut short may have left half of it."""
-    for case in {(case.name, case.digest): case for case in cases}.values():
-        case.save(scenario_folder(run_folder, case.digest))
-
-
-def bench_error(result: CaseResult, message: str) -> CaseResult:
-    check = Check("link", "bench", "error", message=message)
-    return replace(result, verdict="error", checks=(check,))
 
 
 def judge_case(

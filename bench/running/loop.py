@@ -13,7 +13,7 @@ from pathlib import Path
 from bench.planning.base import DoesNotFit
 from bench.planning.passes import LineTooSlow
 from bench.planning.plan import Plan
-from bench.running.judging import judge_case, unplayed
+from bench.running.describing.unplayed import unplayed
 from bench.running.lineup import Lineup, Planned as Planned
 from bench.running.stopping import StopSignals
 from bench.stands.stand import Stand
@@ -35,6 +35,8 @@ def judge_in_turn(
     may_go_on: Callable[[], bool] = lambda: False,
 ) -> Results:
     """While `may_go_on`, a case may be started before the one before it has been scored."""
+    from bench.running.judging import judge_case  # slow to import, and workers may do it all
+
     lineup = Lineup(planned, may_go_on)
     for index, (case, plan) in enumerate(planned):
         yield judge_case(case, stand, folder, plan, lineup.take(index))

@@ -26,7 +26,6 @@ from bench.benchfile.schema import BenchFile, load_bench
 from bench.benchfile.user_algorithms import load_algorithms
 from bench.planning.plan import Plan
 from bench.running.dead import Dead
-from bench.running.judging import judge_case
 from bench.running.loop import Judge, Planned, Results, judge_in_turn
 from bench.stands.failures import BENCH_FAULTS
 from bench.stands.opening import open_rig
@@ -201,6 +200,7 @@ def _work(
     for other in inherited:
         other.close()
     with contextlib.suppress(EOFError, ConnectionError, KeyboardInterrupt):
+        importlib.import_module("bench.running.judging")  # while the parent opens and plans
         batches, build, folder = pipe.recv()
         _interrupt_once_closed(pipe)
         for answer in _answers(workers, _claimed(batches, next_batch), build, folder, known):
@@ -239,6 +239,8 @@ def _claimed(batches: list[list[_Task]], next_batch: "Synchronized[int]") -> Ite
 def _answers(
     workers: Workers, tasks: Iterator[_Task], build: str, folder: Path, known: dict[str, Case]
 ) -> Iterator[tuple[int, CaseResult | BaseException | None]]:
+    from bench.running.judging import judge_case
+
     with contextlib.ExitStack() as stack:
         rig = None
         for task in tasks:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.benchfile.schema import BUILT_IN
-from bench.running.judging import save_scenarios
+from bench.running.describing.unplayed import save_scenarios
 from bench.running.loop import NOT_PLAYED, Conduct, judge_in_turn, open_loop
 from bench.stands.failures import BENCH_FAULTS, explain
 from bench.stands.stand import Stand

@@ -12,7 +12,6 @@ import subprocess
 import tempfile
 import threading
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path, PurePosixPath
 
 from dut.build.cache import WORKSPACE_PREFIX, prune, users_cache
@@ -181,6 +180,8 @@ class _Build:
             said = self._run(arguments, str(made), self._inputs.folder)
             read = frozenset({name, *option_files, *self._inputs.listed_in(listing)})
             return self._keep(recipe, ".o", Product(made, read, said))
+
+        from concurrent.futures import ThreadPoolExecutor  # not needed once the image is cached
 
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             return list(pool.map(compile_one, self._sources))
