@@ -117,7 +117,7 @@ class Chain:
         names = list(self.outputs if wanted is None else wanted)
         known = dict(signals)
         sums: dict[tuple[Term, ...], Trace] = {}
-        for block in self._blocks_behind(names):
+        for block in self.blocks if wanted is None else self._blocks_behind(names):
             inputs = {}
             for key, terms in block.inputs.items():
                 if len(terms) == 1 and terms[0].weight == 1:

@@ -28,7 +28,8 @@ def bounded(value: Samples, bound: Samples) -> Trace:
 
 
 def widened(bound: Samples) -> Samples:
-    result = np.where(bound > 0, bound + UNDERFLOW, bound)
+    result = bound + UNDERFLOW
+    result[bound == 0] = 0
     result[bound > _MEANINGLESS] = np.inf
     return result
 

@@ -1,5 +1,7 @@
 """The firmware layer: are the board's outputs the reference's, on the very same ADC codes?"""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -32,6 +34,10 @@ def score_output(
     sample from 0 to `duration` if there is one, where the user knows the signal."""
     sent = slice(None) if len(board.index) == len(reference.value) else board.index
     value = reference.value[sent]
+    certain = node.output.kind == "decision" and reference.low is reference.value is reference.high
+    if certain and len(value) and not np.count_nonzero(board.value != value):
+        time = None if times is None else float(times[board.index[0]])
+        return Check("firmware", name, "pass", 0, 0, node.unit, time, judged=len(value), unjudged=0)
     below, above = value - reference.low[sent], reference.high[sent] - value
     finite = np.isfinite(board.value)
     all_finite = np.count_nonzero(finite) == len(finite)

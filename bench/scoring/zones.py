@@ -1,5 +1,7 @@
 """Where each expectation wants an output to be, for the report and `preview` to draw."""
 
+import math
+
 import numpy as np
 
 from reference import Samples
@@ -45,10 +47,15 @@ def _zone(expectation: Expectation, case: Case) -> Zone:
     # A phasor's parts are plotted as the board gives them, and judged turned to scenario time 0.
     if expectation.kind not in _BELOW + _ABOVE or case.nodes[expectation.output].harmonic:
         return Zone(expectation.text, start, end)
-    low, high = limits_of(expectation, case, np.linspace(start, end, _POINTS))
+    moves = isinstance(expectation.target, str)
+    times = np.linspace(start, end, _POINTS) if moves else np.array([start])
+    low, high = limits_of(expectation, case, times)
     return Zone(expectation.text, start, end, _edge(low), _edge(high))
 
 
 def _edge(limit: Samples) -> list[float]:
     """No value for an open side, and one for a constant."""
-    return [] if np.isinf(limit).all() else (limit if np.ptp(limit) else limit[:1]).tolist()
+    values: list[float] = limit.tolist()
+    if all(map(math.isinf, values)):
+        return []
+    return values[:1] if values.count(values[0]) == len(values) else values

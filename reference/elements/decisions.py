@@ -4,6 +4,8 @@ Each is monotonic, so running it on the low and the high edge of its input enclo
 float32 implementation can give.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import lru_cache, reduce
 
@@ -171,6 +173,9 @@ def timed(decision: Trace, seconds: float, sampling: Sampling, count: int = 1) -
 
 def held(decision: Trace, samples: Trace) -> Trace:
     """True with the decision, and for that many samples after it."""
+
+    if not samples.high[0]:
+        return decision
 
     def stretch(edge: Samples, extra: Samples) -> NDArray[np.bool_]:
         last = _last_true(edge > 0)

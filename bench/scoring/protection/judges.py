@@ -37,7 +37,7 @@ def score_expectation(
     needed = outputs_needed(expectation, board.case.nodes)
     for name in needed:
         finite = np.isfinite(board.outputs[name][window])
-        if not finite.all():
+        if np.count_nonzero(finite) < len(finite):
             time = float(board.times[window][finite.argmin()])
             return amended(blank, time=time, message="the relay gave no finite number")
     check = _judge(Trial(expectation, board, window, blank))

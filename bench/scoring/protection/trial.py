@@ -1,6 +1,7 @@
 """One expectation on one timeline, and how its result becomes a check."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,7 @@ class Trial:
     def times(self) -> Samples:
         return self.timeline.times[self.window]
 
-    @property
+    @cached_property
     def values(self) -> Samples:
         return self.timeline.output(self.expectation.output)[self.window]
 
@@ -97,7 +98,8 @@ class Trial:
         check = self.verdict(
             fault, error[worst], allowed[worst], unit, self.times[worst], 1 - used[worst]
         )
-        check = amended(check, resolution=float(abs(used[worst]) * np.ptp(allowed)) or None)
+        spread = allowed[allowed.argmax()] - allowed[allowed.argmin()]
+        check = amended(check, resolution=float(abs(used[worst]) * spread) or None)
         if target is None:
             return banded(check, error[worst], 0, None, allowed[worst])
         middle, kind = target[worst], self.expectation.kind
