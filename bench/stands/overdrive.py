@@ -14,7 +14,7 @@ _TRUE_WITHIN = 0.02  # of the ADC's range
 
 def overdriven(shot: Shot, capture: Capture | None) -> str:
     """The ADC cannot see past its range, so an input pinned at the top may be at any voltage."""
-    if capture is None:
+    if capture is None or not capture.codes.size:
         return ""
     rows = {w.adc_input: row for row, w in enumerate(shot.plan.wires.values()) if w.span[1] == 1}
     for channel, codes in zip(shot.setup.channels, capture.codes, strict=True):
