@@ -128,7 +128,8 @@ class GeneratorBank:
             needed = max(unit.settle for unit in programs)
             if settle := needed if self._settle is None else self._settle:
                 time.sleep(settle)
-            self._loaded = programs
+            self._loaded = {unit: _kept_of(program, unit) for unit, program in programs.items()}
+            self._armed |= self._loaded
 
     def fire(self) -> None:
         """Trigger what was loaded, once. It returns as the waveforms start."""
@@ -430,6 +431,15 @@ def _arm_in_full(unit: Remembering, program: Program, surprise: InstrumentError)
     unit.arm(program)
     unit.verify(program)
     unit.check_errors()
+
+
+def _kept_of(program: Program, unit: Generator) -> Program:
+    """The samples can be megabytes, and a driver that remembers them needs only their number."""
+    if not isinstance(unit, Remembering):
+        return program
+    blank = np.ndarray(program.points, buffer=bytes(8), strides=(0,))
+    waves = {n: Wave(blank, wave.amplitude, wave.offset) for n, wave in program.waves.items()}
+    return Program(waves, program.sample_rate, program.start, program.leads, program.endless)
 
 
 def _no_joint_start(unit: Generator) -> str:

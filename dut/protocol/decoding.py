@@ -128,7 +128,8 @@ class Assembler:
     def capture(self, raw: bytes, problem: str = "") -> Capture:
         """`problem` is why the reading stopped, if it was not the board that ended it."""
         started = self._started
-        index, codes, outputs = self._unpack()
+        with np.errstate(invalid="ignore"):  # a signalling NaN from faulty firmware
+            index, codes, outputs = self._unpack()
         if self._reset_causes:
             problem = restart_problem(self._reset_causes[0])
         elif not self.finished():
@@ -160,7 +161,9 @@ class Assembler:
         words = np.ndarray((len(self._payload),), "<i8", padded, strides=(1,))
 
         def field(at: Indices, bits: int) -> Indices:
-            values: Indices = (words[at >> 3] >> (at & 7)) & ((1 << bits) - 1)
+            values: Indices = words[at >> 3]
+            values >>= at & 7
+            values &= (1 << bits) - 1
             return values
 
         whole = len(index) == self._next_sample
@@ -179,8 +182,7 @@ class Assembler:
 def _values(fields: Indices, bits: int) -> NDArray[np.float64]:
     if bits != FLOAT_BITS:
         return np.where(fields == (1 << bits) - 1, np.nan, fields)
-    with np.errstate(invalid="ignore"):  # a signalling NaN from faulty firmware
-        return fields.astype(np.uint32).view(np.float32).astype(np.float64)
+    return fields.astype(np.uint32).view(np.float32).astype(np.float64)
 
 
 def decode_capture(raw: bytes, layout: Layout) -> Capture:

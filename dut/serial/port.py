@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import errno
 import queue
+import select
 import socket
 import sys
 import threading
@@ -48,6 +49,10 @@ class _SocketSerial(protocol_socket.Serial):
             return len(self._socket.recv(_BUFFER_BYTES, socket.MSG_PEEK))
         except BlockingIOError:
             return 0
+
+    def stays_quiet(self) -> bool:
+        """Waits as a read would, so that an answer can then be taken whole."""
+        return bool(self.is_open) and not select.select([self._socket], [], [], self.timeout)[0]
 
     def close(self) -> None:
         if self.is_open:
@@ -127,6 +132,8 @@ class Port:
     def read(self) -> bytes:
         """What has come, or nothing after a short wait."""
         try:
+            if isinstance(self._serial, _SocketSerial) and self._serial.stays_quiet():
+                return b""
             # Asking for more than has come would lose it if the port died in that call.
             data = self._serial.read(max(1, self.waiting()))
         except _PORT_ERRORS as error:

@@ -9,7 +9,7 @@ have them. Each driver lists its further assumptions.
 import math
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal, TypedDict
 
@@ -37,6 +37,7 @@ Expected = str | tuple[str, ...] | float | Rounded
 ON = ("1", "ON")
 OFF = ("0", "OFF")
 INFINITY = 9.9e37  # as SCPI writes it
+ERROR_QUERY = ":SYST:ERR?"
 RESET_SECONDS = 3.0  # the longest that *RST is known to take
 _ERROR_QUEUE_DEPTH = 20
 # SCPI says that replies are in the short form, but not every instrument keeps to it.
@@ -201,15 +202,18 @@ class Generator(ABC):
 
     def send(self, *commands: str) -> None:
         """Send commands, on one line if the family allows."""
-        for line in [_joined(commands)] if self.compound else commands:
+        for line in [joined(commands)] if self.compound else commands:
             self.link.write(line)
 
     def confirm(self, expected: Mapping[str, Expected]) -> None:
         """Ask each query, and raise unless every reply is as expected."""
         if self.compound:
-            replies = self.link.query(_joined(expected)).split(";")
+            replies = self.link.query(joined(expected)).split(";")
         else:
             replies = [self.link.query(query) for query in expected]
+        self._compare_all(expected, replies)
+
+    def _compare_all(self, expected: Mapping[str, Expected], replies: Sequence[str]) -> None:
         if len(replies) != len(expected):
             self.check_errors()
             raise InstrumentError(
@@ -233,11 +237,14 @@ class Generator(ABC):
         """Empty the instrument's error queue."""
         found: list[str] = []
         while len(found) <= _ERROR_QUEUE_DEPTH:
-            reply = self.link.query(":SYST:ERR?")
+            reply = self._next_error()
             if reply.partition(",")[0].strip() in ("0", "+0"):
                 break
             found.append(reply)
         return found
+
+    def _next_error(self) -> str:
+        return self.link.query(ERROR_QUERY)
 
     def check_errors(self) -> None:
         """Raise on anything in the error queue. On return, earlier commands have been taken in."""
@@ -298,7 +305,7 @@ def _matching(table: Mapping[str, Limits], model: str) -> list[Limits]:
     return [limits for pattern, limits in table.items() if re.fullmatch(pattern, model)]
 
 
-def _joined(commands: Iterable[str]) -> str:
+def joined(commands: Iterable[str]) -> str:
     return ";".join([text if text[0] in "*:" else ":" + text for text in commands])
 
 

@@ -5,6 +5,7 @@ known either; `spanning_codes` moves a sample by at most 2 mV plus 0.1 % of the 
 Nor is it known that an upload leaves the other settings alone, so each that is kept is read back.
 """
 
+import re
 from collections.abc import Iterable
 from typing import ClassVar
 
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from instruments.drivers.generator import (
+    ERROR_QUERY,
     INFINITY,
     OFF,
     ON,
@@ -20,12 +22,14 @@ from instruments.drivers.generator import (
     Remembering,
     Rounded,
     block_header,
+    joined,
 )
 from instruments.drivers.levels import Wave
 
 _NAME = "RELAYBENCH"
 _TOP_CODE = 32767
 _RATE_DIGITS = 6  # all that a 33522A keeps
+_ERROR_AT_END = re.compile(r';([-+]?\d+,".*")$')
 SOURCES = {"command": "BUS", "external": "EXT"}
 
 
@@ -46,6 +50,15 @@ class Keysight(Remembering):
     code_error = 1 / (2 * _TOP_CODE)
     endless_burst = True
     compound = True
+    _queue_head = ""  # of the error queue, as `verify` read it, if nothing has been sent since
+
+    def send(self, *commands: str) -> None:
+        self._queue_head = ""
+        super().send(*commands)
+
+    def _next_error(self) -> str:
+        head, self._queue_head = self._queue_head, ""
+        return head or super()._next_error()
 
     def switch(self, channels: Iterable[int], on: bool) -> None:
         self.send(*(f"OUTP{n} {'ON' if on else 'OFF'}" for n in channels))
@@ -149,7 +162,11 @@ class Keysight(Remembering):
                 }
             if program.start == "external":
                 expected[f"TRIG{n}:SLOP?"] = "POS"
-        self.confirm(expected)
+        # The error query comes next in any case, and on this line it saves a round trip.
+        reply = self.link.query(joined([*expected, ERROR_QUERY]))
+        if found := _ERROR_AT_END.search(reply):
+            reply, self._queue_head = reply[: found.start()], found[1]
+        self._compare_all(expected, reply.split(";"))
 
     def align(self) -> None:
         self.send("FUNC:ARB:SYNC")

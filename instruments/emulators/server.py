@@ -14,6 +14,7 @@ from instruments.emulators.unit import Command, Dropped, Unit
 # How soon the thread notices that a fault has ended or that a reply has fallen due.
 _POLL_SECONDS = 0.01
 _LONGEST_MESSAGE = 1 << 25
+_READ_BYTES = 1 << 16
 
 
 @dataclass(eq=False)
@@ -106,7 +107,7 @@ class Server:
         try:
             if not unit.faults.powered or client.boot != unit.boots:
                 raise Dropped
-            while not unit.faults.stalled and self._receive(client):
+            while not unit.faults.stalled and self._receive(client) == _READ_BYTES:
                 self._work(client)
             self._work(client)
             self._watch(client, not unit.faults.stalled)
@@ -116,17 +117,17 @@ class Server:
             self._failure = self._failure or error
             self._drop(client)
 
-    def _receive(self, client: _Client) -> bool:
+    def _receive(self, client: _Client) -> int:
         try:
-            data = client.connection.recv(1 << 16)
+            data = client.connection.recv(_READ_BYTES)
         except BlockingIOError:
-            return False
+            return 0
         except OSError:
             raise Dropped from None
         client.received += data
         if not data or len(client.received) > _LONGEST_MESSAGE:
             raise Dropped
-        return True
+        return len(data)
 
     def _work(self, client: _Client) -> None:
         unit = client.unit

@@ -37,7 +37,7 @@ def take_message(buffer: bytearray) -> list[Command] | None:
             if position > len(buffer):
                 return None
             header = buffer[start:data_start].decode("latin-1").strip()
-            block, start = Command(header, bytes(buffer[data_start:position])), position
+            block, start = Command(header, bytes(memoryview(buffer)[data_start:position])), position
         elif mark in (b";", b"\n"):
             text = buffer[start : found.start()].decode("latin-1").strip()
             if block is not None:

@@ -229,3 +229,27 @@ def test_a_slow_emulator_takes_its_time_over_each_line():
         bench.rack.faults(0).pace = lambda commands: counts.append(commands) or 0.001
         orders_during(bench, ONE)
         assert sum(counts) == len(bench.rack.units[0].log) > len(counts)
+
+
+def test_errors_that_come_with_the_read_back_are_all_reported_whole():
+    """A Trueform's error text can hold a semicolon, which also divides the replies."""
+    errors = ['-222,"Data out of range;value clipped"', '-221,"Settings conflict"']
+    with lab("keysight") as bench:
+        bench.rack.faults(0).queue_error(errors[0], on="FORM:BORD")
+        bench.rack.faults(0).queue_error(errors[1], on="BURS:PHAS 0")
+        with pytest.raises(InstrumentError) as raised:
+            bench.bank.load(ONE, RATE)
+        assert str(raised.value).endswith(f"the generator reports {'; '.join(errors)}")
+        assert bench.levels == []
+
+
+def test_volts_that_are_held_are_not_shown_again_after_a_knob_is_turned():
+    with lab("keysight") as bench:
+        held = bench.play({(0, 1): sine(peak=1.0)})[0, 1].volts
+        channel = bench.rack.units[0].channels[0]
+        channel.offset += 0.25
+        raised = bench.rack.output(0, 1).volts
+        assert raised == pytest.approx(held + 0.25)
+        channel.arb = -channel.arb
+        assert bench.rack.output(0, 1).volts == pytest.approx(2 * channel.offset - raised)
+        assert not held.flags.writeable
