@@ -145,8 +145,7 @@ class VirtualBench:
             if state.mode == "free_running"
         } | dict.fromkeys(fired, delay)
         outputs, mains = outputs | fired, self._front_end.mains(random)
-        if self._described.relay.program:
-            self._shot, self._mains = (outputs, starts, random), mains
+        self._shot, self._mains = (outputs, starts, random), mains
         codes = self._front_end.convert(outputs, starts, sample_rate, count, random, mains=mains)
         return self.rewire(codes, sample_rate)
 
