@@ -16,18 +16,23 @@ Cells = list[str | float]
 _WORDS = ("test", "case", "table", "name", "text", "verdict")
 _FIGURES = ("nominal", "actual", "deviation", "low", "high")
 _HEADINGS = (*_WORDS, "unit", *_FIGURES, "margin %")
+_PIECE = 16_000  # characters
 
 
-def csv_document(run: Run, sheets: Sequence[Sheet]) -> str:
-    """The byte order mark tells Excel that it is UTF-8."""
-    text = io.StringIO("\ufeff")
-    text.seek(1)
+def csv_document(run: Run, sheets: Sequence[Sheet]) -> Iterator[str]:
+    """In pieces. The byte order mark tells Excel that it is UTF-8."""
+    yield "\ufeff"
+    text = io.StringIO()
     writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
     writer.writerow(_HEADINGS)
     for cells in _lines(run, sheets):
         guarded = [_as_text(cell) if cell and isinstance(cell, str) else cell for cell in cells]
         writer.writerow(guarded + [""] * (len(_HEADINGS) - len(cells)))
-    return text.getvalue()
+        if text.tell() > _PIECE:
+            yield text.getvalue()
+            text.seek(0)
+            text.truncate()
+    yield text.getvalue()
 
 
 @lru_cache(maxsize=256)  # most cells repeat one above them

@@ -22,7 +22,7 @@ RISES = replace(RISES, actual=0.1, low=0.09, high=0.13)
 
 
 def rows_of(run):
-    text = csv_document(run, sheets_of(run)).removeprefix("\ufeff")
+    text = "".join(csv_document(run, sheets_of(run))).removeprefix("\ufeff")
     return list(csv.DictReader(io.StringIO(text)))
 
 
