@@ -23,6 +23,7 @@ from dut.serial.splitter import Splitter
 Indices = NDArray[np.int64]
 
 _DATA = int(Kind.DATA)
+_SURE_BITS = 57  # of a word that is read from any bit of its first byte
 
 
 def parse_started(message: bytes | None) -> Started:
@@ -156,32 +157,62 @@ class Assembler:
         index = np.arange(counts.sum()) + np.repeat(firsts - (counts.cumsum() - counts), counts)
         shifts = 8 * places - self._bits_before[firsts]
         position = self._bits_before[index] + np.repeat(shifts, counts)
-        # Overlapping 64-bit words, one at each byte: any field lies within one of them.
-        padded = bytes(self._payload) + bytes(8)
-        words = np.ndarray((len(self._payload),), "<i8", padded, strides=(1,))
-
-        def field(at: Indices, bits: int) -> Indices:
-            values: Indices = words[at >> 3]
-            values >>= at & 7
-            values &= (1 << bits) - 1
-            return values
-
+        reader = _BitReader(bytes(self._payload), position)
         whole = len(index) == self._next_sample
         codes = np.zeros((len(self._layout.signals), self._next_sample), dtype=np.uint16)
         for row in codes:
-            row[slice(None) if whole else index] = field(position, self._started.adc_bits)
-            position += self._started.adc_bits
+            row[slice(None) if whole else index] = reader.of_all(self._started.adc_bits)
         outputs = {}
         for output, bits, every, phase in self._layout.fields if fields else ():
-            due = slice(phase, None, every) if whole and phase < every else index % every == phase
-            outputs[output] = Series(index[due], _values(field(position[due], bits), bits))
-            position[due] += bits
+            if every == 1:
+                outputs[output] = Series(index, _values(reader.of_all(bits), bits))
+            else:
+                (due,) = (index % every == phase).nonzero()
+                outputs[output] = Series(index[due], _values(reader.of_some(due, bits), bits))
         return index, codes, outputs
+
+
+class _BitReader:
+    """Takes one field after another from many samples at once. Each begins at its `position`."""
+
+    def __init__(self, payload: bytes, position: Indices) -> None:
+        # Overlapping 64-bit words, one at each byte: any field lies within one of them.
+        self._words = np.ndarray((len(payload),), "<i8", payload + bytes(8), strides=(1,))
+        self._position = position
+        self._ahead: Indices | None = None  # the bits from `position` on
+        self._taken = 0  # of those
+
+    def of_all(self, bits: int) -> Indices:
+        if self._ahead is None or self._taken + bits > _SURE_BITS:
+            self._catch_up()
+            self._ahead = self._bits_at(self._position)
+        values = self._ahead >> self._taken
+        values &= (1 << bits) - 1
+        self._taken += bits
+        return values
+
+    def of_some(self, due: Indices, bits: int) -> Indices:
+        self._catch_up()
+        at = self._position[due]
+        self._position[due] = at + bits
+        return self._bits_at(at) & ((1 << bits) - 1)
+
+    def _catch_up(self) -> None:
+        if self._taken:
+            self._position += self._taken
+        self._ahead, self._taken = None, 0
+
+    def _bits_at(self, at: Indices) -> Indices:
+        words: Indices = self._words[at >> 3]
+        words >>= at & 7
+        return words
 
 
 def _values(fields: Indices, bits: int) -> NDArray[np.float64]:
     if bits != FLOAT_BITS:
-        return np.where(fields == (1 << bits) - 1, np.nan, fields)
+        values = fields.astype(np.float64)
+        values[fields == (1 << bits) - 1] = np.nan
+        return values
     return fields.astype(np.uint32).view(np.float32).astype(np.float64)
 
 

@@ -2,6 +2,7 @@
 
 import math
 import zlib
+from collections import Counter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,9 +34,12 @@ def layout_of(setup: Setup) -> Layout:
 
 
 def sample_bits(layout: Layout, adc_bits: int, samples: int) -> NDArray[np.int64]:
-    bits = np.full(samples, len(layout.signals) * adc_bits, dtype=np.int64)
+    by_turn = Counter({(0, 1): len(layout.signals) * adc_bits})
     for field in layout.fields:
-        bits[field.phase :: field.every] += field.bits
+        by_turn[field.phase, field.every] += field.bits
+    bits = np.zeros(samples, dtype=np.int64)
+    for (phase, every), count in by_turn.items():
+        bits[phase::every] += count
     return bits
 
 
