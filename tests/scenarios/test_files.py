@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+import yaml
 
 from scenarios import InputError, discovery, load_cases
 from scenarios.discovery import find_scenarios
@@ -138,3 +139,10 @@ def test_targets_that_cannot_be_run(tmp_path):
         write(tmp_path, "", name)
     with pytest.raises(InputError, match="same name"):
         find_scenarios([str(tmp_path)])
+
+
+@pytest.mark.parametrize("text", ["no", "010", "1:30", "~", "<<", "*a", "a: b # c", "±1 %"])
+def test_a_saved_copy_gives_any_yaml_reader_the_same_text(tmp_path, text):
+    (case,) = load_cases(write(tmp_path, f"{STEP}description: '{text}'\n"))
+    copy = case.save(tmp_path / "run")
+    assert yaml.safe_load(copy.read_bytes())["description"] == text
