@@ -41,6 +41,7 @@ _COMMANDS = {
         "firmware": "build, flash or export the relay's firmware",
     },
 }
+_MOST_ARENAS = -8  # glibc's M_ARENA_MAX
 _ANSWERED_BY_STATUS = ("run", "rescore", "compare", "check", "prune")
 # How a lack of memory shows where it is no MemoryError: in loading a library, or in a new thread.
 _NO_MEMORY = (
@@ -55,9 +56,14 @@ _MODULES = {
 
 
 def script() -> int:
-    """The command as a process of its own, where the collector's settings are ours to choose."""
+    """The command as a process of its own, where the settings of memory are ours to choose."""
     # Imports and cases make many objects but few cycles, and a process that ends need free none.
     gc.set_threshold(500_000)
+    if sys.platform == "linux":
+        import ctypes
+
+        # Our threads take turns, so one heap serves all; each would else keep its own peak.
+        getattr(ctypes.CDLL(None), "mallopt", lambda *_: 0)(_MOST_ARENAS, 1)
     status = main()
     gc.freeze()
     return status

@@ -3,7 +3,6 @@
 import contextlib
 import itertools
 import platform
-import re
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
@@ -32,18 +31,11 @@ def new_run(cases: Sequence[Case], seed: int) -> Run:
     software = {"python": platform.python_version(), "system": platform.system()}
     for package in ("relaybench", "numpy", "pyvisa", "pyvisa-py", "pyserial"):
         with contextlib.suppress(metadata.PackageNotFoundError):
-            software[package] = _version(package)
+            software[package] = metadata.version(package)
     started = datetime.now().astimezone().isoformat(timespec="milliseconds")
     run = Run(started, seed, software=software)
     plan_run(run, cases, cases)
     return run
-
-
-def _version(package: str) -> str:
-    """`metadata.version` parses all of a package's description to find it."""
-    found = metadata.distribution(package)
-    stated = re.search(r"(?m)^Version: (\S+)$", found.read_text("METADATA") or "")
-    return stated[1] if stated else found.version
 
 
 def plan_run(run: Run, cases: Sequence[Case], offered: Sequence[Case]) -> None:

@@ -4,8 +4,8 @@ import filecmp
 import hashlib
 import json
 import shutil
-from collections.abc import Iterator, Mapping
-from functools import cached_property, lru_cache
+from collections.abc import Mapping
+from functools import cached_property
 from pathlib import Path
 
 import yaml
@@ -38,7 +38,12 @@ class Archive:
         names = {name: self._save_record(name, folder) for name in self.records}
         layout = tuple(names.values())
         if layout not in self._texts:
-            self._texts[layout] = _yaml_text(_plain(self.root, self.path, names))
+            self._texts[layout] = yaml.dump(
+                _plain(self.root, self.path, names),
+                Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper),
+                allow_unicode=True,
+                sort_keys=False,
+            )
         copy = folder / f"{self.path.stem}.yaml"
         if not (copy.exists() and copy.samefile(self.path)):
             copy.write_text(self._texts[layout], encoding="utf-8")
@@ -78,35 +83,3 @@ def _plain(node: Tree, written_in: Path, names: Mapping[RecordName, str]) -> obj
         entries = zip(node, node.places, strict=True)
         return [_plain(value, place.path, names) for value, place in entries]
     return names.get((written_in, node), node)
-
-
-def _yaml_text(content: object) -> str:
-    """What `yaml.dump` would write, in under half its time."""
-    events = [yaml.StreamStartEvent(), yaml.DocumentStartEvent(), *_events(content)]
-    events += [yaml.DocumentEndEvent(), yaml.StreamEndEvent()]
-    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-    return str(yaml.emit(events, Dumper=dumper, allow_unicode=True))
-
-
-def _events(node: object) -> Iterator[yaml.Event]:
-    if isinstance(node, dict):
-        yield yaml.MappingStartEvent(None, None, implicit=True)
-        for key, value in node.items():
-            yield _scalar(key)
-            yield from _events(value)
-        yield yaml.MappingEndEvent()
-    elif isinstance(node, list):
-        yield yaml.SequenceStartEvent(None, None, implicit=True)
-        for value in node:
-            yield from _events(value)
-        yield yaml.SequenceEndEvent()
-    else:
-        yield _scalar(node)
-
-
-@lru_cache(maxsize=256)
-def _scalar(text: str) -> yaml.Event:
-    """In quotes if another reader would take it for a number or a flag."""
-    patterns = yaml.resolver.Resolver.yaml_implicit_resolvers.get(text[:1], ())
-    is_plain = not any(pattern.match(text) for _, pattern in patterns)
-    return yaml.ScalarEvent(None, None, (is_plain, True), text)
