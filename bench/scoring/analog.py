@@ -194,18 +194,23 @@ def _clipping(signal: str, fit: WireFit, times: Samples, plan: Plan) -> Check:
     """Samples at an end of the ADC's range, or piled up at a level that the signal should pass."""
     codes = fit.captured + plan.wires[signal].middle
     clipped = (codes < 0.5) | (codes > 2**plan.adc_bits - 1.5)
+    astray = fit.intended * (1 + fit.gain.value) + fit.offset.value - fit.captured
+    # Where hum or a spike took a sample there, those checks name the cause.
+    clipped &= (astray * fit.captured >= 0) | (
+        np.abs(fit.residual) > plan.limits.spike_size + fit.leeway
+    )
     if plan.wires[signal].to_the_ends:
         off = plan.limits.gain * plan.wires[signal].reach + plan.limits.offset / plan.volts_per_code
-        clipped &= np.abs(fit.intended * (1 + fit.gain.value) - fit.captured) > off + 2
+        clipped &= np.abs(fit.intended * (1 + fit.gain.value) - fit.captured) > off + 2 + fit.leeway
     band = WORST_OVER_RMS * plan.limits.noise
     beyond = min(_spikes_allowed(len(codes), plan.limits.spikes), len(codes) - 1)
-    astray = fit.intended * (1 + fit.gain.value) + fit.offset.value - fit.captured
     suspect = (np.abs(astray) > 4 * band + fit.leeway) | (np.abs(fit.residual) > band + fit.leeway)
     for sign in (1, -1) if suspect.any() else ():
         level = sign * fit.captured
         for extreme in np.partition(level, [-1 - beyond, -1])[[-1 - beyond, -1]]:
             piled = (np.abs(level - extreme) < band / 2) & ~fit.spikes
-            if piled.sum() > 2 and np.ptp(fit.intended[piled]) > 4 * band:
+            past = np.count_nonzero(level >= extreme + band / 2)  # a ceiling lets only spikes by
+            if piled.sum() > 2 + 2 * past and np.ptp(fit.intended[piled]) > 4 * band:
                 clipped |= piled & (sign * astray > 4 * band + fit.leeway)
                 clipped |= piled & (sign * fit.residual < -band - fit.leeway)
     name = f"{signal}.clipping"

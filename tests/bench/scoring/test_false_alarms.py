@@ -24,3 +24,12 @@ def test_the_soak_finds_a_wrong_pass_once_the_analog_checks_are_taken_out(tmp_pa
     seed = 307  # the second generator misses its trigger as the relay that trips too soon is tested
     with fault_soak.without_analog_checks():
         assert "wrong pass" in fault_soak.soak_once(seed, tmp_path)[2]
+
+
+def test_peaks_that_hum_has_made_level_are_no_clipping():
+    assert false_alarms.examine_lab(40053, false_alarms.default_suite()[:1]).alarms == []
+
+
+def test_a_sample_on_a_step_away_from_the_rail_is_no_clipping():
+    cases = [case for case in false_alarms.default_suite() if case.name == "at-the-ends"]
+    assert false_alarms.examine_lab(40074, cases, ()).alarms == []

@@ -59,6 +59,17 @@ def test_hum_at_the_signals_own_frequency_is_not_taken_for_gain_or_skew(tmp_path
     assert abs(check(case, "analog", "ib.skew").value) < 4e-6
 
 
+def test_hum_that_lifts_the_peaks_to_the_rail_is_named_as_hum(tmp_path):
+    """The peaks are about 205 codes short of the rail, and this hum has 222."""
+
+    def hum(codes, times):
+        codes[1] += 0.115 / PER_CODE * 2**0.5 * np.sin(2 * np.pi * 60 * times)
+        assert codes[1].max() > 4095 or codes[1].min() < 0
+        return codes
+
+    assert played_with(tmp_path, STEADY, hum).first_problem.name == "ib.hum"
+
+
 def test_a_mains_frequency_that_wanders_through_a_long_case_is_still_hum(tmp_path):
     def hum(codes, times):
         return codes + 0.004 / PER_CODE * 2**0.5 * np.sin(2 * np.pi * 50 * times + times**2 / 4)
