@@ -135,6 +135,8 @@ def _from_reference(old: Check, new: Check, before: Side, after: Side) -> Iterat
         allowed = _step(old, new) * (1.5 + undecided * share)
     elif before.widening or after.widening:
         return  # see _hidden_error
+    elif not new.name.endswith(_LINEAR) and [c.verdict for c in outputs] == ["pass", "pass"]:
+        return  # a comparison that rounding turns can move it by many steps, all within its bound
     else:
         bounds = [output.limit or 0 for output in outputs if output.unit == new.unit]
         allowed = max(_scatter(old, new), _step(old, new), sum(bounds))

@@ -30,6 +30,11 @@ def test_peaks_that_hum_has_made_level_are_no_clipping():
     assert false_alarms.examine_lab(40053, false_alarms.default_suite()[:1]).alarms == []
 
 
+def test_a_dead_angle_that_a_tie_has_moved_is_no_drift():
+    cases = [case for case in false_alarms.default_suite() if case.name == "inrush-through-ct"]
+    assert false_alarms.examine_lab(50015, cases, ()).alarms == []
+
+
 def test_a_sample_on_a_step_away_from_the_rail_is_no_clipping():
     cases = [case for case in false_alarms.default_suite() if case.name == "at-the-ends"]
     assert false_alarms.examine_lab(40074, cases, ()).alarms == []
