@@ -4,17 +4,19 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from types import TracebackType
 from typing import Self
 
 import numpy as np
 
 from instruments.drivers.errors import InstrumentError, InstrumentLost, UnsafeLevel
-from instruments.drivers.generator import Generator, Program, Remembering, Start
-from instruments.drivers.levels import F, Wave, checked_volts, fit_wave
+from instruments.drivers.generator import Generator, Program, Remembering
+from instruments.drivers.levels import F, Wave
 from instruments.drivers.link import Link, Transcript, is_identity
 from instruments.drivers.tap import is_tapped, tell
 from instruments.families import driver_for
+from instruments.programs import no_joint_start, programs_for, wave_for
 from instruments.together import Step, can_share_time, together
 
 _OFF_ATTEMPTS = 3
@@ -88,7 +90,7 @@ class GeneratorBank:
         found = [f"{unit.resource}: {text}" for unit in self.units for text in unit.warnings]
         for first in self.units[:1]:
             if not first.starts_together:
-                found.append(_no_joint_start(first))
+                found.append(no_joint_start(first))
             if first.separate_trigger_output and len(self.units) > 1:
                 found.append(
                     f"{first.resource}: the {first.model} may not pulse its trigger output when a "
@@ -112,7 +114,7 @@ class GeneratorBank:
             raise InstrumentError("the generators have been closed")
         self._loaded = {}
         with self._off_on_failure():
-            programs = self._plan(waveforms, sample_rate, loop)
+            programs = programs_for(self.units, self.safe_range, waveforms, sample_rate, loop)
             _tell_of_load(waveforms, sample_rate, loop)
             self._start_afresh(programs)
             self._arm(programs, meanwhile)
@@ -274,7 +276,7 @@ class GeneratorBank:
         else:
             unit.reset()
             middle = min(max(sum(self.safe_range) / 2, -unit.max_level), unit.max_level)
-            unit.park(self._fit(unit, 1, np.array([middle]), loop=False))
+            unit.park(wave_for(unit, 1, np.array([middle]), self.safe_range, loop=False))
             unit.check_errors()
             self._known.add(unit)
         self._armed.pop(unit, None)
@@ -324,79 +326,6 @@ class GeneratorBank:
         if self._settle != 0 and (lag := max((unit.lag for unit in units), default=0)):
             time.sleep(lag)
 
-    def _plan(
-        self, waveforms: Mapping[tuple[int, int], F], sample_rate: float, loop: bool
-    ) -> dict[Generator, Program]:
-        if not waveforms:
-            raise InstrumentError("there is no waveform to load")
-        if not 0 < sample_rate < math.inf:
-            raise InstrumentError(f"the sample rate must be above 0, not {sample_rate}")
-        waves: dict[Generator, dict[int, Wave]] = {}
-        for (index, channel), samples in sorted(waveforms.items()):
-            if not 0 <= index < len(self.units):
-                raise InstrumentError(f"there is no unit {index} among {len(self.units)}")
-            unit = self.units[index]
-            waves.setdefault(unit, {})[channel] = self._fit(unit, channel, samples, loop)
-        if len({len(samples) for samples in waveforms.values()}) > 1:
-            raise InstrumentError("the waveforms differ in length")
-        chained = len(waves) > 1
-        for unit in waves:
-            if loop and chained and not unit.endless_burst:
-                raise InstrumentError(
-                    f"{unit.resource}: has no endless burst, so it cannot loop in step with "
-                    "other generators; loop on one generator alone"
-                )
-        start: Start = "free" if loop and not chained else "command"
-        rate, endless = float(sample_rate), loop and chained
-        obstacles = []
-        for leader, channels in waves.items():
-            leading = Program(channels, rate, start, chained, endless)
-            if obstacle := self._obstacle_to_leading(leader, leading):
-                obstacles.append(obstacle)
-                continue
-            return {leader: leading} | {
-                unit: Program(followed, rate, "external", False, endless)
-                for unit, followed in waves.items()
-                if unit is not leader
-            }
-        raise InstrumentError(obstacles[0])
-
-    def _obstacle_to_leading(self, leader: Generator, program: Program) -> str:
-        first = self.units[0]
-        fixed_cable = first.separate_trigger_output or leader.separate_trigger_output
-        if leader is not first and fixed_cable and leader.uses_trigger_line(program):
-            return (
-                f"{leader.resource}: cannot lead, because the trigger cable starts at "
-                f"{first.resource}; play a waveform on that generator too"
-            )
-        if program.start == "command" and len(program.waves) > 1 and not leader.starts_together:
-            return _no_joint_start(leader)
-        return ""
-
-    def _fit(self, unit: Generator, channel: int, samples: F, loop: bool) -> Wave:
-        place = f"{unit.resource} channel {channel}"
-        if channel not in unit.all_channels:
-            raise InstrumentError(f"{place}: the {unit.model} has {unit.channels} channel(s)")
-        volts = checked_volts(samples, self.safe_range, place)
-        if len(volts) > unit.max_points:
-            raise InstrumentError(
-                f"{place}: {len(volts)} points do not fit in the {unit.model}'s {unit.max_points}"
-            )
-        low, high = self.safe_range
-        if max(high, -low) > unit.max_level and max(volts.max(), -volts.min()) > unit.max_level:
-            raise InstrumentError(f"{place}: the {unit.model} stops at ±{unit.max_level:g} V")
-        if loop and len(volts) < unit.min_points:
-            volts = np.tile(volts, math.ceil(unit.min_points / len(volts)))
-        elif len(volts) < unit.min_points:
-            volts = np.pad(volts, (0, unit.min_points - len(volts)), mode="edge")
-        bounds = max(low, -unit.max_level), min(high, unit.max_level)
-        wave = fit_wave(volts, bounds, unit.min_amplitude)
-        if wave is None:
-            raise UnsafeLevel(
-                f"{place}: the least amplitude, {unit.min_amplitude:g} V, exceeds the safe range"
-            )
-        return wave
-
 
 def _check_arguments(
     resources: Sequence[str], safe_range: tuple[float, float], timeout: float, settle: float | None
@@ -437,16 +366,9 @@ def _kept_of(program: Program, unit: Generator) -> Program:
     """The samples can be megabytes, and a driver that remembers them needs only their number."""
     if not isinstance(unit, Remembering):
         return program
-    blank = np.ndarray(program.points, buffer=bytes(8), strides=(0,))
+    blank = np.broadcast_to(0.0, program.points)
     waves = {n: Wave(blank, wave.amplitude, wave.offset) for n, wave in program.waves.items()}
-    return Program(waves, program.sample_rate, program.start, program.leads, program.endless)
-
-
-def _no_joint_start(unit: Generator) -> str:
-    return (
-        f"{unit.resource}: the {unit.model} cannot start its channels together on a command. To "
-        "use both, list another generator before it, or use it alone with play: loop"
-    )
+    return replace(program, waves=waves)
 
 
 def _tell_of_load(waveforms: Mapping[tuple[int, int], F], sample_rate: float, loop: bool) -> None:
