@@ -217,8 +217,7 @@ def _windows(output: OutputState, firsts: NDArray[np.int64], width: int) -> Samp
     """A row of the output's points from each of `firsts` on."""
     begin, end = int(firsts.min()), int(firsts.max()) + width
     points = output.volts.take(np.arange(begin, end), mode="wrap" if output.repeats else "clip")
-    rows = np.ndarray((len(points) - width + 1, width), points.dtype, points, 0, points.strides * 2)
-    return rows[firsts - begin]
+    return np.lib.stride_tricks.sliding_window_view(points, width)[firsts - begin]
 
 
 def _at_pin(volts: Samples, hum: Samples, channel: _Input, path: SignalPath) -> Samples:

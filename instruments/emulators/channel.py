@@ -185,8 +185,7 @@ class Channel:
         return self._level(shape[0] if self.idle is None else self.idle)
 
     def _level(self, point: float) -> float:
-        scale = 10.0**_DECIMALS  # rounded as NumPy does it
-        return round((self.offset + self._peak * float(point)) * scale, 0) / scale
+        return float(np.round(self.offset + self._peak * point, _DECIMALS))
 
     def _volts(self, shape: F) -> F:
         latest, levels = self._latest, (self.offset, self._peak)

@@ -29,7 +29,7 @@ class Faults:
 
     def __init__(self, unit: "Unit") -> None:
         self._unit = unit
-        self.waiting: list[Fault] = []
+        self._waiting: list[Fault] = []
         self.struck: list[Kind] = []
         self.powered = True
         self.silent = False
@@ -86,24 +86,24 @@ class Faults:
 
     def clear(self) -> None:
         with self._unit.lock:
-            self.waiting.clear()
+            self._waiting.clear()
             self.powered, self.silent, self.stalled = True, False, False
             self.triggers_to_miss = 0
 
     def strike(self, command: str) -> Fault | None:
         """The fault, if any, that this command sets off. For the emulator's use."""
-        for fault in self.waiting:
+        for fault in self._waiting:
             if fault.on.search(command):
                 fault.times -= 1
                 if fault.times <= 0:
-                    self.waiting.remove(fault)
+                    self._waiting.remove(fault)
                 self.struck.append(fault.kind)
                 return fault
         return None
 
     def _add(self, fault: Fault) -> None:
         with self._unit.lock:
-            self.waiting.append(fault)
+            self._waiting.append(fault)
 
 
 def _pattern(on: str) -> re.Pattern[str]:

@@ -131,7 +131,7 @@ class Unit(ABC):
         replies = []
         for command in message:
             self.log.append(command)
-            if self.faults.waiting and self._spoilt(command):
+            if self._spoilt(command):
                 continue
             try:
                 reply = self.execute(command)

@@ -158,11 +158,11 @@ class Fit:
         covariance = np.linalg.inv(self._damped + (placed[..., :-1] @ self.picks).sum(axis=0))
         pull = placed[..., -1].sum(axis=0) - self._prior @ self.terms
         change, lags = covariance @ pull, self.places[:, LAG]
-        change[lags] = _within(change[lags], -self._step, self._step)
+        change[lags] = change[lags].clip(-self._step, self._step)
         self.terms += change
         small = change**2 <= _SETTLED**2 * np.abs(covariance.diagonal())
         self.settled = bool(small[self._timing].all())
-        self.terms[self._stretches] = _within(self.terms[self._stretches], -0.05, 0.05)
+        self.terms[self._stretches] = self.terms[self._stretches].clip(-0.05, 0.05)
         self.covariance = covariance + self._held
         self._hum = hum.settle(change[self.places]) if hum else 0.0
 
@@ -218,7 +218,7 @@ class Fit:
 
     def look_up(self, points: Samples) -> tuple[Samples, Samples]:
         """Each wire's ideal value and slope, at its own `points` or at the same for all."""
-        points = _within(points, 0, self.ideal.shape[1] - 1.001)
+        points = points.clip(0.0, self.ideal.shape[1] - 1.001)
         before = points.astype(np.int64)
         flat, index = self.ideal.ravel(), before + self._row_starts
         low = flat.take(index)
@@ -228,8 +228,3 @@ class Fit:
     def _improve_roughly(self, span: slice) -> None:
         """With neither hum nor crosstalk."""
         self.improve(self.columns(span, crosstalk=False), ~self.railed[:, span])
-
-
-def _within(values: Samples, low: float, high: float) -> Samples:
-    """`np.clip`, at a fraction of its cost for a call."""
-    return np.minimum(np.maximum(values, low), high)
